@@ -1,0 +1,429 @@
+"""Expressions rewritten over a few atoms, with the polynomial relations that those atoms satisfy.
+
+Every rewrite is an identity on the whole region: a power of a product splits only over factors that are
+provably positive. So a remainder of zero is a proof. A nonzero remainder proves nothing.
+"""
+
+from collections.abc import Callable
+from math import gcd, lcm, prod
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, fmpz
+
+from symq.algebra import nodes
+from symq.algebra.nodes import Expr
+from symq.algebra.polynomials import modulo, remainder, trace, without_root
+from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio, rational, total
+from symq.algebra.region import current, is_negative, is_positive, sign
+from symq.algebra.signs import Sign
+
+_MOST_TERMS = 300_000
+_HIGHEST_POWER = 3_000
+_DISCONTINUOUS = (sp.Piecewise, sp.floor, sp.ceiling, *nodes.NUMERICAL)
+
+
+class TooLarge(Exception):
+    """The rewrite would not finish in reasonable time."""
+
+
+class NeedsCases(Exception):
+    """A branch of the expression depends on the sign of `gap`, which varies or is unknown."""
+
+    def __init__(self, gap: Ratio) -> None:
+        self.gap = gap
+
+
+def _guard(size: int) -> None:
+    if size > _MOST_TERMS:
+        raise TooLarge
+
+
+def is_true_root(atom: Expr) -> bool:
+    """Whether the atom is a real root at which its equation is zero, and does not just jump across zero."""
+    return isinstance(atom, nodes.Root) and not nodes.contains(atom.equation, _DISCONTINUOUS)
+
+
+class Canonical:
+    """`units` pairs each exponent x with the c for which exp(c·x) is the atom; a run may refine them."""
+
+    def __init__(
+        self, units: list[list[Any]], assumed: list[tuple[Ratio, int]], vanishes: Callable[[Ratio], bool]
+    ) -> None:
+        self.relations: list[tuple[Expr, Ratio]] = []
+        self.units_changed = False
+        self._units, self._assumed, self._vanishes = units, assumed, vanishes
+        self._done: dict[Expr, Ratio] = {}
+        self._logarithms: dict[Expr, Ratio] = {}
+        self._roots: list[Expr] = []
+        self._root_sets: list[tuple[Ratio, dict[int, Ratio], list[Ratio]]] = []
+        self._summed: list[tuple[Expr, Ratio]] = []
+
+    def of(self, value: Ratio) -> Ratio:
+        images = {atom: self._convert(atom) for atom in value.atoms}
+        if value.total_degree > 1:
+            spread = sum(value.degree(a) * len(x.atoms) for a, x in images.items() if x.size > 1)
+            if spread > 60 and len({a for x in images.values() for a in x.atoms}) > 4:
+                _guard(value.size * prod(min(x.size, 50) ** min(value.degree(a), 3) for a, x in images.items()) // 10**4)
+        return value.substitute(images)
+
+    def reduced(self, value: Ratio) -> Ratio:
+        """The remainder of a polynomial by all relations. It is zero only if the polynomial vanishes."""
+        for _ in range(3):
+            before = value
+            for atom, relation in reversed(self.relations):
+                _guard(value.size)
+                value = remainder(value, relation, atom).numerator
+            if not value or value == before:
+                break
+        return value
+
+    def _normal(self, expr: Expr) -> Ratio:
+        """One form for equal arguments of functions, as far as small algebraic relations go."""
+        value = self._convert(expr)
+        for atom, relation in reversed(self.relations):
+            if atom in value.atoms and 1 < relation.degree(atom) <= 4 and not isinstance(atom, nodes.AnyRoot):
+                try:
+                    value = modulo(value, relation, atom)
+                except ZeroDivisionError:
+                    continue
+        return value
+
+    def _convert(self, expr: Expr) -> Ratio:
+        if expr not in self._done:
+            self._done[expr] = self._rewritten(expr)
+            _guard(self._done[expr].size)
+        return self._done[expr]
+
+    def _rewritten(self, expr: Expr) -> Ratio:
+        if expr.is_Rational or expr.is_Symbol:
+            return ratio(expr)
+        if expr.is_Add or expr.is_Mul:
+            result = ZERO if expr.is_Add else ONE
+            for part in map(self._convert, expr.args):
+                if expr.is_Mul or part.denominator != 1:
+                    _guard(result.size * part.size // 50)
+                result = result + part if expr.is_Add else result * part
+            return result
+        if expr.is_Pow:
+            base = self._convert(expr.base)
+            if expr.exp.is_Integer:
+                _guard(sp.binomial(abs(expr.exp) + min(len(base.atoms), base.size - 1), abs(expr.exp)))
+                return base ** int(expr.exp)
+            return self._power(base, self._normal(expr.exp))
+        if expr is sp.I:
+            return self._algebraic(expr, Ratio.atom(expr) ** 2 + 1)
+        if expr is sp.E or isinstance(expr, sp.exp):
+            return self._exp(self._normal(expr.args[0]) if expr.args else ONE)
+        if type(expr) in _RULES:
+            return _RULES[type(expr)](self, expr)
+        if isinstance(expr, nodes.UnknownTransform):
+            return Ratio.atom(expr.func(expr.name, self._normal(expr.order).expr, self._normal(expr.point).expr, expr.mean))
+        if isinstance(expr, nodes.TransformIntegral):
+            return Ratio.atom(expr.func(*expr.args[:5], self._normal(expr.point).expr))
+        if expr.is_Function:
+            return ratio(expr.func(*(self._normal(arg).expr for arg in expr.args)))
+        return Ratio.atom(expr)
+
+    def _algebraic(self, atom: Expr, relation: Ratio) -> Ratio:
+        if all(atom != known for known, _ in self.relations):
+            self.relations.append((atom, relation.numerator))
+        return Ratio.atom(atom)
+
+    def _exp(self, exponent: Ratio) -> Ratio:
+        atoms, terms = exponent.terms()
+        scale = exponent.denominator**-1
+        return product(self._exp_term(Ratio.from_terms(atoms, {e: 1}) * scale, c) for e, c in terms)
+
+    def _exp_term(self, key: Ratio, weight: Any) -> Ratio:
+        is_radical = len(key.atoms) == 1 and isinstance(key.atoms[0], sp.log) and key == ratio(key.atoms[0])
+        if is_radical and weight.q == 1:
+            return ratio(key.atoms[0].args[0]) ** int(weight.p)
+        for entry in self._units:
+            scale = (key / entry[0]).number if set(key.atoms) == set(entry[0].atoms) else None
+            if scale is not None:
+                old, new = entry[1], weight * scale
+                unit = fmpq(gcd(int(old.p), int(new.p)), lcm(int(old.q), int(new.q)))
+                if max(abs(new), old) / unit <= _HIGHEST_POWER:
+                    self.units_changed |= unit != old
+                    key, weight, entry[1] = entry[0], new, unit
+                    break
+        else:
+            unit = fmpq(1, weight.q) if is_radical else abs(weight)
+            self._units.append([key, unit])
+        _guard(100 * abs(int((weight / unit).p)))
+        if is_radical:
+            _guard(100 * int(unit.q))
+            atom = sp.Pow(key.atoms[0].args[0], rational(unit), evaluate=False)
+            self._algebraic(atom, Ratio.atom(atom) ** int(unit.q) - ratio(atom.base))
+        else:
+            atom = sp.exp((key * unit).expr, evaluate=False)
+            if key == ratio(sp.I * sp.pi):
+                return self._convert(sp.expand_complex(sp.exp(sp.I * sp.pi * rational(weight))))
+        self._done[atom], self._logarithms[atom] = Ratio.atom(atom), key * unit
+        return Ratio.atom(atom) ** int((weight / unit).p)
+
+    def _log_atom(self, value: Ratio) -> Ratio:
+        atom = sp.log(value.expr, evaluate=False)
+        self._done[atom] = Ratio.atom(atom)
+        return self._done[atom]
+
+    def _log(self, value: Ratio, up_to_turns: bool = False) -> Ratio:
+        """The principal logarithm; or any logarithm, if only its whole multiples are to be exponentiated."""
+        constant, factors = value.factors()
+        if not constant:
+            return Ratio.atom(sp.log(0, evaluate=False))
+        result, rest = ZERO, ratio(1 if constant > 0 else -1)
+        for number, direction in ((abs(constant.p), 1), (constant.q, -1)):
+            primes = fmpz(number).factor_smooth(24)
+            result += direction * total(k * self._log_atom(ratio(p)) for p, k in primes)
+        for factor, k in factors:
+            found = sign(factor)
+            if found is None and not up_to_turns:
+                rest *= factor**k
+                continue
+            flip = found.direction < 0 if found is not None else factor.expr.could_extract_minus_sign()
+            if flip:
+                factor, rest = -factor, rest * (-1) ** abs(k)
+            known = self._logarithms.get(factor.atoms[0]) if factor.size == 1 else None
+            result += k * (self._log_atom(factor) if known is None else known)
+        return result if rest == 1 else result + self._log_atom(rest)
+
+    def _power(self, base: Ratio, exponent: Ratio) -> Ratio:
+        if exponent.integer is not None:
+            return base**exponent.integer
+        if not base:
+            return ZERO if is_positive(exponent) else Ratio.atom(sp.Pow(0, exponent.expr, evaluate=False))
+        is_whole = (
+            exponent.denominator == 1
+            and set(exponent.atoms) <= current().integers
+            and all(c.q == 1 for _, c in exponent.terms()[1])
+        )
+        return self._exp(exponent * self._log(base, up_to_turns=is_whole))
+
+    def _gamma(self, argument: Ratio) -> Ratio:
+        if argument.integer is not None:
+            return ratio(sp.gamma(argument.integer))
+        constant = argument.split(argument.atoms).get((0,) * len(argument.atoms), ZERO)
+        shift = int(constant.number.floor()) - 1 if argument.denominator == 1 else 0
+        _guard(1000 * abs(shift))
+        base = argument - shift
+        steps = product(base + k for k in range(min(shift, 0), max(shift, 0)))
+        atom = sp.gamma(base.expr)
+        return (Ratio.atom(atom) if base.atoms or isinstance(atom, sp.gamma) else self._convert(atom)) * steps ** (
+            1 if shift > 0 else -1
+        )
+
+    def _trigonometric(self, expr: Expr) -> Ratio:
+        unit = self._convert(sp.I) if isinstance(expr, sp.cos | sp.sin) else ONE
+        turn = self._exp(unit * self._normal(expr.args[0]))
+        return (turn + 1 / turn) / 2 if isinstance(expr, sp.cos | sp.cosh) else (turn - 1 / turn) / (2 * unit)
+
+    def _binomial(self, expr: Expr) -> Ratio:
+        n, k = map(self._normal, expr.args)
+        return self._gamma(n + 1) / (self._gamma(k + 1) * self._gamma(n - k + 1))
+
+    def _sign(self, gap: Ratio) -> Sign:
+        for assumed, direction in self._assumed:
+            scale = (gap / assumed).number
+            if scale:
+                return Sign(direction if scale > 0 else -direction, direction != 0)
+        found = sign(gap)
+        if found is None:
+            raise NeedsCases(gap)
+        return found
+
+    def _holds(self, condition: Expr) -> bool:
+        if condition in (sp.true, sp.false):
+            return bool(condition)
+        if isinstance(condition, sp.And | sp.Or):
+            return (all if isinstance(condition, sp.And) else any)(map(self._holds, condition.args))
+        gap = ratio(condition.lhs - condition.rhs)
+        direction, strict = self._sign(gap)
+        outcomes = {bool(condition.func(d, 0)) for d in ((direction,) if strict else (direction, 0))}
+        if len(outcomes) > 1:
+            raise NeedsCases(gap)
+        return outcomes.pop()
+
+    def _piecewise(self, expr: Expr) -> Ratio:
+        return next((self._convert(v) for v, condition in expr.args if self._holds(condition)), Ratio.atom(expr))
+
+    def _extreme(self, expr: Expr) -> Ratio:
+        best = expr.args[0]
+        for other in expr.args[1:]:
+            if (self._sign(ratio(other - best)).direction > 0) == isinstance(expr, sp.Max):
+                best = other
+        return self._convert(best)
+
+    def _absolute(self, expr: Expr) -> Ratio:
+        if nodes.contains(expr, (type(sp.I), nodes.RankedRoot, sp.log)) or any(
+            part.is_Pow and not part.exp.is_Integer and sign(ratio(part)) is None for part in nodes.walk(expr)
+        ):
+            return Ratio.atom(expr)  # It may be complex.
+        return self._convert(expr.args[0]) * (self._sign(ratio(expr.args[0])).direction or 1)
+
+    def _root(self, root: Expr) -> Ratio:
+        if not is_true_root(root):
+            return Ratio.atom(root)
+        is_real = sp.I not in nodes.walk(root)
+        equation = ratio(root.equation) if polynomial_degree(root.equation, root.variable) in (1, 2) else None
+        if is_real and equation is not None and root.variable not in equation.denominator.atoms:
+            c, b, *a = (self.of(x) for x in equation.coefficients(root.variable))
+            # The equation rises through its root, which picks the sign.
+            return (self._power(b * b - 4 * a[0] * c, ONE / 2) - b) / (2 * a[0]) if a else -c / b
+        for earlier in self._roots if is_real else ():
+            if self.is_the_root(root, Ratio.atom(earlier)):
+                return Ratio.atom(earlier)
+        self._roots.append(root)
+        self._done[root] = Ratio.atom(root)
+        start = len(self.relations)
+        relation = self._convert(nodes.replace(root.equation, {root.variable: root})).numerator
+        inner = [atom for atom in relation.atoms if atom != root and root in nodes.walk(atom)]
+        if inner:
+            main = min(inner, key=relation.degree)
+            earlier_relation = dict(self.relations).get(main)
+            self._add_relation(main, relation, len(self.relations))
+            if earlier_relation is None or len(inner) > 1:
+                return Ratio.atom(root)
+            relation = relation.resultant(earlier_relation, main)
+        if root in relation.atoms:
+            self._add_relation(root, product(f for f, _ in relation.factors()[1] if not _never_zero(f)), start)
+        return Ratio.atom(root)
+
+    def is_the_root(self, root: Expr, candidate: Ratio) -> bool:
+        """A zero of the equation inside the interval is the root, since there is only one."""
+        return (
+            is_positive(candidate - ratio(root.low))
+            and (root.high is sp.oo or is_negative(candidate - ratio(root.high)))
+            and self._vanishes(ratio(nodes.replace(root.equation, {root.variable: candidate.expr})))
+        )
+
+    def _add_relation(self, atom: Expr, relation: Ratio, position: int) -> None:
+        """Division by the relation divides by its leading coefficient, which must not vanish on an open set."""
+        if atom not in relation.atoms:
+            return
+        lead, integers = relation.coefficients(atom)[-1], current().integers
+        factors = (factor for factor, _ in lead.factors()[1])
+        if all(_never_zero(f) or all(a.is_Symbol and a not in integers for a in f.atoms) for f in factors):
+            self.relations.insert(position, (atom, relation))
+
+    def _monic(self, node: Expr, variable: Expr) -> Ratio:
+        value = self._convert(nodes.replace(node.args[2], {node.variable: variable})).numerator
+        return value / value.coefficients(variable)[-1]
+
+    def _ranked_root(self, root: Expr) -> Ratio:
+        """Each further root of one polynomial is a root of it with the earlier ones divided out."""
+        value = self._monic(root, _VARIABLE)
+        if not any(value == known for known, _, _ in self._root_sets):
+            self._root_sets.append((value, {}, [value.numerator]))
+        _, found, quotients = next(entry for entry in self._root_sets if entry[0] == value)
+        if root.rank not in found:
+            if found:
+                _guard(quotients[-1].size * value.degree(_VARIABLE) * 20)
+                quotients.append(without_root(quotients[-1], _VARIABLE, list(found.values())[-1]))
+            found[root.rank] = Ratio.atom(root)
+            self._add_relation(root, quotients[-1].substitute({_VARIABLE: found[root.rank]}), len(self.relations))
+        return found[root.rank]
+
+    def _sum_over_roots(self, node: Expr) -> Ratio:
+        """By linearity, as a combination of the sums of xʲ·(transcendental factor), with j below the degree."""
+        x = sp.Dummy()
+        value = self._monic(node, x)
+        if value.degree(x) == 2:
+            c, b, _ = value.coefficients(x)
+            gap = self._power(b * b - 4 * c, ONE / 2)
+            roots = (((gap * d - b) / 2).expr for d in (1, -1))
+            return total(self._convert(nodes.replace(node.term, {node.variable: r})) for r in roots)
+        image = self._same_roots(value, x)
+        x, value = next(entry for entry in self._summed if entry[0] in image.free_symbols)
+        term = self._convert(nodes.replace(node.term, {node.variable: image}))
+        inner = [atom for atom in term.atoms if atom != x and x in atom.free_symbols]
+        below = term.denominator.split(inner)
+        if len(below) > 1 or any(atom in dict(self.relations) for atom in inner):
+            return Ratio.atom(node)
+        ((lowered, scale),) = below.items()
+        result = ZERO
+        for powers, weight in term.split(inner).items():
+            factor = sp.Mul(*(a ** (k - j) for a, k, j in zip(inner, powers, lowered, strict=True)), evaluate=False)
+            if powers == lowered:
+                result += trace(weight / scale, value, x)
+                continue
+            key = frozenset((a, k - j) for a, k, j in zip(inner, powers, lowered, strict=True) if k != j)
+            for j, c in enumerate(modulo(weight / scale, value, x).coefficients(x)):
+                basis = nodes.bind(nodes.SumOverRoots, "x", x, value.expr, x**j * factor)
+                result += c * self._done.setdefault((x, j, key), Ratio.atom(basis))
+        return result
+
+    def _same_roots(self, value: Ratio, x: Expr) -> Expr:
+        """±y, where y runs over the roots of a polynomial seen before; a new y if there is none."""
+        for y, known in self._summed:
+            if known.degree(y) == value.degree(x):
+                for image in (y, -y):
+                    moved = value.substitute({x: ratio(image)}).coefficients(y)
+                    gaps = (a / moved[-1] - b for a, b in zip(moved, known.coefficients(y), strict=True))
+                    if not any(self.reduced(gap.numerator) for gap in gaps):
+                        return image
+        y = sp.Symbol(f"_y{len(self._summed)}")
+        self._summed.append((y, value.substitute({x: ratio(y)})))
+        return y
+
+    def _indexed_root(self, root: Expr) -> Ratio:
+        coefficients = map(ratio, reversed(root.poly.all_coeffs()))
+        return self._algebraic(root, total(c * Ratio.atom(root) ** k for k, c in enumerate(coefficients)))
+
+    def _lambert(self, expr: Expr) -> Ratio:
+        argument = self._normal(expr.args[0])
+        atom = sp.LambertW(argument.expr, *expr.args[1:], evaluate=False)
+        growth = self._exp(Ratio.atom(atom))
+        self._algebraic(growth.atoms[0], growth * Ratio.atom(atom) - argument)
+        return Ratio.atom(atom)
+
+
+def _never_zero(value: Ratio) -> bool:
+    found = sign(value)
+    return found is not None and found.strict
+
+
+def polynomial_degree(expr: Expr, variable: Expr) -> int | None:
+    """A bound on the degree of numerator and denominator, without expanding; None if not rational."""
+    degrees: dict[Expr, tuple[int, int]] = {}
+    for part in nodes.walk(expr):
+        known = [degrees[arg] for arg in part.args if arg in degrees]
+        if part == variable:
+            degrees[part] = (1, 0)
+        elif not known or (isinstance(part, nodes.Binder) and part.variable == variable):
+            continue
+        elif part.is_Add:
+            below = sum(b for _, b in known)
+            degrees[part] = (max(below, *(a + below - b for a, b in known)), below)
+        elif part.is_Mul:
+            degrees[part] = (sum(a for a, _ in known), sum(b for _, b in known))
+        elif part.is_Pow and part.exp.is_Integer:
+            a, b = (abs(int(part.exp)) * d for d in known[0])
+            degrees[part] = (a, b) if part.exp > 0 else (b, a)
+        elif isinstance(part, nodes.Named):
+            degrees[part] = known[0]
+        else:
+            degrees[part] = (10**9, 10**9)
+    degree = max(degrees.get(expr, (0, 0)))
+    return degree if degree < 10**9 else None
+
+
+_VARIABLE = sp.Symbol("_x")
+_RULES: dict[type, Callable[[Canonical, Expr], Ratio]] = {
+    nodes.Named: lambda self, node: self._convert(node.value),
+    nodes.Root: Canonical._root,
+    nodes.RankedRoot: Canonical._ranked_root,
+    nodes.SumOverRoots: Canonical._sum_over_roots,
+    sp.CRootOf: Canonical._indexed_root,
+    sp.LambertW: Canonical._lambert,
+    sp.log: lambda self, node: self._log(self._normal(node.args[0])),
+    sp.gamma: lambda self, node: self._gamma(self._normal(node.args[0])),
+    sp.factorial: lambda self, node: self._gamma(self._normal(node.args[0]) + 1),
+    sp.binomial: Canonical._binomial,
+    sp.Piecewise: Canonical._piecewise,
+    sp.Max: Canonical._extreme,
+    sp.Min: Canonical._extreme,
+    sp.Abs: Canonical._absolute,
+    **dict.fromkeys((sp.cos, sp.sin, sp.cosh, sp.sinh), Canonical._trigonometric),
+}

@@ -1,0 +1,277 @@
+"""SymPy nodes that carry their own definition.
+
+A root holds its equation and the rule that selects it. So an expression needs no table of symbols beside
+it, the roots of two problems cannot mix, and differentiation and pickling come from SymPy. Nodes get their
+printed names only when a result is presented.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+Expr = Any
+
+
+class Node(sp.Expr):
+    is_commutative = True
+    is_number = False
+
+    def __new__(cls, *args: Any) -> Any:
+        return sp.Expr.__new__(cls, *(Str(a) if isinstance(a, str) else sp.sympify(a, strict=True) for a in args))
+
+    @cached_property
+    def free_symbols(self) -> frozenset[Expr]:
+        return frozenset().union(*(arg.free_symbols for arg in self.args))
+
+    def __getstate__(self) -> None:
+        return None
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+
+class Named(Node):
+    """An abbreviation. Without a name it only keeps its value from being expanded.
+
+    A third argument is an equal expression that loses fewer digits where the value is tiny.
+    """
+
+    name = property(lambda self: self.args[0].name)
+    value = property(lambda self: self.args[1])
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        return self.value.diff(symbol)
+
+
+class Binder(Node):
+    """A node whose second argument is a variable that is bound in the arguments after it."""
+
+    name = property(lambda self: self.args[0].name)
+    variable = property(lambda self: self.args[1])
+
+    @cached_property
+    def free_symbols(self) -> frozenset[Expr]:
+        return frozenset().union(*(arg.free_symbols for arg in self.args[2:])) - {self.variable}
+
+
+class AnyRoot(Binder):
+    equation = property(lambda self: self.args[2])
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        slope = -self.equation.diff(symbol) / self.equation.diff(self.variable)
+        return replace(slope, {self.variable: self})
+
+
+class Root(AnyRoot):
+    """The one point between `low` and `high` at which the equation turns from negative to positive.
+
+    Unless `interior`, that may be an end. For complex parameters, `disc` is (map, centre, radius): the root
+    is the one fixed point of the map in that disc. Otherwise it is empty.
+    """
+
+    low = property(lambda self: self.args[3])
+    high = property(lambda self: self.args[4])
+    interior = property(lambda self: bool(self.args[5]))
+    disc = property(lambda self: self.args[6])
+
+
+class RankedRoot(AnyRoot):
+    """Root number `rank`, from 0, of a polynomial, by real part and then by imaginary part.
+
+    `side` is the sign of its real part.
+    """
+
+    rank = property(lambda self: int(self.args[3]))
+    side = property(lambda self: int(self.args[4]))
+
+
+class SumOverRoots(Binder):
+    polynomial = property(lambda self: self.args[2])
+    term = property(lambda self: self.args[3])
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        drift = -self.polynomial.diff(symbol) / self.polynomial.diff(self.variable)
+        term = self.term.diff(symbol) + (self.term.diff(self.variable) * drift if drift != 0 else 0)
+        return SumOverRoots(*self.args[:3], term)
+
+
+class Ranged(Binder):
+    term = property(lambda self: self.args[2])
+    low = property(lambda self: self.args[3])
+    high = property(lambda self: self.args[4])
+
+
+class Summation(Ranged):
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        # The limits are whole numbers, so they are locally constant.
+        return Summation(*self.args[:2], self.term.diff(symbol), self.low, self.high)
+
+
+class Quadrature(Ranged):
+    """An integral with no closed form."""
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        inside = self.term.diff(symbol)
+        total = Quadrature(*self.args[:2], inside, self.low, self.high) if inside != 0 else sp.S.Zero
+        for end, direction in ((self.high, 1), (self.low, -1)):
+            if symbol in end.free_symbols:
+                total += direction * end.diff(symbol) * replace(self.term, {self.variable: end})
+        return total
+
+
+class TransformIntegral(Binder):
+    """∫ weight(y) (−x(y))^order exp(−point·x(y)) dy over the real line.
+
+    The weight must be entire and log-concave, and log x must be linear in y: the tail bounds rest on that.
+    """
+
+    weight = property(lambda self: self.args[2])
+    position = property(lambda self: self.args[3])
+    order = property(lambda self: self.args[4])
+    point = property(lambda self: self.args[5])
+
+    @property
+    def term(self) -> Expr:
+        return self.weight * (-self.position) ** self.order * sp.exp(-self.point * self.position)
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        if symbol in self.weight.free_symbols | self.position.free_symbols:
+            return Quadrature(*self.args[:2], self.term.diff(symbol), -sp.oo, sp.oo)
+        return TransformIntegral(*self.args[:4], self.order + 1, self.point) * self.point.diff(symbol)
+
+
+class Inversion(Binder):
+    """The function with this Laplace transform, at `time`, by numerical inversion.
+
+    `start` is its value at 0, or nan if that is unknown. It may jump at sums of the `delays`. Right of the
+    imaginary axis, the transform has no poles but the roots of the polynomial `poles`.
+    """
+
+    transform = property(lambda self: self.args[2])
+    time = property(lambda self: self.args[3])
+    start = property(lambda self: self.args[4])
+    delays = property(lambda self: self.args[5])
+    poles = property(lambda self: self.args[6])
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        # After time 0 a constant in the transform contributes nothing, so the start value can be left in.
+        transform = self.transform.diff(symbol) + self.variable * self.transform * self.time.diff(symbol)
+        return Inversion(*self.args[:2], transform, self.time, sp.nan, self.delays, self.poles)
+
+
+class UnknownTransform(Node):
+    """Derivative number `order`, at `point`, of the transform of an unspecified law with the given mean."""
+
+    name = property(lambda self: self.args[0].name)
+    order = property(lambda self: self.args[1])
+    point = property(lambda self: self.args[2])
+    mean = property(lambda self: self.args[3])
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        return UnknownTransform(self.name, self.order + 1, self.point, self.mean) * self.point.diff(symbol)
+
+
+class MissingMoment(Node):
+    """A moment that is infinite or was not given. It matters only if it stays in the result."""
+
+    law = property(lambda self: self.args[0].name)
+    order = property(lambda self: int(self.args[1]))
+    infinite = property(lambda self: bool(self.args[2]))
+
+
+class Payload(sp.Atom):
+    """Any hashable object as a leaf of an expression."""
+
+    def __new__(cls, content: Any) -> Any:
+        payload = sp.Atom.__new__(cls)
+        payload.content = content
+        return payload
+
+    def __getnewargs__(self) -> tuple[Any]:
+        return (self.content,)
+
+    def _hashable_content(self) -> tuple[str]:
+        return (repr(self.content),)
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(self.content)
+
+
+class Deferred(Node):
+    """A result with no closed form in its symbols: (payload, values).
+
+    The payload's `resolve(values)` derives it afresh for other values of those symbols.
+    """
+
+    values = property(lambda self: self.args[1])
+
+    def resolve(self, values: Any) -> Expr:
+        return self.args[0].content.resolve(tuple(values))
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        from symq.errors import NotAvailableError
+
+        raise NotAvailableError(f"{self.args[0]} has no closed form in {symbol}, so symq cannot differentiate it")
+
+
+NUMERICAL = (Inversion, Quadrature, Deferred)
+
+
+def walk(*exprs: Expr) -> Iterator[Expr]:
+    """Each distinct subexpression once, children first. SymPy's own traversals revisit shared parts."""
+    seen = set()
+    stack = [(expr, False) for expr in reversed(exprs)]
+    while stack:
+        expr, expanded = stack.pop()
+        if expanded:
+            yield expr
+        elif expr not in seen:
+            seen.add(expr)
+            stack.append((expr, True))
+            stack.extend((arg, False) for arg in reversed(expr.args))
+
+
+def contains(expr: Expr, kinds: type | tuple[type, ...]) -> bool:
+    return any(isinstance(part, kinds) for part in walk(expr))
+
+
+def rewrite(expr: Expr, rule: Callable[[Expr], Expr]) -> Expr:
+    """Apply `rule` to every subexpression, children first."""
+    done: dict[Expr, Expr] = {}
+    for part in walk(expr):
+        args = [done[arg] for arg in part.args]
+        changed = any(new is not old and new != old for new, old in zip(args, part.args, strict=True))
+        done[part] = rule(part.func(*args) if changed else part)
+    return done[expr]
+
+
+def replace(expr: Expr, values: dict[Expr, Expr]) -> Expr:
+    """Like `xreplace`, but it respects bound variables and visits shared parts once."""
+    done = dict(values)
+
+    def visit(part: Expr) -> Expr:
+        if part not in done:
+            if isinstance(part, Binder) and part.variable in values:
+                return replace(part, {old: new for old, new in values.items() if old != part.variable})
+            args = [visit(arg) for arg in part.args]
+            changed = any(new is not old and new != old for new, old in zip(args, part.args, strict=True))
+            done[part] = part.func(*args) if changed else part
+        return done[part]
+
+    return visit(expr) if values else expr
+
+
+def bound_variable(*bodies: Expr) -> Expr:
+    """A variable that nothing in `bodies` binds. Equal bodies get equal variables, so equal nodes are equal."""
+    used = [int(part.variable.name[1:]) for part in walk(*bodies) if isinstance(part, Binder)]
+    return sp.Symbol(f"_{max(used, default=0) + 1}")
+
+
+def bind(kind: type, name: str, variable: Expr, *bodies: Any) -> Expr:
+    """The node of this kind in which `variable`, an ordinary symbol so far, is bound."""
+    parts = [sp.sympify(body, strict=True) for body in bodies]
+    bound = bound_variable(*parts)
+    return kind(name, bound, *(replace(part, {variable: bound}) for part in parts))

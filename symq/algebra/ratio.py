@@ -1,0 +1,437 @@
+"""Rational functions on FLINT's multivariate polynomials.
+
+Whatever is not a sum, a product or a whole power (a symbol, a root, an exponential) is an *atom*, and is
+treated as an indeterminate. Relations between atoms are the business of `identity`.
+"""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import lru_cache
+from math import prod
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
+
+from symq.algebra.nodes import Expr, Named
+
+_ONE = fmpq(1)
+
+
+class _Ring:
+    __slots__ = ("atoms", "context", "position")
+
+    def __init__(self, atoms: tuple[Expr, ...]) -> None:
+        self.atoms = atoms
+        self.position = {atom: i for i, atom in enumerate(atoms)}
+        self.context = _context(len(atoms)) if atoms else None
+
+
+@lru_cache(maxsize=512)
+def _context(size: int) -> Any:
+    return fmpq_mpoly_ctx.get(("x", size), "lex")
+
+
+_ring = lru_cache(maxsize=4096)(_Ring)
+_NUMBERS = _Ring(())
+
+
+@lru_cache(maxsize=4096)
+def _join(left: _Ring, right: _Ring) -> _Ring:
+    extra = tuple(atom for atom in right.atoms if atom not in left.position)
+    if not extra:
+        return left
+    return right if len(left.atoms) + len(extra) == len(right.atoms) else _ring(left.atoms + extra)
+
+
+@lru_cache(maxsize=4096)
+def _embedding(source: _Ring, target: _Ring) -> dict[int, int]:
+    return {i: target.position[atom] for i, atom in enumerate(source.atoms) if atom in target.position}
+
+
+def _moved(polynomial: Any, source: _Ring, target: _Ring) -> Any:
+    places = _embedding(source, target)
+    if source.context is target.context:
+        # FLINT ignores the mapping within one context, so go by way of a larger one.
+        size = len(source.atoms)
+        polynomial = polynomial.project_to_context(_context(size + 1), dict(enumerate(range(size))))
+    return polynomial.project_to_context(target.context, places)
+
+
+def rational(number: Any) -> Expr:
+    """A FLINT rational as a SymPy one."""
+    return sp.Integer(int(number.p)) if number.q == 1 else sp.Rational.from_coprime_ints(int(number.p), int(number.q))
+
+
+class Ratio:
+    """A quotient of coprime polynomials with a monic denominator. A constant is held as a plain rational."""
+
+    __slots__ = ("_den", "_num", "_ring")
+
+    def __init__(self, ring: _Ring, num: Any, den: Any) -> None:
+        if ring is not _NUMBERS:
+            lead = den.leading_coefficient()
+            if lead != 1:
+                num, den = num / lead, den / lead
+            if num.is_zero():
+                ring, num, den = _NUMBERS, fmpq(0), _ONE
+            elif num.is_constant() and den.is_one():
+                ring, num, den = _NUMBERS, num.leading_coefficient(), _ONE
+        self._ring, self._num, self._den = ring, num, den
+
+    @staticmethod
+    def atom(expr: Expr) -> "Ratio":
+        ring = _ring((expr,))
+        return Ratio(ring, ring.context.gen(0), ring.context.constant(1))
+
+    @staticmethod
+    def from_terms(atoms: tuple[Expr, ...], terms: dict[tuple[int, ...], Any]) -> "Ratio":
+        if not atoms:
+            return ratio(terms.get((), 0))
+        ring = _ring(atoms)
+        return Ratio(ring, ring.context.from_dict(terms), ring.context.constant(1))
+
+    @staticmethod
+    def from_univariate(polynomial: Any, atom: Expr) -> "Ratio":
+        return Ratio.from_terms((atom,), {(k,): c for k, c in enumerate(polynomial.coeffs()) if c})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        def plain(part: Ratio) -> dict[tuple[int, ...], Fraction]:
+            atoms, terms = part.terms()
+            places = [atoms.index(atom) if atom in atoms else None for atom in self.atoms]
+            return {
+                tuple(0 if i is None else powers[i] for i in places): Fraction(int(c.p), int(c.q))
+                for powers, c in terms
+            }
+
+        return _unpickle, (self.atoms, plain(self.numerator), plain(self.denominator))
+
+    def _in(self, ring: _Ring) -> tuple[Any, Any]:
+        if self._ring is ring:
+            return self._num, self._den
+        if self._ring is _NUMBERS:
+            return ring.context.constant(self._num), ring.context.constant(1)
+        den = ring.context.constant(1) if self._den.is_one() else _moved(self._den, self._ring, ring)
+        return _moved(self._num, self._ring, ring), den
+
+    def _polynomial(self, polynomial: Any) -> "Ratio":
+        return Ratio(self._ring, polynomial, self._ring.context.constant(1))
+
+    def __add__(self, other: Any) -> Any:
+        if type(other) is not Ratio:
+            return self + ratio(other) if isinstance(other, _SCALARS) else NotImplemented
+        if other._ring is _NUMBERS:
+            return Ratio(self._ring, self._num + other._num * self._den, self._den) if other._num else self
+        if self._ring is _NUMBERS:
+            return other + self
+        ring = _join(self._ring, other._ring)
+        (a, b), (c, d) = self._in(ring), other._in(ring)
+        if b == d:
+            shared, num, den = b, a + c, b
+        else:
+            shared = b.gcd(d)
+            rest = d / shared
+            num, den = a * rest + c * (b / shared), b * rest
+        if not shared.is_one():
+            common = num.gcd(shared)
+            if not common.is_one():
+                num, den = num / common, den / common
+        return Ratio(ring, num, den)
+
+    def __mul__(self, other: Any) -> Any:
+        if type(other) is not Ratio:
+            return self * ratio(other) if isinstance(other, _SCALARS) else NotImplemented
+        if other._ring is _NUMBERS:
+            return Ratio(self._ring, self._num * other._num, self._den)
+        if self._ring is _NUMBERS:
+            return other * self
+        ring = _join(self._ring, other._ring)
+        (a, b), (c, d) = self._in(ring), other._in(ring)
+        if not d.is_one() and not (common := a.gcd(d)).is_one():
+            a, d = a / common, d / common
+        if not b.is_one() and not (common := c.gcd(b)).is_one():
+            c, b = c / common, b / common
+        return Ratio(ring, a * c, b * d)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Ratio":
+        return Ratio(self._ring, -self._num, self._den)
+
+    def __sub__(self, other: Any) -> Any:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> Any:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Any:
+        return self * ratio(other) ** -1 if isinstance(other, (Ratio, *_SCALARS)) else NotImplemented
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return self**-1 * other
+
+    def __pow__(self, exponent: int) -> "Ratio":
+        if self._ring is _NUMBERS:
+            if exponent < 0 and not self._num:
+                raise ZeroDivisionError
+            return Ratio(_NUMBERS, self._num**exponent, _ONE)
+        num, den = (self._num, self._den) if exponent >= 0 else (self._den, self._num)
+        return Ratio(self._ring, num ** abs(exponent), den ** abs(exponent))
+
+    def __bool__(self) -> bool:
+        return self._ring is not _NUMBERS or bool(self._num)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, (Ratio, *_SCALARS)) and not self - other
+
+    def __hash__(self) -> int:
+        return hash(self._num) if self._ring is _NUMBERS else hash((frozenset(self.atoms), self.size))
+
+    def __repr__(self) -> str:
+        return f"Ratio({self.expr})"
+
+    @property
+    def number(self) -> Any:
+        """The value as a FLINT rational, or None if it is not constant."""
+        return self._num if self._ring is _NUMBERS else None
+
+    @property
+    def integer(self) -> int | None:
+        return int(self._num.p) if self._ring is _NUMBERS and self._num.q == 1 else None
+
+    @property
+    def atoms(self) -> tuple[Expr, ...]:
+        if self._ring is _NUMBERS:
+            return ()
+        degrees = zip(self._ring.atoms, self._num.degrees(), self._den.degrees(), strict=True)
+        return tuple(atom for atom, above, below in degrees if above > 0 or below > 0)
+
+    @property
+    def free_symbols(self) -> frozenset[Expr]:
+        return frozenset().union(*(atom.free_symbols for atom in self.atoms))
+
+    @property
+    def size(self) -> int:
+        """The number of terms, with a denominator of one term counted as none."""
+        return 1 if self._ring is _NUMBERS else len(self._num) + len(self._den) - 1
+
+    @property
+    def total_degree(self) -> int:
+        return 0 if self._ring is _NUMBERS else int(max(self._num.total_degree(), self._den.total_degree()))
+
+    @property
+    def numerator(self) -> "Ratio":
+        return self if self._ring is _NUMBERS else self._polynomial(self._num)
+
+    @property
+    def denominator(self) -> "Ratio":
+        return ONE if self._ring is _NUMBERS else self._polynomial(self._den)
+
+    def trimmed(self) -> "Ratio":
+        """The same value in a ring without unused atoms, where arithmetic is faster."""
+        atoms = self.atoms
+        if len(atoms) == len(self._ring.atoms):
+            return self
+        ring = _ring(atoms)
+        return Ratio(ring, *self._in(ring))
+
+    def terms(self) -> tuple[tuple[Expr, ...], list[tuple[tuple[int, ...], Any]]]:
+        """The numerator's atoms, and its terms as (powers of those atoms, coefficient)."""
+        top = self.numerator.trimmed()
+        if top._ring is _NUMBERS:
+            return (), [((), top._num)] if top else []
+        return top._ring.atoms, [(tuple(map(int, powers)), c) for powers, c in top._num.terms()]
+
+    def degree(self, atom: Expr) -> int:
+        """The numerator's degree in `atom`."""
+        i = self._ring.position.get(atom)
+        return 0 if i is None else int(self._num.degrees()[i])
+
+    def split(self, atoms: Iterable[Expr]) -> dict[tuple[int, ...], "Ratio"]:
+        """The numerator as a polynomial in `atoms`: the coefficient of each tuple of powers."""
+        places = [self._ring.position.get(atom) for atom in atoms]
+        if all(i is None for i in places):
+            return {(0,) * len(places): self.numerator} if self else {}
+        groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
+        for powers, coefficient in self._num.terms():
+            rest = list(powers)
+            key = tuple(0 if i is None else int(powers[i]) for i in places)
+            for i in places:
+                if i is not None:
+                    rest[i] = 0
+            groups.setdefault(key, {})[tuple(rest)] = coefficient
+        return {key: self._polynomial(self._ring.context.from_dict(terms)) for key, terms in groups.items()}
+
+    def coefficients(self, atom: Expr) -> list["Ratio"]:
+        """The coefficients of 1, atom, atom², ...; the denominator must not contain the atom."""
+        parts, scale = self.split([atom]), self.denominator**-1
+        return [parts.get((k,), ZERO) * scale for k in range(self.degree(atom) + 1)]
+
+    def univariate(self) -> Any:
+        """The numerator, which has one atom at most, as a FLINT polynomial."""
+        atoms, terms = self.terms()
+        dense = [0] * (self.degree(atoms[0]) + 1 if atoms else 1)
+        for powers, coefficient in terms:
+            dense[sum(powers)] = coefficient
+        return fmpq_poly(dense)
+
+    def factors(self) -> tuple[Any, list[tuple["Ratio", int]]]:
+        """A rational constant, and the irreducible factors with their powers, negative in the denominator."""
+        if self._ring is _NUMBERS:
+            return self._num, []
+        (top, above), (bottom, below) = self._num.factor(), self._den.factor()
+        found = [(self._polynomial(factor), int(power)) for factor, power in above]
+        return top / bottom, found + [(self._polynomial(factor), -int(power)) for factor, power in below]
+
+    def derivative(self, atom: Expr) -> "Ratio":
+        """The partial derivative, with every other atom held constant."""
+        i = self._ring.position.get(atom)
+        if i is None:
+            return ZERO
+        top, bottom = (self._polynomial(part.derivative(i)) for part in (self._num, self._den))
+        return (top - self * bottom) / self.denominator
+
+    def resultant(self, other: "Ratio", atom: Expr) -> "Ratio":
+        """The resultant of the two numerators, of which one at least contains `atom`."""
+        ring = _join(self._ring, other._ring)
+        value = self._in(ring)[0].resultant(other._in(ring)[0], ring.position[atom])
+        return Ratio(ring, value, ring.context.constant(1))
+
+    def at(self, point: dict[Expr, Expr]) -> Any:
+        """The FLINT rational that results when every atom has a rational value."""
+        if self._ring is _NUMBERS:
+            return self._num
+        values = [fmpq(point[a].p, point[a].q) if a in point else _ONE for a in self._ring.atoms]
+        return self._num(*values) / self._den(*values)
+
+    def substitute(self, values: dict[Expr, "Ratio"]) -> "Ratio":
+        """Replace atoms, all at once. What stands inside an atom is left alone."""
+        if not any(atom in values for atom in self.atoms):
+            return self
+        own = self.trimmed()
+        images = [values[atom].trimmed() if atom in values else Ratio.atom(atom) for atom in own._ring.atoms]
+        ring = _ring(tuple(dict.fromkeys(atom for image in images for atom in image._ring.atoms)))
+        if not ring.atoms:
+            point = [image._num for image in images]
+            return ratio(own._num(*point)) / ratio(own._den(*point))
+        tops, bottoms = zip(*(image._in(ring) for image in images), strict=True)
+        fractions = [i for i, bottom in enumerate(bottoms) if not bottom.is_one()]
+        degrees = [int(max(pair)) for pair in zip(own._num.degrees(), own._den.degrees(), strict=True)]
+
+        def image_of(part: Any) -> Ratio:
+            # Made homogeneous in each fraction, so that one composition of polynomials does the work.
+            if fractions:
+                terms = {(*e, *(degrees[i] - e[i] for i in fractions)): c for e, c in part.terms()}
+                part = _context(len(tops) + len(fractions)).from_dict(terms)
+            composed = part.compose(*tops, *(bottoms[i] for i in fractions), ctx=ring.context)
+            return Ratio(ring, composed, ring.context.constant(1))
+
+        return image_of(own._num) / image_of(own._den)
+
+    @property
+    def expr(self) -> Expr:
+        """The SymPy expression, with numerator and denominator expanded."""
+        if self._ring is _NUMBERS:
+            return rational(self._num)
+
+        def expanded(part: Any) -> Expr:
+            atoms = self._ring.atoms
+            return sp.Add(
+                *(
+                    sp.Mul(rational(c), *(atom ** int(k) for atom, k in zip(atoms, powers, strict=True) if k))
+                    for powers, c in part.terms()
+                )
+            )
+
+        return expanded(self._num) if self._den.is_one() else expanded(self._num) / expanded(self._den)
+
+
+_SCALARS = (int, fmpq, fmpz, Fraction)
+
+
+def _unpickle(atoms: tuple[Expr, ...], *parts: dict[tuple[int, ...], Fraction]) -> Ratio:
+    top, bottom = (Ratio.from_terms(atoms, {e: ratio(c).number for e, c in part.items()}) for part in parts)
+    return top / bottom
+
+
+def ratio(value: Any) -> Ratio:
+    """A number or a SymPy expression as a Ratio."""
+    if type(value) is Ratio:
+        return value
+    if isinstance(value, Fraction):
+        return Ratio(_NUMBERS, fmpq(value.numerator, value.denominator), _ONE)
+    if isinstance(value, _SCALARS):
+        return Ratio(_NUMBERS, fmpq(value), _ONE)
+    if value.is_Rational:
+        return Ratio(_NUMBERS, fmpq(value.p, value.q), _ONE)
+    if value.is_Add:
+        return total(map(ratio, value.args))
+    if value.is_Mul:
+        return product(map(ratio, value.args))
+    if value.is_Pow and value.exp.is_Integer:
+        return ratio(value.base) ** int(value.exp)
+    if value is sp.zoo:
+        raise ZeroDivisionError
+    return Ratio.atom(value)
+
+
+ZERO, ONE = ratio(0), ratio(1)
+
+
+def total(terms: Iterable[Any]) -> Any:
+    return sum(terms, ZERO)
+
+
+def product(factors: Iterable[Any]) -> Any:
+    return prod(factors, start=ONE)
+
+
+def polynomial(coefficients: list[Any], point: Any) -> Any:
+    """The polynomial with these coefficients, from the constant up, at `point`."""
+    value = ZERO
+    for coefficient in reversed(coefficients):
+        value = value * point + coefficient
+    return value
+
+
+def factored(value: Ratio) -> Expr:
+    """The SymPy expression with the denominator factored, and the numerator too if that is cheap."""
+    if value.size <= 2:
+        return value.expr
+    top = value.numerator if value.size > 200 else ONE
+    constant, factors = (value / top).factors()
+    return sp.Mul(rational(constant), top.expr, *(factor.expr**power for factor, power in factors))
+
+
+def named(name: str, value: Ratio) -> Ratio:
+    """`value` as one atom, so that it is not expanded in what follows. A single term stays as it is."""
+    return value if value.size == 1 else Ratio.atom(Named(name, factored(value)))
+
+
+def folded(expr: Expr) -> Ratio:
+    """A SymPy expression as one atom, never expanded unless a proof needs it."""
+    return Ratio.atom(Named("", expr)) if expr.args and not expr.is_Function else ratio(expr)
+
+
+def unfolded(value: Ratio, symbol: Expr = None) -> Ratio:
+    """`value` with its abbreviations written out: all of them, or those that depend on `symbol`."""
+    while opened := {atom: ratio(atom.value) for atom in _abbreviations(value, symbol)}:
+        value = value.substitute(opened)
+    return value
+
+
+def _abbreviations(value: Ratio, symbol: Expr) -> Iterator[Expr]:
+    return (a for a in value.atoms if isinstance(a, Named) and (symbol is None or symbol in a.free_symbols))
+
+
+def exp(exponent: Ratio) -> Ratio:
+    return ratio(sp.exp(factored(exponent)))
+
+
+def power(base: Ratio, exponent: Ratio) -> Ratio:
+    """`base` to any exponent. A large whole power of a sum is not expanded."""
+    whole = exponent.integer
+    if whole is None:
+        return ratio(factored(base) ** exponent.expr)
+    return base**whole if base.size == 1 or abs(whole) <= 4 else folded(factored(base) ** whole)

@@ -1,0 +1,132 @@
+"""Model and claim files."""
+
+import codecs
+import re
+import tomllib
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from symq import limits
+from symq.errors import InputError, suggestion
+from symq.model import KEYS
+
+SCHEMA = 1
+VERDICTS = ("proved", "refuted", "undecided")
+_CLAIM_KEYS = ("label", "statement", "expect", "model", "assume", "note")
+_BASIC_STRING = re.compile(r"""#[^\n]*|'''.*?'''|'[^'\n]*'|(\"\"\"(?:\\.|[^\\])*?\"\"\"|"(?:\\.|[^"\\\n])*")""", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class StoredClaim:
+    statement: str
+    label: str | None
+    expect: str
+    model: dict[str, str]
+    assume: tuple[str, ...]
+    note: str | None
+    place: str
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str | None
+    model: dict[str, str]
+    claims: tuple[StoredClaim, ...]
+
+
+def read_text(path: str | Path) -> str:
+    """A file's text, from UTF-8, UTF-16 or a Windows code page, with or without a byte-order mark."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    limits.check(len(data), limits.FILE_BYTES, f"the file {path}, in bytes,")
+    encodings = ["utf-8-sig", "cp1252"]
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in encodings:
+        try:
+            return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+        except UnicodeDecodeError:
+            continue
+    raise InputError(f"cannot read {path}: it is not text; save it as UTF-8")
+
+
+def _check_backslashes(text: str, path: str | Path) -> None:
+    for string in _BASIC_STRING.finditer(text):
+        for escape in re.finditer(r"\\(?:u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|([A-Za-z]+|[^\\\"\s])|.)", string[1] or "", re.DOTALL):
+            if escape[1] and escape[1] not in ("n", "t"):
+                line = text.count("\n", 0, string.start() + escape.start()) + 1
+                raise InputError(
+                    f"{path}, line {line}: inside double quotes, TOML reads {escape[0][:20]} as an escape; "
+                    "put LaTeX in single quotes"
+                )
+
+
+def _table(value: Any, keys: tuple[str, ...], place: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{place} must be a table with keys such as {keys[0]} and {keys[1]}")
+    table = {key.replace("-", "_"): entry for key, entry in value.items()}
+    if len(table) < len(value):
+        raise InputError(f"{place} has the same key twice, spelt with - and with _")
+    for key in table.keys() - set(keys):
+        raise InputError(f"{place} has an unknown key {key[:40]!r}{suggestion(key, keys)}")
+    return table
+
+
+def _text(value: Any, place: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
+        raise InputError(f"{place} must be text in quotes, or a number")
+    return str(value)
+
+
+def _optional(table: dict[str, Any], key: str, place: str) -> str | None:
+    return _text(table[key], f"{place}: {key}") if key in table else None
+
+
+def _model(value: Any, place: str) -> dict[str, str]:
+    return {key: _text(entry, f"{place}: {key}") for key, entry in _table(value, KEYS, place).items()}
+
+
+def _claim(value: Any, shared: dict[str, str], place: str) -> StoredClaim:
+    table = _table(value, _CLAIM_KEYS, place)
+    label, statement = _optional(table, "label", place), _optional(table, "statement", place)
+    place += f" {label}" if label else ""
+    if statement is None:
+        raise InputError(f"{place} has no statement")
+    expect = (_optional(table, "expect", place) or "proved").strip().lower()
+    if expect not in VERDICTS:
+        raise InputError(f"{place} cannot expect {expect[:40]!r}{suggestion(expect, VERDICTS)}")
+    own = _model(table.get("model", {}), f"{place}: model")
+    assume = table.get("assume", [])
+    assumed = tuple(_text(x, f"{place}: assume") for x in (assume if isinstance(assume, list) else [assume]))
+    model = own if own.keys() >= {"arrival", "service"} else shared | own
+    return StoredClaim(statement, label, expect, model, assumed, _optional(table, "note", place), place)
+
+
+def read_document(path: str | Path) -> Document:
+    text = read_text(path)
+    _check_backslashes(text, path)
+    try:
+        data = tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError, ArithmeticError) as error:
+        raise InputError(f"{path} is not valid TOML: {str(error)[:200]}") from None
+    schema = data.get("schema", SCHEMA)
+    if isinstance(schema, bool) or schema not in (SCHEMA, str(SCHEMA)):
+        raise InputError(f"{path} has schema {schema!s:.40}, and this symq reads schema {SCHEMA}; upgrade symq")
+    table = _table(data, ("title", "model", "claim", "schema"), str(path))
+    model = _model(table.get("model", {}), f"{path}: [model]")
+    listed = table.get("claim", [])
+    lines = [text.count("\n", 0, found.start()) + 1 for found in re.finditer(r"(?m)^[ \t]*\[\[ *claim *\]\]", text)]
+    claims = (
+        _claim(entry, model, f"{path}, line {lines[i]}: claim" if i < len(lines) else f"{path}: claim {i + 1}")
+        for i, entry in enumerate(listed if isinstance(listed, list) else [listed])
+    )
+    return Document(_optional(table, "title", str(path)), model, tuple(claims))

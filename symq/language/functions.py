@@ -1,0 +1,54 @@
+"""The mathematical functions that text may call."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+
+from symq import inputs, limits
+from symq.algebra.ratio import factored, ratio
+from symq.errors import InputError
+from symq.formula import Formula
+
+_ONE_ARGUMENT = {
+    **{name: getattr(sp, name) for name in "exp log sin cos tan sinh cosh tanh erf erfc floor ceiling".split()},
+    **{name: getattr(sp, name) for name in "gamma factorial asin acos atan".split()},
+    **{"ln": sp.log, "ceil": sp.ceiling, "abs": sp.Abs, "lambertw": sp.LambertW, "w0": sp.LambertW},
+}
+_TWO_ARGUMENTS = {name: getattr(sp, name) for name in "binomial besseli uppergamma lowergamma expint".split()}
+_ANY_NUMBER = {"min": sp.Min, "max": sp.Max}
+NAMES = frozenset({*_ONE_ARGUMENT, *_TWO_ARGUMENTS, *_ANY_NUMBER, "sqrt", "cbrt"})
+_STEPS = (sp.floor, sp.ceiling)
+_GROWING = (sp.gamma, sp.factorial, sp.binomial)
+_LARGEST_ARGUMENT = 10**15
+
+
+def call(name: str, arguments: list[Formula]) -> Formula:
+    if name == "gamma" and len(arguments) == 2:
+        name = "uppergamma"
+    wanted = 2 if name in _TWO_ARGUMENTS else max(len(arguments), 1) if name in _ANY_NUMBER else 1
+    if len(arguments) != wanted:
+        raise InputError(f"{name} takes {wanted} argument{'s' * (wanted > 1)}, not {len(arguments)}")
+    if name in ("sqrt", "cbrt"):
+        return arguments[0] ** (Formula(1) / (2 if name == "sqrt" else 3))
+    return applied((_ONE_ARGUMENT | _TWO_ARGUMENTS | _ANY_NUMBER)[name], name, arguments)
+
+
+def applied(function: Callable[..., Any], name: str, arguments: list[Formula]) -> Formula:
+    values = [x._value for x in arguments]
+    if any(map(inputs.is_infinite, values)):
+        raise InputError(f"the argument of {name} must be finite")
+    if function not in (sp.log, sp.Abs, sp.Min, sp.Max):
+        for argument in (x for x in arguments if not x._value.free_symbols and (function not in _STEPS or x._value.atoms)):
+            size = abs(argument._value.number) if argument._value.number is not None else abs(argument.evalf(3))
+            if size > (limits.COUNT // 2 if function in _GROWING else _LARGEST_ARGUMENT):
+                raise InputError(f"the argument of {name} is too large: it is past the limit")
+    # SymPy expands the special functions of whole orders, at any length.
+    options = {"evaluate": False} if name in _TWO_ARGUMENTS and name != "binomial" else {}
+    try:
+        result = function(*map(factored, values), **options)
+    except ValueError:
+        raise InputError(f"the arguments of {name} must be real") from None
+    if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo) and not result.atoms(sp.Symbol):
+        raise InputError(f"{name} is infinite or undefined at that argument")
+    return arguments[0]._with(ratio(result), *arguments[1:])

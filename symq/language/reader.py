@@ -1,0 +1,368 @@
+"""A parse tree, evaluated to a law or a formula."""
+
+import inspect
+import operator
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import sympy as sp
+
+from symq import inputs, laws
+from symq.algebra.ratio import factored, ratio
+from symq.algebra.region import Condition
+from symq.errors import InputError, suggestion
+from symq.formula import Formula
+from symq.language import functions, operators
+from symq.language.grammar import comma_hint, kind, parse, position, ungrouped
+from symq.language.tokens import Vocabulary, is_variable_name, misread
+from symq.names import canonical, spoken
+from symq.quantity import Distribution, JointQuantity, RandomQuantity, Snapshot
+from symq.queue import Queue, quantities
+
+LAWS = {name: getattr(laws, name) for name in laws.__all__ if name != "Law"}
+_LAW_OF = {name.lower(): name for name in LAWS} | {"hyperexp": "Hyperexponential", "hypoexp": "Hypoexponential"}
+_BINDERS = {"sum": 4, "integral": 4, "product": 4, "limit": 3, "sum_over_roots": 3}
+_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "==": sp.Eq, "!=": sp.Ne}
+_CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo, "infinity": sp.oo}
+
+
+def _members(owner: Any) -> list[str]:
+    if isinstance(owner, Queue):
+        return list(quantities())
+    visible = Distribution if isinstance(owner, laws.Law) else type(owner)
+    is_handle = isinstance(owner, laws.Law | RandomQuantity | JointQuantity | Snapshot)
+    return [name for name in dir(visible) if name[0] != "_" and name != "plot"] if is_handle else []
+
+
+class Reader:
+    """With a queue, or `closed`, a long unknown name is a mistake; otherwise it is a parameter.
+
+    `names` are further variables, and `assumed` conditions go with every variable.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        queue: Queue | None = None,
+        names: frozenset[str] = frozenset(),
+        assumed: tuple[Condition, ...] = (),
+    ) -> None:
+        self.text, self.queue, self._assumed = text, queue, assumed
+        self.scope: dict[str, Formula] = {}
+        self.parameters = names | {symbol.name for symbol in (queue._symbols if queue else ())}
+        general = [law for law in (queue._model.laws.values() if queue else ()) if isinstance(law, laws.General)]
+        self._transforms = {law.name: law for law in general}
+        words = frozenset({*_LAW_OF, *(name.lower() for name in (quantities() if queue else ()))})
+        self.tree = parse(text, Vocabulary(self.parameters, words, frozenset(self._transforms)))
+
+    def error(self, node: Any, problem: str) -> InputError:
+        return misread(self.text, position(node), spoken(problem))
+
+    def formula(self, node: Any) -> Formula:
+        value = self._value(node)
+        if isinstance(value, Formula):
+            return value
+        shown = [name for name in _members(value) if name in ("mean", "covariance", "empty_probability", "load")]
+        raise self.error(node, f"this is not a number or a formula; ask for a property of it, such as .{shown[0]}")
+
+    def law(self, node: Any) -> laws.Law:
+        node = ungrouped(node)
+        name = node.children[0] if kind(node) == "call" else node if kind(node) == "NAME" else None
+        if name is None:
+            raise self.error(node, "expected a law, such as Exponential(2) or Erlang(2, rate=3)")
+        if name.lower() not in _LAW_OF:
+            raise self.error(node, f"there is no law {name[:40]}{suggestion(name, LAWS)}")
+        title = _LAW_OF[name.lower()]
+        if kind(node) == "NAME":
+            raise self.error(node, f"{title} needs its parameters: {inspect.getdoc(LAWS[title]).splitlines()[0]}")  # type: ignore[union-attr]
+
+        def argument(key: int | str, child: Any) -> Any:
+            if kind(child) == "list":
+                return [argument(key, item) for item in child.children]
+            if title == "Sum" or (title == "Mixture" and key in (1, "laws")):
+                return self.law(child)
+            return self._name_of(child) if title == "General" else self.formula(child)
+
+        return self._invoke(LAWS[title], title, node, argument)
+
+    def _invoke(self, function: Callable[..., Any], title: str, call: Any, argument: Callable[..., Any]) -> Any:
+        signature = inspect.signature(function)
+        keys = [name for name, p in signature.parameters.items() if p.kind is not p.VAR_POSITIONAL]
+        positional, keywords = [], {}
+        for child in call.children[1:]:
+            if kind(child) == "relation" and kind(child.children[0]) == "NAME" and child.children[1:-1] == ["="]:
+                key = next((k for k in keys if k.lower() == child.children[0].lower()), None)
+                if key is None or key in keywords:
+                    unknown = f"has no argument {child.children[0]}{suggestion(child.children[0], keys)}"
+                    raise self.error(child, f"{title} {unknown if key is None else f'got {key} twice'}")
+                keywords[key] = child.children[2]
+            elif keywords:
+                raise self.error(child, f"an unnamed argument cannot follow a named one{comma_hint(self.text)}")
+            else:
+                positional.append(child)
+        try:
+            signature.bind(*positional, **keywords)
+        except TypeError as problem:
+            wanted = f"{title}({', '.join(keys)})"
+            raise self.error(call, f"the arguments do not fit {wanted}: {problem}{comma_hint(self.text)}") from None
+        values = [argument(i, child) for i, child in enumerate(positional)]
+        return function(*values, **{key: argument(key, child) for key, child in keywords.items()})
+
+    def _name_of(self, node: Any) -> str:
+        if kind(ungrouped(node)) != "NAME":
+            raise self.error(node, "expected a plain name here")
+        return str(ungrouped(node))
+
+    def _value(self, node: Any) -> Any:
+        if kind(node) in ("relation", "both"):
+            raise self.error(node, "expected a formula here, not a comparison")
+        return getattr(self, f"_read_{kind(node).lower()}")(*([node] if isinstance(node, str) else [node, *node.children]))
+
+    def _read_number(self, token: Any) -> Formula:
+        return Formula(inputs.decimal(token))
+
+    def _read_constant(self, token: Any) -> Formula:
+        return Formula(sp.E if token == "e" else sp.I)
+
+    def _variable(self, name: str) -> Formula:
+        own = self.queue._conditions if self.queue else ()
+        return Formula(ratio(sp.Symbol(name)), _conditions=(*own, *self._assumed))
+
+    def _read_name(self, token: Any) -> Any:
+        name, queue = str(token), self.queue
+        if name in self.scope:
+            return self.scope[name]
+        if name in self.parameters:
+            return self._variable(name)
+        if name in _CONSTANTS:
+            return Formula(ratio(_CONSTANTS[name]))
+        if queue is not None:
+            if name in ("rho", "lamda", "mu"):
+                return queue.load if name == "rho" else 1 / (queue.arrival if name == "lamda" else queue.service).mean
+            if name == "I":
+                return Formula(sp.I)
+            if name in quantities() and not (callable(quantities()[name]) and is_variable_name(name)):
+                return self._member(queue, token)
+            if not is_variable_name(name):
+                known = [*quantities(), *self.parameters]
+                raise self.error(token, f"there is no quantity or parameter {name[:40]}{_close(name, known)}")
+        if name in functions.NAMES and not is_variable_name(name):
+            raise self.error(token, f"{name} is a function, and needs its argument in brackets")
+        return self._variable(name)
+
+    def _member(self, owner: Any, name: Any, call: Any = None) -> Any:
+        known = _members(owner)
+        if name not in known:
+            ending = suggestion(name, known) if known else "; only quantities and laws have properties"
+            raise self.error(name, f"there is no {name[:40]} here{ending}")
+        member = getattr(owner, name)
+        if not inspect.ismethod(member):
+            if call is not None and len(call.children) > 1:
+                raise self.error(name, f"{name} takes no arguments; for a product, write *")
+            return member
+        if call is None:
+            raise self.error(name, f"{name} needs arguments: {name}({', '.join(inspect.signature(member).parameters)})")
+
+        def argument(key: int | str, child: Any) -> Any:
+            if name != "joint":
+                return self.formula(child)
+            if not isinstance(self._member(owner, ungrouped(child) if self._name_of(child) else child), RandomQuantity):
+                raise self.error(child, "joint takes two random times, as in joint(busy_period, idle_period)")
+            return self._name_of(child)
+
+        return self._invoke(member, name, call, argument)
+
+    def _owner(self, node: Any) -> Any:
+        if self.queue is not None and kind(node) == "NAME":
+            if node == "q":
+                return self.queue
+            if node in quantities():
+                return self._member(self.queue, node)
+        if self.queue is None and kind(node) == "NAME":
+            raise self.error(node, f"{node[:40]} is a quantity only with a model: give the arrival and the service law")
+        return self.law(node) if kind(node) == "call" and node.children[0].lower() in _LAW_OF else self._value(node)
+
+    def _read_attribute(self, node: Any, owner: Any, name: Any) -> Any:
+        return self._member(self._owner(owner), name)
+
+    def _read_method(self, node: Any, owner: Any, call: Any) -> Any:
+        return self._member(self._owner(owner), call.children[0], call)
+
+    def _read_group(self, node: Any, inner: Any) -> Any:
+        return self._value(inner)
+
+    def _read_list(self, node: Any, *items: Any) -> Formula:
+        if len(items) != 1:
+            raise self.error(node, f"expected one number here, not a list{comma_hint(self.text)}")
+        return self.formula(items[0])
+
+    def _read_sign(self, node: Any, sign: str, inner: Any) -> Formula:
+        return -self.formula(inner) if sign == "-" else self.formula(inner)
+
+    def _read_sum(self, node: Any, first: Any, *rest: Any) -> Formula:
+        result = self.formula(first)
+        for sign, child in zip(rest[::2], rest[1::2], strict=True):
+            result = _ARITHMETIC[sign](result, self.formula(child))
+        return result
+
+    _read_term = _read_sum
+
+    def _read_implied(self, node: Any, first: Any, *rest: Any) -> Formula:
+        return self._read_sum(node, first, *(part for child in rest for part in ("*", child)))
+
+    def _read_power(self, node: Any, base: Any, exponent: Any) -> Formula:
+        if base == "e" and (kind(base) == "CONSTANT" or "e" not in {*self.parameters, *self.scope}):
+            return functions.call("exp", [self.formula(exponent)])
+        return self.formula(base) ** self.formula(exponent)
+
+    def _read_factorial(self, node: Any, inner: Any) -> Formula:
+        return functions.call("factorial", [self.formula(inner)])
+
+    def _read_prefix(self, node: Any, name: str, inner: Any) -> Formula:
+        return functions.call(name, [self.formula(inner)])
+
+    def _read_paired(self, node: Any, name: str, first: Any, second: Any) -> Formula:
+        a, b = self.formula(first), self.formula(second)
+        return a / b if name == "frac" else b ** (1 / a) if name == "root" else functions.call(name, [a, b])
+
+    @contextmanager
+    def _binding(self, name: str, value: Formula) -> Iterator[None]:
+        outer, self.scope = self.scope, self.scope | {name: value}
+        try:
+            yield
+        finally:
+            self.scope = outer
+
+    def _function_of(self, body: Any, name: str) -> operators.Term:
+        def term(value: Formula) -> Formula:
+            with self._binding(name, value):
+                return self.formula(body)
+
+        return term
+
+    def _read_integral(self, node: Any, low: Any, high: Any, body: Any, name: str) -> Formula:
+        return operators.integrated(self._function_of(body, name), name, self.formula(low), self.formula(high))
+
+    def _read_ranged(self, node: Any, sign: Any, below: Any, *rest: Any) -> Formula:
+        parts = ungrouped(below).children if kind(ungrouped(below)) == "relation" else [None]
+        if len(rest) == 1 and parts[1::2] == [":", "="] and parts[4] == "0":
+            name = self._name_of(parts[0])
+            return operators.summed_over_roots(*(self._function_of(x, name) for x in (rest[0], parts[2])), name)
+        if len(rest) != 2 or parts[1::2] != ["="]:
+            raise self.error(node, "a sum needs its range, as in \\sum_{n=0}^{\\infty}")
+        name = self._name_of(parts[0])
+        return operators.summed(self._function_of(rest[1], name), name, self.formula(parts[2]), self.formula(rest[0]))
+
+    def comparisons(self, node: Any) -> Iterator[tuple[Formula, str, Formula]]:
+        node = ungrouped(node)
+        if kind(node) == "both":
+            for child in node.children:
+                yield from self.comparisons(child)
+            return
+        if kind(node) != "relation" or ":" in node.children[1::2]:
+            raise self.error(node, "expected a comparison, such as n >= 1")
+        sides = [self.formula(child) for child in node.children[::2]]
+        yield from zip(sides, node.children[1::2], sides[1:], strict=False)
+
+    def _cases(self, branches: list[tuple[Any, Any]], otherwise: Any) -> Formula:
+        used, pairs = [], []
+        for body, condition in [*branches, (otherwise, None)]:
+            compared = [] if condition is None else list(self.comparisons(condition))
+            try:
+                truth = sp.And(*(_RELATIONS[op](factored(a._value), factored(b._value)) for a, op, b in compared))
+            except TypeError:
+                raise self.error(condition, "only real numbers can be compared") from None
+            used += [side for a, _, b in compared for side in (a, b)]
+            if truth is not sp.false:
+                used.append(self.formula(body))
+                pairs.append((factored(used[-1]._value), truth))
+            if truth is sp.true:
+                break
+        return used[0]._with(ratio(sp.Piecewise(*pairs)), *used[1:])
+
+    def _read_conditional(self, node: Any, body: Any, condition: Any, otherwise: Any) -> Formula:
+        return self._cases([(body, condition)], otherwise)
+
+    def _read_call(self, node: Any, token: Any, *children: Any) -> Any:
+        name, lower = str(token), token.lower()
+        stem, order = re.fullmatch(r"(.*?)(?:[*_]?(\d+))?", name).groups()  # type: ignore[union-attr]
+        if (name in self._transforms or stem in self._transforms) and len(children) == 1:
+            law = self._transforms.get(name) or self._transforms[stem]
+            return self._transform(law, 0 if name in self._transforms else int(order[:6]), children[0])
+        if "*" in name:
+            return self._starred(node, stem, int(order), children)
+        if self.queue is not None and name in quantities():
+            return self._member(self.queue, token, node)
+        if lower in _BINDERS and not (name == "Sum" and len(children) != 4):
+            return self._bound_call(node, lower, children)
+        if name == "diff":
+            return self._derivative(node, children)
+        if name == "cases" and len(children) % 2 == 0 and children[-1:] == ("otherwise",):
+            return self._cases(list(zip(children[:-2:2], children[1:-2:2], strict=True)), children[-2])
+        if re.fullmatch(r"I\d", name):
+            return functions.call("besseli", [Formula(int(name[1])), *map(self.formula, children)])
+        if lower in functions.NAMES and not any(kind(child) == "relation" for child in children):
+            return functions.call(lower, [self.formula(child) for child in children])
+        if lower in _LAW_OF:
+            return self.law(node)
+        known = [*functions.NAMES, *_BINDERS, "diff", *LAWS, *(quantities() if self.queue else ())]
+        product = comma_hint(self.text) or "; for a product, write *"
+        raise self.error(node, f"there is no function {name[:40]}{_close(name, known) or product}")
+
+    def _starred(self, node: Any, letter: str, order: int, children: tuple[Any, ...]) -> Formula:
+        key = {"G": "arrival", "A": "arrival", "B": "service", "U": "setup", "F": "first_service"}.get(letter)
+        if self.queue is None or key is None or len(children) != 1:
+            raise self.error(node, "the transforms are G^*(s) or A^*(s) for arrivals, and B^*(s) for services")
+        return self._transform(getattr(self.queue, key), order, children[0])
+
+    def _transform(self, law: laws.Law, order: int, argument: Any) -> Formula:
+        point = self.formula(argument)
+        value = law.lst(point)
+        if not order:
+            return point._with(value._value, value)
+        return point._with(law._recipe.then("lst_derivative", order, point).derive()._value, value)
+
+    def _bound_call(self, node: Any, name: str, children: tuple[Any, ...]) -> Formula:
+        if len(children) != _BINDERS[name]:
+            usage = {"limit": "term, x, point", "sum_over_roots": "term, x, polynomial"}.get(name, "term, n, low, high")
+            raise self.error(node, f"write {name}({usage})")
+        variable = self._name_of(children[1])
+        term = self._function_of(children[0], variable)
+        if name == "sum_over_roots":
+            return operators.summed_over_roots(term, self._function_of(children[2], variable), variable)
+        operation: Any = {"sum": operators.summed, "integral": operators.integrated, "limit": operators.limit}
+        return (operation | {"product": operators.multiplied})[name](term, variable, *map(self.formula, children[2:]))
+
+    def _derivative(self, node: Any, children: tuple[Any, ...]) -> Formula:
+        if len(children) not in (2, 3):
+            raise self.error(node, "write diff(quantity, parameter) or diff(quantity, parameter, order)")
+        formula, name = self.formula(children[0]), self._name_of(children[1])
+        order = self.formula(children[2])._value.integer if len(children) == 3 else 1
+        return formula.diff(self.scope.get(name, name), -1 if order is None else order)
+
+
+def _close(name: str, known: list[str]) -> str:
+    hint = suggestion(name, known)
+    return hint if "did you mean" in hint else ""
+
+
+def read_parameter(text: str) -> Formula:
+    if text.isascii() and text.isalnum() and text[0].isalpha() and is_variable_name(text) and text != "pi":
+        return Formula(ratio(sp.Symbol(canonical(text))))
+    reader = Reader(text)
+    return reader.formula(reader.tree)
+
+
+def read_law(text: str) -> laws.Law:
+    reader = Reader(text)
+    return reader.law(reader.tree)
+
+
+def read_quantity(text: str, queue: Queue, names: frozenset[str] = frozenset()) -> Formula:
+    reader = Reader(text, queue, names)
+    formula = reader.formula(reader.tree)
+    conditions = (*queue._conditions, *formula._conditions)
+    return formula._with(formula._value, _conditions=conditions, _origin=formula._origin, _label=text.strip(), _subjects=[queue])

@@ -1,0 +1,220 @@
+"""The contract that every law fulfils."""
+
+from functools import cached_property, partial
+from math import factorial
+from typing import Any
+
+import sympy as sp
+
+from symq import inputs, limits
+from symq.algebra import series
+from symq.algebra.laplace import Hints
+from symq.algebra.nodes import Expr
+from symq.algebra.ratio import ONE, ZERO, Ratio, factored, folded, named, polynomial, ratio, unfolded
+from symq.algebra.region import Condition
+from symq.algebra.series import Coefficients, Series, Value
+from symq.algebra.shorten import expanded_size
+from symq.algebra.substitution import expansion, substituted
+from symq.errors import InputError, NeedsNumbers
+from symq.laws.checks import Checks
+from symq.numeric.digits import certified
+from symq.quantity import Distribution
+from symq.recipe import Recipe
+from symq.variables import Time
+from symq.variables.base import require_whole
+
+S = sp.Symbol("_s")
+"""The variable of a law's transform. No user's name starts with an underscore."""
+
+
+class Law(Distribution):
+    """The law of a nonnegative time. Laws are immutable, and equal when they were written alike.
+
+    A subclass checks its parameters, and gives `expression` and `draw`. The other methods have defaults that
+    follow from the transform; a subclass overrides those for which it knows a shorter way.
+    """
+
+    is_rational = False
+    is_bounded = False
+    has_atoms = False
+    """Whether some positive time has positive probability."""
+    minimum: Ratio = ZERO
+    breaks: tuple[Ratio, ...] = ()
+    """The positive times at which the law has an atom, or its density a jump."""
+
+    def __init__(self, checks: Checks, *positional: Any, **keywords: Any) -> None:
+        self.conditions: tuple[Condition, ...] = tuple(checks.region.conditions)
+        self._positional, self._keywords = _frozen(positional), {k: _frozen(v) for k, v in keywords.items()}
+
+    def expression(self, s: Expr) -> Expr:
+        """The Laplace–Stieltjes transform, as a person would write it."""
+        raise NotImplementedError
+
+    def draw(self, rng: Any, size: int) -> Any:
+        """A NumPy array of independent samples."""
+        raise NotImplementedError
+
+    def raw_moment(self, n: int) -> Ratio:
+        return (-1) ** n * factorial(n) * self._at_zero[n]
+
+    def taylor(self, point: Ratio, value: Ratio | None = None) -> Coefficients:
+        """The transform's Taylor coefficients at a point other than 0, where it may be known to be `value`."""
+        near = Series.about(point)
+        expanded = near.lift(expansion(self.expression(S), S, near))
+
+        def coefficient(j: int) -> Ratio:
+            if j == 0 and point.atoms:
+                return compact(self.expression(factored(point))) if value is None else value
+            return expanded[j] if expanded[j].size <= 3 else folded(factored(expanded[j]))
+
+        return coefficient
+
+    def poisson_probability(self, rate: Ratio, count: Ratio, terms: Ratio = ONE) -> Ratio:
+        """The chance of `count` Poisson events of this rate during the sum of `terms` such times."""
+        if count.integer is None or terms.integer is None:
+            s = sp.Symbol("s" if all(x.name != "s" for x in self.symbols | (count + terms).free_symbols) else "s_")
+            slope = sp.Derivative(self.expression(s) ** terms.expr, (s, count.expr))
+            raise NeedsNumbers((-rate.expr) ** count.expr / sp.factorial(count.expr) * sp.Subs(slope, s, rate.expr))
+        near = Series.about(rate)
+        return (-rate) ** count.integer * series.coefficient(series.power(self.transform(near), terms), near, count.integer)
+
+    def closed_forms(self) -> dict[str, Any]:
+        """Fields of `Time`, such as its `tail` and `density`, that need no inversion."""
+        return {}
+
+    @cached_property
+    def _at_zero(self) -> Series:
+        origin = Series.about(ZERO)
+        return origin.lift(expansion(self.expression(S), S, origin))
+
+    def expansion_at(self, point: Ratio, value: Ratio | None = None) -> Coefficients:
+        if point:
+            return self.taylor(point, value)
+        return lambda j: (-1) ** j * named(f"m{j}", self.raw_moment(j)) / factorial(j) if j else ONE
+
+    def transform(self, s: Value) -> Value:
+        """The transform of a number or a series."""
+        return series.apply(self.expansion_at, s)
+
+    def derivative(self, order: int, point: Ratio) -> Ratio:
+        return self.expansion_at(point)(order) * factorial(order)
+
+    @cached_property
+    def fraction(self) -> tuple[list[Ratio], list[Ratio]]:
+        """For a rational law, the coefficients of the numerator and of the monic denominator."""
+        value = unfolded(ratio(self.expression(S)), S)
+        top, bottom = value.numerator.coefficients(S), value.denominator.coefficients(S)
+        return [c / bottom[-1] for c in top], [c / bottom[-1] for c in bottom]
+
+    def continued(self, s: Value) -> Value:
+        """The transform, by plain arithmetic if it is rational, so that `s` may be a series about a pole."""
+        if not self.is_rational:
+            return self.transform(s)
+        return polynomial(self.fraction[0], s) / polynomial(self.fraction[1], s)
+
+    @cached_property
+    def exponential_rate(self) -> Ratio | None:
+        """The rate, if the law is exponential, in whatever way it was written."""
+        return self.fraction[0][0] if self.is_rational and list(map(len, self.fraction)) == [1, 2] else None
+
+    @property
+    def atom_at_zero(self) -> Ratio:
+        return self.fraction[0][-1] if self.is_rational and len(self.fraction[0]) == len(self.fraction[1]) else ZERO
+
+    @property
+    def jumps(self) -> tuple[Ratio, ...]:
+        return self.breaks if self.has_atoms else ()
+
+    def time(self) -> Time:
+        def hints(s: Expr) -> Hints:
+            start = None if self.has_atoms else self.atom_at_zero
+            return Hints(earliest=self.minimum, start=start, jumps=self.jumps, piece_poles=ONE)
+
+        def moment(n: Ratio) -> Ratio:
+            return general._moment(n) if n.integer is None else self.raw_moment(n.integer)
+
+        general = Time(transform=self.transform, hints=hints, kinks=self.breaks, is_bounded=self.is_bounded)
+        return Time(**(vars(general) | {"known_moment": moment} | self.closed_forms()))
+
+    @property
+    def _recipe(self) -> Recipe:  # type: ignore[override]
+        return Recipe(self)
+
+    @property
+    def _conditions(self) -> tuple[Condition, ...]:
+        return self.conditions
+
+    @property
+    def _symbols(self) -> frozenset[Expr]:
+        return self.symbols
+
+    def _substituted(self, values: dict[Expr, Ratio], laws: dict[str, Any]) -> "Law":
+        return self.substituted(values, laws)
+
+    def _answer(self, recipe: Recipe) -> tuple[Any, tuple[Expr, ...]]:
+        time = self.time()
+        time.extras["lst_derivative"] = self._checked_derivative
+        return recipe.follow(time), ()
+
+    def _checked_derivative(self, order: Ratio, point: Ratio) -> Ratio:
+        require_whole(order, "the order of a derivative", most=limits.MOMENT_ORDER)
+        return self.derivative(int(order.number), point)
+
+    @cached_property
+    def symbols(self) -> frozenset[Expr]:
+        def of(part: Any) -> frozenset[Expr]:
+            if isinstance(part, tuple):
+                return frozenset().union(*map(of, part))
+            return part.symbols if isinstance(part, Law) else getattr(part, "free_symbols", frozenset())
+
+        return of((*self._positional, *self._keywords.values())) - {S}
+
+    def substituted(self, values: dict[Expr, Ratio], laws: dict[str, "Law"]) -> "Law":
+        def image(part: Any) -> Any:
+            if isinstance(part, tuple):
+                return tuple(map(image, part))
+            if isinstance(part, Law):
+                return part.substituted(values, laws)
+            return substituted(part, values) if isinstance(part, Ratio) else part
+
+        if not laws and not self.symbols & values.keys():
+            return self
+        try:
+            return type(self)(*image(self._positional), **{k: image(v) for k, v in self._keywords.items()})
+        except ZeroDivisionError:
+            raise InputError(f"a parameter of {self} is infinite or undefined at that point") from None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), **self._keywords), self._positional
+
+    @property
+    def _key(self) -> tuple[Any, ...]:
+        return type(self), self._positional, tuple(self._keywords.items())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Law) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __repr__(self) -> str:
+        def shown(part: Any) -> str:
+            if isinstance(part, tuple):
+                return f"[{', '.join(map(shown, part))}]"
+            return inputs.written(part) if isinstance(part, Ratio) else str(part)
+
+        parts = [*map(shown, self._positional), *(f"{k}={shown(v)}" for k, v in self._keywords.items())]
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+
+def _frozen(part: Any) -> Any:
+    return tuple(map(_frozen, part)) if isinstance(part, list | tuple) else part
+
+
+def compact(expr: Expr) -> Ratio:
+    """A transform's value: expanded if it is of first order, and otherwise kept as it was written."""
+    return value if expanded_size(expr) < 8 and (value := ratio(expr)).size <= 3 else folded(expr)
+
+
+def as_float(value: Ratio) -> float:
+    return float(value.number) if value.number is not None else float(certified(value, 17).as_sympy())

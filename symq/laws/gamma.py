@@ -1,0 +1,111 @@
+"""Gamma laws, with the Erlang and the exponential law among them."""
+
+from functools import cached_property
+from math import factorial
+from typing import Any
+
+import sympy as sp
+
+from symq import limits
+from symq.algebra.nodes import Expr, Named
+from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, power, product, ratio
+from symq.algebra.series import Coefficients
+from symq.laws.base import Law, as_float
+from symq.laws.checks import Checks
+
+_LONGEST_WRITTEN_TAIL = 12
+
+
+class Gamma(Law):
+    """Gamma(shape, rate=), or with scale= or mean=. Libraries disagree on a bare second argument."""
+
+    def __init__(self, shape: Any, *bare: Any, rate: Any = None, scale: Any = None, mean: Any = None) -> None:
+        checks = Checks("Gamma")
+        if bare:
+            raise checks.fail("say whether the second argument is the rate or the scale: rate=, scale= or mean=")
+        self.shape = checks.positive("the shape", shape)
+        name, value = checks.one_of(rate=rate, scale=scale, mean=mean)
+        self.rate = {"rate": value, "scale": 1 / value, "mean": self.shape / value}[name]
+        limits.check(self.shape.integer or 0, 10**12, "Gamma: the shape")
+        super().__init__(checks, self.shape, rate=self.rate)
+
+    @property
+    def is_rational(self) -> bool:  # type: ignore[override]
+        return self.shape.integer is not None and self.shape.integer <= limits.PHASES
+
+    @cached_property
+    def exponential_rate(self) -> Ratio | None:
+        return self.rate if self.shape == 1 else None
+
+    @property
+    def atom_at_zero(self) -> Ratio:
+        return ZERO
+
+    def expression(self, s: Expr) -> Expr:
+        rate = factored(self.rate)
+        base = rate / (rate + s)
+        # SymPy would raise the rate to the power, and Erlang(200, 200) would show 460 digits.
+        is_large = (self.shape.integer or 0) > 4 or self.shape.integer is None
+        return sp.Pow(Named("", base), self.shape.expr) if is_large else base**self.shape.expr
+
+    def raw_moment(self, n: int) -> Ratio:
+        return product(self.shape + i for i in range(n)) / self.rate**n
+
+    def taylor(self, point: Ratio, value: Ratio | None = None) -> Coefficients:
+        known = power(self.rate / (self.rate + point), self.shape) if value is None else value
+        return lambda j: known * product(self.shape + i for i in range(j)) / factorial(j) / (-self.rate - point) ** j
+
+    def poisson_probability(self, rate: Ratio, count: Ratio, terms: Ratio = ONE) -> Ratio:
+        shape, both = self.shape * terms, self.rate + rate
+        if count.integer is not None and count.integer <= 8:
+            ways = product((shape + i) / (i + 1) for i in range(count.integer))
+        elif shape.integer is not None and shape.integer <= 4:
+            ways = product((count + i) / i for i in range(1, shape.integer))
+        else:
+            ways = ratio(sp.binomial((shape + count - 1).expr, count.expr))
+        return ways * power(self.rate / both, shape) * power(rate / both, count)
+
+    def closed_forms(self) -> dict[str, Any]:
+        shape, rate = self.shape, self.rate
+        whole = ratio(sp.gamma(shape.expr, evaluate=(shape.integer or 0) < 20))
+
+        def moment(n: Ratio) -> Ratio:
+            if n.integer is not None:
+                return self.raw_moment(n.integer)
+            return ratio(sp.factorial((shape + n - 1).expr)) / whole * power(rate, -n)
+
+        def tail(x: Ratio) -> Ratio:
+            return Ratio.atom(sp.uppergamma(shape.expr, factored(rate * x), evaluate=False)) / whole if x else ONE
+
+        def density(x: Ratio) -> Ratio:
+            return rate * power(rate * x, shape - 1) * exp(-rate * x) / whole
+
+        is_short = self.is_rational and (shape.integer or 0) <= _LONGEST_WRITTEN_TAIL
+        return {"known_moment": moment, "density": density} | ({} if is_short else {"tail": tail})
+
+    def draw(self, rng: Any, size: int) -> Any:
+        return rng.gamma(as_float(self.shape), 1 / as_float(self.rate), size)
+
+
+class Erlang(Gamma):
+    """Erlang(k, rate): k phases, each with this rate; or with the mean= of the whole. k may be a symbol."""
+
+    def __init__(self, k: Any = None, rate: Any = None, *, mean: Any = None, shape: Any = None) -> None:
+        checks = Checks("Erlang")
+        if k is not None and shape is not None:
+            raise checks.fail("k and shape are the same parameter; give one of them")
+        advice = "; for any other shape use Gamma(shape, rate=...)"
+        self.shape = checks.whole("the number of phases", shape if k is None else k, limits.PHASES, advice)
+        name, value = checks.one_of(rate=rate, mean=mean)
+        self.rate = value if name == "rate" else self.shape / value
+        Law.__init__(self, checks, self.shape, self.rate)
+
+
+class Exponential(Gamma):
+    """Exponential(rate), or with mean=. Exp is the same."""
+
+    def __init__(self, rate: Any = None, *, mean: Any = None) -> None:
+        checks = Checks("Exponential")
+        name, value = checks.one_of(rate=rate, mean=mean)
+        self.shape, self.rate = ONE, value if name == "rate" else 1 / value
+        Law.__init__(self, checks, self.rate)

@@ -1,0 +1,113 @@
+"""The named families of laws made of exponential phases."""
+
+from typing import Any
+
+import sympy as sp
+
+from symq.algebra.nodes import Expr
+from symq.algebra.ratio import Ratio, factored
+from symq.laws.base import Law, as_float
+from symq.laws.checks import Checks
+
+
+def _phase(rate: Ratio, s: Expr) -> Expr:
+    return factored(rate) / (factored(rate) + s)
+
+
+def choose(rng: Any, probabilities: list[Ratio], size: int) -> Any:
+    return rng.choice(len(probabilities), size, p=[as_float(p) for p in probabilities])
+
+
+def _means(rates: list[Ratio]) -> Any:
+    import numpy as np
+
+    return 1 / np.array([as_float(rate) for rate in rates])
+
+
+class Hyperexponential(Law):
+    """Hyperexponential(probabilities, rates): one exponential phase, chosen at random."""
+
+    is_rational = True
+
+    def __init__(self, probabilities: Any, rates: Any) -> None:
+        checks = Checks("Hyperexponential")
+        self.rates = checks.rates(rates)
+        self.probabilities = checks.distribution("probabilities", probabilities)
+        if len(self.rates) != len(self.probabilities):
+            counts = f"{len(self.probabilities)} probabilities and {len(self.rates)} rates"
+            raise checks.fail(f"give one rate for each probability, not {counts}")
+        super().__init__(checks, self.probabilities, self.rates)
+
+    def expression(self, s: Expr) -> Expr:
+        return sp.Add(*(factored(p) * _phase(r, s) for p, r in zip(self.probabilities, self.rates, strict=True)))
+
+    def draw(self, rng: Any, size: int) -> Any:
+        return rng.exponential(_means(self.rates)[choose(rng, self.probabilities, size)])
+
+
+class Hypoexponential(Law):
+    """Hypoexponential(rates): exponential phases, one after another."""
+
+    is_rational = True
+
+    def __init__(self, rates: Any) -> None:
+        checks = Checks("Hypoexponential")
+        self.rates = checks.rates(rates)
+        super().__init__(checks, self.rates)
+
+    def expression(self, s: Expr) -> Expr:
+        return sp.Mul(*(_phase(rate, s) for rate in self.rates))
+
+    def draw(self, rng: Any, size: int) -> Any:
+        return sum(rng.exponential(mean, size) for mean in _means(self.rates))
+
+
+class MixedErlang(Law):
+    """MixedErlang(probabilities, rate): entry i is the chance of i phases, from 1."""
+
+    is_rational = True
+
+    def __init__(self, probabilities: Any, rate: Any) -> None:
+        checks = Checks("MixedErlang")
+        self.rate = checks.positive("the rate", rate)
+        self.probabilities = checks.distribution("probabilities", probabilities)
+        super().__init__(checks, self.probabilities, self.rate)
+
+    def expression(self, s: Expr) -> Expr:
+        phase = _phase(self.rate, s)
+        return sp.Add(*(factored(p) * phase**i for i, p in enumerate(self.probabilities, 1) if p))
+
+    def draw(self, rng: Any, size: int) -> Any:
+        return rng.gamma(choose(rng, self.probabilities, size) + 1, 1 / as_float(self.rate))
+
+
+class Coxian(Law):
+    """Coxian(rates, continue_probabilities): after each phase but the last, go on with the given chance."""
+
+    is_rational = True
+
+    def __init__(self, rates: Any, continue_probabilities: Any) -> None:
+        checks = Checks("Coxian")
+        self.rates = checks.rates(rates)
+        entries = checks.entries("continue_probabilities", continue_probabilities, empty=True)
+        self.continuing = [checks.probability(p) for p in entries]
+        if len(self.continuing) != len(self.rates) - 1:
+            counts = f"{len(self.rates)} rates and {len(self.continuing)} probabilities"
+            raise checks.fail(f"give one continue probability fewer than rates, not {counts}")
+        super().__init__(checks, self.rates, self.continuing)
+
+    def expression(self, s: Expr) -> Expr:
+        reached, terms = sp.S.One, []
+        for rate, going_on in zip(self.rates, [*self.continuing, self.rates[0] * 0], strict=True):
+            reached *= _phase(rate, s)
+            terms.append(reached * factored(1 - going_on))
+            reached *= factored(going_on)
+        return sp.Add(*terms)
+
+    def draw(self, rng: Any, size: int) -> Any:
+        means = _means(self.rates)
+        times, is_alive = rng.exponential(means[0], size), True
+        for mean, going_on in zip(means[1:], self.continuing, strict=True):
+            is_alive = is_alive & (rng.random(size) < as_float(going_on))
+            times += is_alive * rng.exponential(mean, size)
+        return times

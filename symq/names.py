@@ -1,0 +1,35 @@
+"""One spelling for each parameter name, however it was typed."""
+
+import re
+import unicodedata
+
+from symq.errors import InputError
+
+_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lamda mu nu xi omicron pi rho varsigma sigma tau "
+    "upsilon phi chi psi omega"
+).split()
+LETTER_OF = {name: chr(ord("α") + i) for i, name in enumerate(_NAMES)} | {
+    name.capitalize(): chr(ord("Α") + i) for i, name in enumerate(_NAMES) if name != "varsigma"
+}
+_NAME_OF = {letter: name for name, letter in LETTER_OF.items()} | {"ŝ": "s_hat"}
+_VARIANTS = {"lambda": "lamda", "Lambda": "Lamda", "lambda_": "lamda"} | {
+    f"var{name}": name for name in ("epsilon", "theta", "phi", "rho", "kappa")
+}
+
+
+def canonical(name: str) -> str:
+    """λ, \\lambda and lambda are `lamda`, as SymPy spells it; a_2, a_{2} and a₂ are `a2`."""
+    plain = unicodedata.normalize("NFKC", name).strip()
+    plain = "".join(_NAME_OF.get(letter, letter) for letter in plain if letter not in "\\{}")
+    plain = re.sub(r"(?<=[^\W\d_])_(?=\d+$)", "", plain)
+    stem, rest = re.fullmatch(r"([^\W\d_]*)(.*)", plain, re.DOTALL).groups()  # type: ignore[union-attr]
+    plain = _VARIANTS.get(plain) or _VARIANTS.get(stem, stem) + rest
+    if not plain.isidentifier() or plain.startswith("_"):
+        raise InputError(f"{name!r} cannot name a parameter: start with a letter, then use letters, digits or _")
+    return plain
+
+
+def spoken(text: str) -> str:
+    """Text for people, with SymPy's spelling of lambda put right."""
+    return re.sub(r"\b([lL])amda(?![a-z])", r"\1ambda", text)

@@ -1,0 +1,1 @@
+"""Certified evaluation and numerical inversion. Nothing here knows of queues."""

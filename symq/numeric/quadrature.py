@@ -1,0 +1,81 @@
+"""Integrals with no closed form."""
+
+from collections.abc import Callable
+
+from flint import acb, arb
+
+from symq.numeric.precision import NAN, Ball, real_if_exact, widened, working_bits
+
+Function = Callable[[Ball], Ball]
+
+_LEVELS = 9
+_LONGEST_SIDE = 400
+
+
+def log_concave_integral(integrand: Function, envelope: Function) -> Ball:
+    """A certified integral over the real line, of an entire function under a log-concave envelope.
+
+    Past a point where the envelope falls, it falls at least as fast as there, which bounds each tail.
+    """
+    epsilon = arb(2) ** -working_bits()
+    ends, peak, tails = [], envelope(arb(0)).upper(), arb(0)
+    for direction in (-1, 1):
+        y, before = arb(0), envelope(arb(0))
+        for _ in range(100_000):
+            y += direction
+            here = envelope(y)
+            peak = max(peak, here.upper())
+            if here < before / 2 and here < epsilon * peak:
+                break
+            before = here
+        else:
+            return NAN
+        ends.append(y)
+        tails += 2 * here
+    value = acb.integral(lambda y, _: acb(integrand(y)), ends[0], ends[1], abs_tol=epsilon * peak)
+    return widened(real_if_exact(value), tails)
+
+
+def double_exponential(function: Function, low: Ball | None, high: Ball | None) -> Ball:
+    """The tanh-sinh rule and its kin for infinite ends (None). The error is estimated from halving the step."""
+    half_pi = arb.pi() / 2
+
+    def term(t: Ball) -> Ball:
+        if low is None and high is None:
+            return function(t.sinh().mid()) * t.cosh()
+        if low is None or high is None:
+            distance = (t - (-t).exp()).exp()
+            x = high - distance if low is None else low + distance
+            return function(x.mid()) * distance * (1 + (-t).exp())
+        u = half_pi * t.sinh()
+        distance = (high - low) / (1 + (2 * abs(u)).exp())
+        x = low + distance if t < 0 else high - distance
+        return function(x.mid()) * (high - low) / 2 * half_pi * t.cosh() / u.cosh() ** 2
+
+    # Points closer to an end than the precision resolves are lost, so aim at two thirds of it.
+    epsilon = arb(2) ** -(2 * working_bits() // 3)
+    total, reach = term(arb(0)), []
+    scale = abs(total).upper()
+    for direction in (-1, 1):
+        small = 0
+        for k in range(1, _LONGEST_SIDE):
+            value = term(arb(direction * k) / 4)
+            if not value.is_finite():
+                return NAN
+            total, scale = total + value, max(scale, abs(value).upper())
+            small = small + 1 if abs(value).lower() < epsilon * scale and k > 8 else 0
+            if small == 2:
+                break
+        else:
+            return NAN
+        reach.append(k)
+    estimate, errors = total / 4, []
+    for level in range(1, _LEVELS):
+        odd = range(1 - reach[0] * 2**level, reach[1] * 2**level, 2)
+        total += sum(term(arb(k) / 2 ** (level + 2)) for k in odd)
+        refined = total / 2 ** (level + 2)
+        errors.append(abs(refined.mid() - estimate.mid()).upper())
+        estimate = refined
+        if errors[-1] < epsilon * scale:
+            return widened(estimate, 100 * epsilon * scale)
+    return widened(estimate, 100 * max(errors[-3:]))

@@ -1,0 +1,141 @@
+"""Certified roots. Each function returns balls that contain the true root, or nan at too low a precision."""
+
+from collections.abc import Callable
+from functools import cmp_to_key
+from typing import Any
+
+from flint import acb, acb_poly, arb
+
+from symq.numeric.precision import NAN, Ball, precision, real_if_exact, widened, working_bits
+
+Function = Callable[[Ball], Ball]
+
+_MOST_STEPS = 400
+
+
+def sign_change(function: Function, low: Ball, high: Ball | None) -> Ball:
+    """The point at which `function` turns from negative to positive; `high` is None for no upper end.
+
+    Secant steps find it, and bisection guards them. The certificate is the last bracket: an end moves only
+    to a point whose sign is certain. The ends themselves are never evaluated.
+    """
+    start, tolerance = low.lower(), arb(2) ** (8 - working_bits())
+    left, right = start, None if high is None else high.upper()
+    x = (low + 1).mid() if high is None else ((low + high) / 2).mid()
+    last, widths, stride = None, [], 1
+    for _ in range(_MOST_STEPS + working_bits()):
+        y = function(x).real
+        if y < 0:
+            left = x
+        elif y > 0:
+            right = x
+        else:
+            return _enclose(function, x, left, right, tolerance)
+        if right is None:
+            stride += 1
+            if stride > 64:
+                return NAN
+            last, x = (x, y.mid()), (start + (x - start) * 2 ** (stride // 2)).mid()
+            continue
+        width = right - left
+        if width <= tolerance * (abs(left) + abs(right)) or width <= tolerance**4:
+            return left.union(right)
+        guess = NAN
+        if last is not None and y.mid() != last[1]:
+            guess = (x - y.mid() * (x - last[0]) / (y.mid() - last[1])).mid()
+        step = abs(guess - x)
+        if step <= tolerance * abs(x):
+            found = _enclose(function, x, left, right, tolerance)
+            if found.rad() <= tolerance.sqrt() * abs(x):
+                return found
+            guess = NAN
+        if not left < guess < right or (len(widths) > 1 and not step < widths[-2] / 2):
+            guess = ((left + right) / 2).mid()
+            if left == start or (high is not None and right == high.upper()):
+                # The root may hug an end that has not moved yet, so close in on it ever faster.
+                stride = stride + 1 if stride < 4 else stride * 2
+                end, other = (left, right) if left == start else (right, left)
+                near = (end + (other - end) / arb(2) ** (stride - 1)).mid()
+                guess = near if left < near < right else guess
+            elif right - start > 16 * (left - start):
+                guess = (start + ((left - start) * (right - start)).sqrt()).mid()
+            if not left < guess < right:
+                break
+        widths.append(abs(guess - x))
+        last, x = (x, y.mid()), guess
+    return NAN if right is None else left.union(right)
+
+
+def _enclose(function: Function, x: Ball, left: Ball, right: Ball | None, tolerance: Ball) -> Ball:
+    """Pull both ends of the bracket in around `x`, as far as the signs are certain."""
+    for direction in (-1, 1):
+        reach, growth = tolerance * (abs(x) if x != 0 else 1), 16
+        for _ in range(16):
+            trial = (x + direction * reach).mid()
+            if trial <= left or (right is not None and trial >= right):
+                break
+            y = function(trial).real
+            if y < 0:
+                left = trial
+            elif y > 0:
+                right = trial
+            if y * direction > 0:
+                break
+            reach, growth = reach * growth, min(growth * growth, 2 ** (working_bits() // 8))
+    return NAN if right is None else left.union(right)
+
+
+def fixed_point(function: Function, slope: Function, centre: Ball, radius: Ball) -> Ball:
+    """The one fixed point of a map of the disc into itself: Newton's method, certified by Krawczyk's test."""
+    x, tolerance = acb(centre.mid()), arb(2) ** (16 - working_bits())
+    for _ in range(_MOST_STEPS):
+        image = function(x)
+        trial = (x - (x - image) / (1 - slope(x))).mid()
+        if not abs(trial - centre) < radius:
+            trial = acb(image.mid())
+        step, x = abs(trial - x), trial
+        if not step.is_finite():
+            return NAN
+        if step <= tolerance * abs(x) + 4 * image.rad():
+            break
+    inverse = (1 / (1 - slope(x))).mid()
+    correction = inverse * (x - function(x))
+    box = widened(acb(0), 4 * abs(correction) + tolerance * abs(x))
+    image = (1 - inverse * (1 - slope(x + box))) * box - correction
+    return x + image if box.contains_interior(image) and abs(x + image - centre) < radius else NAN
+
+
+def _by_real_part(a: Any, b: Any) -> int:
+    if a.real.overlaps(b.real):
+        return -1 if a.imag.mid() < b.imag.mid() else 1
+    return -1 if a.real < b.real else 1
+
+
+def rational_polynomial_roots(polynomial: Any) -> list[Ball]:
+    """All roots, repeated ones repeated, by real part and then by imaginary part."""
+    roots = [root for root, multiplicity in polynomial.complex_roots() for _ in range(multiplicity)]
+    return [real_if_exact(root) for root in sorted(roots, key=cmp_to_key(_by_real_part))]
+
+
+def polynomial_roots(coefficients: list[Ball]) -> list[Ball]:
+    """The same for a square-free polynomial whose coefficients are balls."""
+    bits, failure = working_bits(), [NAN] * (len(coefficients) - 1)
+    if coefficients[-1].contains(0) or not all(c.is_finite() for c in coefficients):
+        return failure
+    polynomial = acb_poly(coefficients)
+    try:
+        with precision(bits):
+            isolated = polynomial.roots(maxprec=2 * bits)
+    except ValueError:
+        return failure
+    slope = polynomial.derivative()
+    return sorted((_refined(polynomial, slope, root) for root in isolated), key=cmp_to_key(_by_real_part))
+
+
+def _refined(polynomial: Any, slope: Any, root: Ball) -> Ball:
+    """Newton steps from an isolated root. Some root lies within degree·|p/p′| of any point."""
+    x = root.mid()
+    for _ in range(working_bits().bit_length()):
+        x = (x - polynomial(x) / slope(x)).mid()
+    tight = widened(x, polynomial.degree() * abs(polynomial(x) / slope(x)))
+    return tight if root.contains(tight) else root

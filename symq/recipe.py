@@ -1,0 +1,151 @@
+"""A request for one quantity: what it is asked of, and the chain of names and arguments that leads to it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Protocol
+
+import sympy as sp
+
+from symq import inputs
+from symq.algebra import nodes
+from symq.algebra.nodes import Expr
+from symq.algebra.ratio import Ratio, ratio
+from symq.algebra.region import Condition, current, require, sign, within
+from symq.algebra.substitution import substituted
+from symq.errors import InputError, NeedsNumbers, NotAvailableError
+from symq.formula import Formula
+
+_ORDINALS = ["zeroth", "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"]
+
+
+class Subject(Protocol):
+    """A queue or a law."""
+
+    @property
+    def _conditions(self) -> tuple[Condition, ...]: ...
+
+    @property
+    def _symbols(self) -> frozenset[Expr]: ...
+
+    def _substituted(self, values: dict[Expr, Ratio], laws: dict[str, Any]) -> "Subject": ...
+
+    def _answer(self, recipe: "Recipe") -> tuple[Any, tuple[Expr, ...]]:
+        """The end of the recipe's path, and the aliases for writing it."""
+
+
+class Link(NamedTuple):
+    """One name in a path. `arguments` is None if it is not called; text among them names a quantity."""
+
+    name: str
+    arguments: tuple[Ratio | str, ...] | None = None
+
+    def __str__(self) -> str:
+        if self.arguments is None:
+            return self.name
+        shown = [x if isinstance(x, str) else inputs.short(x) for x in self.arguments]
+        return f"{self.name}({', '.join(shown)})"
+
+
+@dataclass(frozen=True)
+class Recipe:
+    subject: Subject
+    path: tuple[Link, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+
+    def then(self, name: str, *arguments: Any) -> "Recipe":
+        converted = [inputs.exact(x) for x in arguments]
+        link = Link(name, tuple(value for value, _ in converted) if arguments else None)
+        conditions = self.conditions + tuple(c for _, own in converted for c in own)
+        return Recipe(self.subject, (*self.path, link), conditions)
+
+    @property
+    def label(self) -> str:
+        is_law = hasattr(self.subject, "taylor")
+        return ".".join(map(str, (self.subject, *self.path) if is_law else self.path))
+
+    @property
+    def symbols(self) -> frozenset[Expr]:
+        arguments = (x for link in self.path for x in link.arguments or () if isinstance(x, Ratio))
+        return self.subject._symbols.union(*(x.free_symbols for x in arguments))
+
+    def substituted(
+        self, values: dict[Expr, Ratio], laws: dict[str, Any], inherited: Iterable[Condition] = ()
+    ) -> "Recipe":
+        subject = self.subject._substituted(values, laws) if laws or self.subject._symbols & values.keys() else self.subject
+        transforms = {name: law.derivative for name, law in laws.items()}
+        with within([*subject._conditions, *inherited]) as region:
+            values = values | {sp.Symbol(f"{name.lower()}1"): law.raw_moment(1) for name, law in laws.items()}
+
+            def image(x: Any) -> Any:
+                return substituted(x, values, transforms) if isinstance(x, Ratio) else x
+
+            try:
+                for condition in self.conditions:
+                    require(condition.about(image(condition.value)))
+                path = tuple(Link(n, args and tuple(map(image, args))) for n, args in self.path)
+            except ZeroDivisionError:
+                raise InputError("an argument of the quantity is infinite or undefined at that point") from None
+        return Recipe(subject, path, tuple(c for c in region.conditions if c not in subject._conditions))
+
+    def follow(self, start: Any) -> Any:
+        """Walk the path from a theory or a variable."""
+        for i, (name, arguments) in enumerate(self.path):
+            if name == "quantile":
+                earlier = replace(self, path=self.path[:i])
+                return start.quantile(*arguments or (), cdf=lambda x: earlier.then("cdf", x)._derived()[0])  # noqa: B023
+            start = start.member(name)(*arguments or ())
+        return start
+
+    def target(self) -> Any:
+        """The variable at the end of the path, to learn what it offers."""
+        with within([*self.subject._conditions, *self.conditions]):
+            return self.subject._answer(self)[0]
+
+    def _derived(self) -> tuple[Ratio, tuple[Expr, ...]]:
+        try:
+            value, aliases = self.subject._answer(self)
+        except NeedsNumbers as need:
+            symbols = tuple(sorted(self.symbols, key=str))
+            if not symbols:
+                raise NotAvailableError(f"symq has no method for {self.label} with these laws") from None
+            return Ratio.atom(nodes.Deferred(nodes.Payload(Pending(self, symbols, need.display)), sp.Tuple(*symbols))), ()
+        except ZeroDivisionError:
+            raise InputError(f"{self.label} is infinite or undefined") from None
+        return _settled(value, self.label), aliases
+
+    def derive(self) -> Formula:
+        with within([*self.subject._conditions, *self.conditions]):
+            value, aliases = self._derived()
+            return Formula(value, _conditions=current().conditions, _aliases=aliases, _origin=self)
+
+
+@dataclass(frozen=True)
+class Pending:
+    """A recipe that waits for values; see `nodes.Deferred`."""
+
+    recipe: Recipe
+    symbols: tuple[Expr, ...]
+    display: Expr = field(repr=False)
+
+    def resolve(self, values: tuple[Expr, ...]) -> Expr:
+        changed = {s: ratio(x) for s, x in zip(self.symbols, values, strict=True) if s != x}
+        return self.recipe.substituted(changed, {}).derive()._value.expr
+
+    def __str__(self) -> str:
+        return self.recipe.label
+
+
+def _settled(value: Ratio, label: str) -> Ratio:
+    """Infinity, or an error, if the result needs a moment that is infinite or was not given."""
+    missing = [part for part in nodes.walk(*value.atoms) if isinstance(part, nodes.MissingMoment)]
+    if not missing:
+        return value
+    highest = max(missing, key=lambda moment: (not moment.infinite, moment.order))
+    which = f"the {_ORDINALS[highest.order]} moment" if highest.order < 10 else f"moment {highest.order}"
+    if not highest.infinite:
+        raise InputError(f"{label} needs {which} of {highest.law}, which was not given; give {highest.order} moments")
+    opaque = [atom for atom in value.atoms if not isinstance(atom, nodes.MissingMoment | nodes.Named)]
+    if set(missing) & set(nodes.walk(*opaque, *value.denominator.atoms)):
+        raise InputError(f"{label} is undefined, because {which} of {highest.law} is infinite")
+    weight = sign(value.coefficients(highest)[-1]) if highest in value.atoms else None
+    return ratio(sp.oo) * (-1 if weight is not None and weight.direction < 0 else 1)

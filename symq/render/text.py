@@ -1,0 +1,90 @@
+"""Results for a terminal."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+import sympy as sp
+
+from symq.algebra import nodes
+from symq.algebra.nodes import Expr
+from symq.names import spoken
+from symq.render.arrange import equation_sides
+from symq.render.printer import Printer
+
+if TYPE_CHECKING:
+    from symq.formula import Formula
+    from symq.presentation import Definition
+
+
+class TextPrinter(Printer):
+    """What it writes can be typed back into symq."""
+
+    power_sign = "^"
+    relations: ClassVar[dict[str, str]] = {"==": "{} = {}"}
+
+    def symbol(self, name: str) -> str:
+        return spoken(name)
+
+    def print_Piecewise(self, *pairs: Expr) -> str:
+        branches = (self(value) if test is sp.true else f"{self(value)} if {self(test)} else" for value, test in pairs)
+        return f"({' '.join(branches)})"
+
+    def print_And(self, *parts: Expr) -> str:
+        return " and ".join(map(self, parts))
+
+    def print_Contains(self, element: Expr, _: Expr) -> str:
+        return f"{self(element)} whole"
+
+    def print_RootSum(self, polynomial: Expr, term: Expr) -> str:
+        x = term.variables[0]
+        return f"sum_over_roots({self(term.expr)}, {self(x)}, {self(polynomial, x)})"
+
+    def print_Sum(self, term: Expr, limits: Expr) -> str:
+        return self.function("sum", [self(term), *map(self, limits)])
+
+    def print_Integral(self, term: Expr, limits: Expr) -> str:
+        return self.function("integral", [self(term), *map(self, limits)])
+
+
+def plain_text(expr: Expr, main: Expr = None) -> str:
+    return TextPrinter()(expr, main)
+
+
+def selection_text(definition: "Definition", printer: Printer | None = None) -> str:
+    write, symbol = printer or Printer(), definition.symbol
+    if definition.interval is None:
+        side = "<" if definition.side < 0 else ">"
+        return f"re({write(symbol)}) {side} 0: root {(definition.rank or 0) + 1}, by rising real and then imaginary part"
+    low, high = definition.interval
+    if definition.interior:
+        return f"{write(low)} < {write(symbol)}" + (f" < {write(high)}" if high is not sp.oo else "")
+    which = "largest" if definition.node.disc and definition.node.disc[1] != 0 else "least"
+    if sp.I in nodes.walk(definition.node):
+        return f"abs({write(symbol - definition.node.disc[1])}) <= {write(high)}"
+    return f"the {which} root with {write(low)} <= {write(symbol)} <= {write(high)}"
+
+
+def definition_text(definition: "Definition") -> str:
+    symbol = definition.symbol
+    if definition.abbreviates is not None:
+        return f"{plain_text(symbol)} = {plain_text(definition.abbreviates)}"
+    left, right = equation_sides(definition.equation, symbol)
+    equation = f"{plain_text(left, symbol)} = {plain_text(right)}"
+    return f"{plain_text(symbol)} solves {equation}, with {selection_text(definition, TextPrinter())}"
+
+
+def clauses(where: Sequence["Definition"], conditions: Iterable[Expr], notes: Sequence[str] | None = None) -> list[str]:
+    """The lines under a formula. `notes` follow the definitions, one each."""
+    lines = [
+        f"  {'where' if i == 0 else '     '} {definition}{notes[i] if notes else ''}" for i, definition in enumerate(where)
+    ]
+    stated = " and ".join(map(plain_text, conditions))
+    return [*lines, f"  for   {stated}"] if stated else lines
+
+
+def formula_text(formula: "Formula") -> str:
+    if formula.expr is None:
+        head = f"{formula.label or 'a formula'}: numerical, with no closed form; use evalf"
+    else:
+        head = plain_text(formula.expr)
+    return "\n".join([head, *clauses(formula.where, formula.conditions)])

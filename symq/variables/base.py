@@ -1,0 +1,105 @@
+"""What times and counts share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from symq import inputs, limits
+from symq.algebra.ratio import ONE, Ratio
+from symq.algebra.region import Condition, is_negative, require
+from symq.errors import InputError, NotAvailableError
+
+
+def require_finite(value: Ratio, what: str) -> None:
+    if inputs.is_infinite(value):
+        raise InputError(f"{what} must be finite")
+
+
+def require_nonnegative(value: Ratio, what: str) -> None:
+    require_finite(value, what)
+    require(Condition(value, "nonnegative", f"{what} must be a real number, 0 or more"))
+
+
+def require_whole(value: Ratio, what: str, least: int = 0, most: int | None = limits.COUNT) -> None:
+    require_finite(value, what)
+    message = f"{what} must be a whole number, {least} or more"
+    require(Condition(value, "integer", message))
+    require(Condition(value - least, "nonnegative", message))
+    if value.integer is not None and most is not None:
+        limits.check(value.integer, most, what)
+
+
+def require_right_half_plane(value: Ratio, what: str = "the argument of a transform") -> None:
+    require_finite(value, what)
+    require(Condition(value, "right half-plane", f"{what} must have a real part of 0 or more"))
+
+
+@dataclass(kw_only=True)
+class Members:
+    """Something on a recipe's path. `extras` are the members that only this one has."""
+
+    extras: dict[str, Callable[..., Any]] = field(default_factory=dict)
+
+    def member(self, name: str) -> Callable[..., Any]:
+        found = self.extras.get(name) or getattr(self, name, None)
+        if found is None:
+            kind = type(self).__name__.lower()
+            counterpart = {"pdf": "pmf", "pmf": "pdf", "lst": "pgf", "pgf": "lst"}.get(name)
+            if counterpart:
+                raise InputError(f"{name} does not apply to a {kind}; use {counterpart}")
+            raise NotAvailableError(f"{name} does not apply to this quantity of this queue")
+        return found
+
+
+@dataclass(kw_only=True)
+class Variable(Members):
+    transform: Callable[[Any], Any] | None = None
+    known_mean: Callable[[], Ratio] | None = None
+    known_moment: Callable[[Ratio], Ratio] | None = None
+    tail: Callable[[Ratio], Ratio] | None = None
+    """P(X > x) for x ≥ 0, where there is a better way than to invert the transform."""
+    mass: Callable[[], Ratio] | None = None
+    """P(X < ∞), if that may be below 1."""
+
+    def _transform(self, argument: Any) -> Any:
+        if self.transform is None:
+            known = "only the mean" if self.known_mean else "no transform"
+            raise NotAvailableError(f"symq has {known} of this quantity for this queue")
+        return self.transform(argument)
+
+    def _moment(self, n: Ratio) -> Ratio:
+        raise NotImplementedError
+
+    def _sf(self, x: Ratio) -> Ratio:
+        raise NotImplementedError
+
+    def mean(self) -> Ratio:
+        return self.moment(ONE)
+
+    def variance(self) -> Ratio:
+        second = self.moment(2 * ONE)
+        return second if inputs.is_infinite(second) else second - self.mean() ** 2
+
+    def scv(self) -> Ratio:
+        return self.variance() / self.mean() ** 2
+
+    def moment(self, n: Ratio) -> Ratio:
+        require_whole(n, "the order of a moment", most=limits.MOMENT_ORDER)
+        if n == 1 and self.known_mean:
+            return self.known_mean()
+        return (self.known_moment or self._moment)(n) if n else ONE
+
+    def sf(self, x: Ratio) -> Ratio:
+        if inputs.is_infinite(x):
+            return ONE if x.expr < 0 else 1 - (self.mass() if self.mass else ONE)
+        return ONE if is_negative(x) else self._sf(x)
+
+    def cdf(self, x: Ratio) -> Ratio:
+        return 1 - self.sf(x)
+
+    def _require_probability(self, p: Ratio) -> None:
+        require_finite(p, "the probability of a quantile")
+        for gap in (p, 1 - p):
+            require(Condition(gap, "positive", "the probability of a quantile must lie strictly between 0 and 1"))
+        if self.mass:
+            require(Condition(self.mass() - p, "positive", "the quantile is infinite: the queue is overloaded", False))

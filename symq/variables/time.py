@@ -1,0 +1,154 @@
+"""A nonnegative random time, given by its Laplace–Stieltjes transform."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import factorial
+from typing import Any
+
+import sympy as sp
+
+from symq.algebra import nodes, series
+from symq.algebra.calculus import require_decay
+from symq.algebra.laplace import Hints, from_parts, generating_coefficient, invert
+from symq.algebra.nodes import Expr
+from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, power, ratio
+from symq.algebra.region import Condition, current, is_negative, is_nonnegative, is_positive, within
+from symq.algebra.residues import is_rational, parts_at, principal_parts
+from symq.algebra.roots import real_root
+from symq.algebra.series import Series
+from symq.algebra.substitution import differentiated, limit_at
+from symq.errors import InputError, NeedsNumbers
+from symq.variables.base import Variable, require_nonnegative, require_right_half_plane
+
+
+def _plain_origin() -> Series:
+    return Series.about(ZERO)
+
+
+@dataclass(kw_only=True)
+class Time(Variable):
+    near_zero: Callable[[], Series] = _plain_origin
+    """The series about 0 at which the transform is cheapest to expand."""
+    density: Callable[[Ratio], Ratio] | None = None
+    inverse: Callable[[Ratio], Ratio] | None = None
+    """The quantile function."""
+    poles: Callable[[], list[Ratio]] | None = None
+    hints: Callable[[Expr], Hints] = lambda s: Hints(start=ZERO)
+    """About the distribution function, for a transform in the given symbol."""
+    kinks: tuple[Ratio, ...] = ()
+    """The density may jump at sums of these times."""
+    is_bounded: bool = False
+
+    @classmethod
+    def exponential(cls, rate: Ratio, weight: Ratio = ONE, **more: Any) -> "Time":
+        """Exponential with chance `weight`, and otherwise 0."""
+        return cls(
+            transform=lambda s: 1 - weight + weight * rate / (rate + s),
+            known_moment=lambda n: weight * ratio(sp.factorial(n.expr)) * power(rate, -n),
+            tail=lambda x: weight * exp(-rate * x),
+            density=lambda x: weight * rate * exp(-rate * x),
+            **more,
+        )
+
+    def _moment(self, n: Ratio) -> Ratio:
+        if n.integer is None:
+            self.near_zero()
+            s = sp.Dummy("s")
+            transform = self._transform(-ratio(s))
+            if not is_rational(transform, s):
+                raise NeedsNumbers
+            removable = [-point for point in self.hints(s).removable]
+            return ratio(sp.factorial(n.expr)) * generating_coefficient(transform, s, n, removable)
+        origin = self.near_zero()
+        value = series.coefficient_in(self._transform(origin), origin, n.integer)
+        return (-1) ** n.integer * factorial(n.integer) * value
+
+    def lst(self, s: Ratio) -> Ratio:
+        if not s:
+            return self.mass() if self.mass else ONE
+        inside = Condition(s, "right half-plane", "")
+        if current().holds(inside) is False or (s.size == 1 and s.expr.could_extract_minus_sign()):
+            self._require_convergence(s)
+        else:
+            require_right_half_plane(s)
+        return series.limit(self._transform, s)
+
+    def _require_convergence(self, point: Ratio) -> None:
+        if self.is_bounded:
+            return
+        s = sp.Dummy("s")
+        transform = self._transform(ratio(s))
+        if not is_rational(transform, s):
+            raise InputError("the argument of this transform must have a real part of 0 or more")
+        real = ratio(sp.re(sp.expand_complex(point.expr))) if sp.I in point.atoms else point
+        for part in principal_parts(transform, s, self.hints(s).removable):
+            roots = None if part.polynomial is None else (part.pole.atoms[0], part.polynomial)
+            require_decay(part.pole - real, roots, "the transform is infinite at that argument: it is past a pole")
+
+    def _sf(self, x: Ratio) -> Ratio:
+        require_nonnegative(x, "a time")
+        if self.tail:
+            return self.tail(x)
+        if self.poles:
+            return from_parts(parts_at(lambda s: -self._transform(s) / s, self.poles()), x)
+        s = sp.Dummy("s")
+        transform, hints = self._transform(ratio(s)), self.hints(s)
+        if is_rational(transform, s):
+            return invert((1 - transform) / ratio(s), s, x, replace(hints, removable=(ZERO, *hints.removable)))
+        return 1 - invert(transform / ratio(s), s, x, hints)
+
+    def pdf(self, x: Ratio) -> Ratio:
+        if is_negative(x):
+            return ZERO
+        require_nonnegative(x, "a time")
+        if self.density:
+            return self.density(x)
+        if self.poles:
+            return from_parts(parts_at(self._transform, self.poles()), x)
+        s = sp.Dummy("s")
+        if self.tail and self.transform is None:
+            with within([*current().conditions, Condition(ratio(s), "nonnegative", "")]):
+                slope = differentiated(self.tail(ratio(s)), s)
+            return -limit_at(slope, {s: x})
+        hints = self.hints(s)
+        return invert(self._transform(ratio(s)), s, x, replace(hints, start=None, jumps=hints.jumps + self.kinks))
+
+    def renewal_function(self, t: Ratio) -> Ratio:
+        if is_negative(t):
+            return ZERO
+        require_nonnegative(t, "a time")
+        s = sp.Dummy("s")
+        transform, hints = self._transform(ratio(s)), self.hints(s)
+        start = None if hints.start is None else hints.start if hints.earliest else hints.start / (1 - hints.start)
+        return invert(transform / (1 - transform) / ratio(s), s, t, replace(hints, start=start, piece_poles=None))
+
+    def quantile(self, p: Ratio, cdf: Callable[[Ratio], Ratio]) -> Ratio:
+        self._require_probability(p)
+        if self.inverse:
+            return self.inverse(p)
+        atom = cdf(ZERO)
+        if is_nonnegative(atom - p):
+            return ZERO
+        x = sp.Dummy("x")
+        gap = cdf(ratio(x)) - p
+        current().forget(x)
+        value = _exponential_quantile(gap, x)
+        if value is None:
+            variable = nodes.bound_variable(*gap.atoms)
+            equation = nodes.replace(factored(gap), {x: variable})
+            value = real_root("x_p", variable, equation, sp.S.Zero, sp.oo, interior=True)
+        if is_positive(p - atom):
+            return value
+        return ratio(sp.Piecewise((0, sp.Le(p.expr, atom.expr)), (factored(value), True)))
+
+
+def _exponential_quantile(gap: Ratio, x: Expr) -> Ratio | None:
+    """The zero of a − b·exp(−c·x), if `gap` has that form."""
+    inner = [atom for atom in gap.atoms if x in atom.free_symbols]
+    if len(inner) != 1 or not isinstance(inner[0], sp.exp) or inner[0] in gap.denominator.atoms:
+        return None
+    rate = ratio(inner[0].args[0]) / ratio(x)
+    if gap.degree(inner[0]) != 1 or x in rate.free_symbols:
+        return None
+    a, b = gap.coefficients(inner[0])
+    return ratio(sp.log(factored(-b / a))) / -rate
