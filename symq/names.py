@@ -33,3 +33,8 @@ def canonical(name: str) -> str:
 def spoken(text: str) -> str:
     """Text for people, with SymPy's spelling of lambda put right."""
     return re.sub(r"\b([lL])amda(?![a-z])", r"\1ambda", text)
+
+
+def in_ascii(text: str) -> str:
+    """Greek letters by name, for a terminal that lacks them."""
+    return spoken("".join(_NAME_OF.get(letter, letter) for letter in text))

@@ -380,6 +380,10 @@ class Canonical:
 
 
 def _never_zero(value: Ratio) -> bool:
+    if not value.free_symbols:
+        from symq.algebra.zero import sample
+
+        return not sample(value).contains(0)
     found = sign(value)
     return found is not None and found.strict
 

@@ -22,7 +22,7 @@ from symq.quantity import Distribution, JointQuantity, RandomQuantity, Snapshot
 from symq.queue import Queue, quantities
 
 LAWS = {name: getattr(laws, name) for name in laws.__all__ if name != "Law"}
-_LAW_OF = {name.lower(): name for name in LAWS} | {"hyperexp": "Hyperexponential", "hypoexp": "Hypoexponential"}
+LAW_WORDS = {name.lower(): name for name in LAWS} | {"hyperexp": "Hyperexponential", "hypoexp": "Hypoexponential"}
 _BINDERS = {"sum": 4, "integral": 4, "product": 4, "limit": 3, "sum_over_roots": 3}
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "==": sp.Eq, "!=": sp.Ne}
@@ -55,7 +55,7 @@ class Reader:
         self.parameters = names | {symbol.name for symbol in (queue._symbols if queue else ())}
         general = [law for law in (queue._model.laws.values() if queue else ()) if isinstance(law, laws.General)]
         self._transforms = {law.name: law for law in general}
-        words = frozenset({*_LAW_OF, *(name.lower() for name in (quantities() if queue else ()))})
+        words = frozenset({*LAW_WORDS, *(name.lower() for name in (quantities() if queue else ()))})
         self.tree = parse(text, Vocabulary(self.parameters, words, frozenset(self._transforms)))
 
     def error(self, node: Any, problem: str) -> InputError:
@@ -73,9 +73,9 @@ class Reader:
         name = node.children[0] if kind(node) == "call" else node if kind(node) == "NAME" else None
         if name is None:
             raise self.error(node, "expected a law, such as Exponential(2) or Erlang(2, rate=3)")
-        if name.lower() not in _LAW_OF:
+        if name.lower() not in LAW_WORDS:
             raise self.error(node, f"there is no law {name[:40]}{suggestion(name, LAWS)}")
-        title = _LAW_OF[name.lower()]
+        title = LAW_WORDS[name.lower()]
         if kind(node) == "NAME":
             raise self.error(node, f"{title} needs its parameters: {inspect.getdoc(LAWS[title]).splitlines()[0]}")  # type: ignore[union-attr]
 
@@ -183,7 +183,7 @@ class Reader:
                 return self._member(self.queue, node)
         if self.queue is None and kind(node) == "NAME":
             raise self.error(node, f"{node[:40]} is a quantity only with a model: give the arrival and the service law")
-        return self.law(node) if kind(node) == "call" and node.children[0].lower() in _LAW_OF else self._value(node)
+        return self.law(node) if kind(node) == "call" and node.children[0].lower() in LAW_WORDS else self._value(node)
 
     def _read_attribute(self, node: Any, owner: Any, name: Any) -> Any:
         return self._member(self._owner(owner), name)
@@ -306,7 +306,7 @@ class Reader:
             return functions.call("besseli", [Formula(int(name[1])), *map(self.formula, children)])
         if lower in functions.NAMES and not any(kind(child) == "relation" for child in children):
             return functions.call(lower, [self.formula(child) for child in children])
-        if lower in _LAW_OF:
+        if lower in LAW_WORDS:
             return self.law(node)
         known = [*functions.NAMES, *_BINDERS, "diff", *LAWS, *(quantities() if self.queue else ())]
         product = comma_hint(self.text) or "; for a product, write *"

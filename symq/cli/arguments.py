@@ -1,0 +1,107 @@
+"""The flags."""
+
+import argparse
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from symq import __version__
+from symq.errors import suggestion
+
+_EXAMPLE = """example:
+  symq derive busy_period.variance --arrival "Erlang(2, theta)" --service "Exp(mu)"
+
+exit status: 0 done or proved, 1 refuted, 2 bad input, 3 undecided or not to be had at that accuracy"""
+_COMMANDS = {
+    "derive": "closed forms and values of quantities; with none, a summary of the queue",
+    "verify": "prove or refute claims; with none, check symq's own results for the model",
+    "report": "write the model, results, steps and plots as .tex, .pdf, .md or .html",
+    "plot": "plot a distribution, or a quantity against a parameter",
+    "simulate": "estimate quantities by simulation, beside their exact values",
+    "optimize": "minimise a cost over one parameter",
+    "list": "list the laws, or the quantities",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"symq: {message}; see {self.prog} --help\n")
+
+
+def _seconds(text: str) -> float:
+    if not re.fullmatch(r"[0-9]*\.?[0-9]+", text) or not float(text):
+        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not {text!r}")
+    return float(text)
+
+
+def _parser(command: str) -> argparse.ArgumentParser:
+    parser = _Parser(prog=f"symq {command}", description=_COMMANDS[command], allow_abbrev=False)
+
+    def add(commands: str, *flags: str, **options: Any) -> None:
+        if command in commands.split():
+            parser.add_argument(*flags, **options)
+
+    add("derive report simulate", "quantities", nargs="*", metavar="QUANTITY", help="such as busy_period.moment(3)")
+    add("verify", "claims", nargs="*", metavar="CLAIM", help='"LEFT = RIGHT", or a claim file FILE.toml')
+    add("plot", "quantities", nargs="+", metavar="QUANTITY", help="such as waiting_time, or waiting_time.mean with --over")
+    add("optimize", "cost", metavar="COST", help='such as "h*workload.mean + c/busy_cycle.mean"')
+    add("list", "what", choices=("laws", "quantities"))
+    model = parser.add_argument_group("the model")
+    model.add_argument("--arrival", metavar="LAW", help='the interarrival law, such as "Erlang(2, theta)"')
+    model.add_argument("--service", metavar="LAW", help="the service law; symq list laws shows them all")
+    model.add_argument("--setup", metavar="LAW", help="a set-up time before each busy period")
+    model.add_argument("--first-service", metavar="LAW", help="the law of the first service in each busy period")
+    model.add_argument("--n-policy", metavar="N", help="the server starts when N customers wait")
+    model.add_argument("--d-policy", metavar="D", help="the server starts when the waiting work exceeds D")
+    model.add_argument("--model", metavar="FILE", help="a TOML file with a [model] table; flags override it")
+    valued = "derive report plot simulate optimize"
+    add(valued, "--at", action="append", default=[], metavar="NAME=VALUE", help="the point at which values are computed")
+    add("derive report optimize", "--digits", type=int, metavar="N", help="significant digits, all correct (15; 6 in LaTeX)")
+    add("derive report", "--explicit", action="store_true", help="write roots out where that is possible")
+    add("derive", "--steps", action="store_true", help="show the derivation")
+    add("derive", "--format", choices=("text", "json", "latex", "python", "mathematica", "csv"), help="text by default")
+    add("verify", "--format", choices=("text", "json", "latex"), default="text")
+    add("simulate optimize list", "--format", choices=("text", "json"), default="text")
+    add("derive", "--over", metavar="NAME=LOW:HIGH:COUNT", help="a table of values over one parameter")
+    add("plot report", "--over", metavar="NAME=LOW:HIGH", help="plot against this parameter")
+    add("optimize", "--over", metavar="NAME", required=True, help="the parameter, or NAME=LOW:HIGH for a range of it")
+    add("verify", "--assume", action="append", default=[], metavar="CONDITION", help='such as "n >= 1"')
+    add("derive", "--style", choices=("bare", "equation", "align", "table", "macros"), help="of LaTeX; equation by default")
+    add("derive", "--label", help="the LaTeX label")
+    add("derive report", "--rename", action="append", default=[], metavar="NAME=LATEX", help=r"such as eta=\xi")
+    add("derive report verify", "--width", help="of LaTeX: one-column, two-column, or a length such as 12cm")
+    add("derive report", "--template", metavar="FILE", help="a Jinja template of your own")
+    add("report plot", "--title")
+    add("simulate", "--seed", type=int, default=0, metavar="N")
+    add("simulate", "--cycles", type=int, metavar="N", help="the number of busy cycles (200,000 at most by default)")
+    parser.add_argument("-o", "--output", metavar="FILE", required=command in ("report", "plot"), help="write to this file")
+    parser.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="stop after this long, with status 3")
+    parser.add_argument("--traceback", action="store_true", help="show where a fault in symq itself arose")
+    parser.set_defaults(command=command)
+    return parser
+
+
+def parse_arguments(arguments: Sequence[str] | None) -> argparse.Namespace:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if not words or words[0] not in _COMMANDS:
+        listing = "commands:\n" + "\n".join(f"  {name:9} {text}" for name, text in _COMMANDS.items())
+        parser = _Parser(
+            prog="symq",
+            usage="symq COMMAND [--help] ...",
+            description=f"Exact closed forms, LaTeX and proofs for single-server queues.\n\n{listing}",
+            epilog=_EXAMPLE,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        parser.add_argument("--version", action="version", version=f"symq {__version__}")
+        parser.parse_known_args(words[:1] or ["--help"])
+        parser.error(f"there is no command {words[0]}{suggestion(words[0], _COMMANDS)}".rstrip("?"))
+    parser = _parser(words[0])
+    # A space keeps argparse from taking a formula with a leading minus for a flag.
+    rest = [f" {word}" if re.match(r"-(?!-|[ho]$)", word) else word for word in words[1:]]
+    options, unknown = parser.parse_known_intermixed_args(rest)
+    if unknown:
+        flags = [flag for action in parser._actions for flag in action.option_strings]
+        hint = suggestion(unknown[0].split("=")[0], flags)
+        parser.error(f"unexpected {unknown[0]}{hint.rstrip('?') * ('did you mean' in hint)}")
+    return options

@@ -1,0 +1,74 @@
+"""How objects typeset themselves in a notebook."""
+
+from typing import Any
+
+from symq.errors import SymqError
+from symq.formula import Formula
+from symq.render.environment import tex_text
+from symq.render.results import results, summary
+from symq.render.typeset import Row, Typesetter
+
+_WIDTH = 520
+
+
+def _text(words: str) -> str:
+    return rf"\text{{{words}}}" if words else ""
+
+
+def _lines(row: Row) -> list[str]:
+    return [f"{row.left} &{row.relation} {row.lines[0]}", *(rf"&\quad {line}" for line in row.lines[1:])]
+
+
+def display(formulas: list[Formula], heading: str = "") -> str:
+    sheet = Typesetter(results(formulas, digits=6), width=_WIDTH).sheet()
+    lines = [f"&{heading}"] * bool(heading) + [line for row in sheet.rows for line in _lines(row)]
+    for i, clause in enumerate(sheet.clauses):
+        sentence = ["where " if i == 0 else "and ", *clause.sentence[1:]]
+        lines.append("&" + "".join(piece if j % 2 else _text(piece) for j, piece in enumerate(sentence)))
+        lines += [line for row in clause.rows for line in _lines(row)]
+    if conditions := dict.fromkeys([*sheet.conditions, *(c for row in sheet.rows for c in row.conditions)]):
+        lines.append("&" + _text("for ") + _text(" and ").join(conditions))
+    return r"$\displaystyle \begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}$"
+
+
+def formula_display(formula: Formula) -> str | None:
+    """None lets the notebook fall back on plain text."""
+    try:
+        return display([formula])
+    except SymqError:
+        return None
+
+
+def queue_display(queue: Any) -> str | None:
+    try:
+        return display(summary(queue))
+    except SymqError:
+        return None
+
+
+def distribution_display(distribution: Any) -> str | None:
+    formulas = []
+    for request in (lambda: distribution.mean, lambda: distribution.variance, lambda: _transform(distribution)):
+        try:
+            formulas.append(request())
+        except SymqError:
+            continue
+    try:
+        return display(formulas) if formulas else None
+    except SymqError:
+        return None
+
+
+def _transform(distribution: Any) -> Formula:
+    taken = {symbol.name for symbol in distribution._recipe.symbols}
+    is_count = hasattr(distribution._recipe.target(), "pgf")
+    variable = next(name for name in (*("zw" if is_count else "su"), "zeta", "zeta0") if name not in taken)
+    return distribution.pgf(variable) if is_count else distribution.lst(variable)
+
+
+def verdict_display(verdict: Any) -> str:
+    from symq.render.verdicts import claim_lines
+
+    outcome = rf"\text{{{tex_text(verdict.verdict)}}}"
+    lines = [*claim_lines(verdict, _WIDTH), outcome]
+    return r"$\displaystyle \begin{aligned} " + r" \\ ".join(f"&{line}" for line in lines) + r" \end{aligned}$"

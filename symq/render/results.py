@@ -1,0 +1,115 @@
+"""Formulas made ready for any output: with shared definitions, and with values at one point."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from symq import inputs
+from symq.algebra.nodes import Expr
+from symq.algebra.ratio import Ratio
+from symq.errors import InputError, NotAvailableError, SymqError, UnstableError, suggestion
+from symq.formula import Formula, present
+from symq.names import canonical, spoken
+from symq.numeric.digits import check_digits
+from symq.presentation import Definition
+from symq.queue import Queue
+
+_SUMMARY = """load eta sigma waiting_time.mean waiting_time.variance sojourn_time.mean workload.mean
+number_in_system.mean busy_period.mean busy_period.variance idle_period.mean number_served.mean""".split()
+
+
+@dataclass(frozen=True)
+class Result:
+    formula: Formula
+    label: str | None
+    expr: Expr
+    where: tuple[Definition, ...]
+    conditions: tuple[Expr, ...]
+    value: str | None
+    """None while parameters are free."""
+
+
+@dataclass(frozen=True)
+class Results:
+    items: tuple[Result, ...]
+    point: dict[Expr, Formula]
+    digits: int
+
+    @property
+    def where(self) -> tuple[Definition, ...]:
+        return tuple(dict.fromkeys(d for item in self.items for d in item.where))
+
+    @property
+    def shared_conditions(self) -> tuple[Expr, ...]:
+        """Those that every conditional result has; they are stated once."""
+        stated = [item.conditions for item in self.items if item.conditions]
+        return tuple(c for c in stated[0] if all(c in other for other in stated)) if stated else ()
+
+    @property
+    def names(self) -> set[str]:
+        return {s.name for item in self.items for s in item.formula._symbols} | {d.symbol.name for d in self.where}
+
+    def value_of(self, definition: Definition) -> str | None:
+        owner = next(item.formula for item in self.items if definition in item.where)
+        try:
+            return _value(owner._with(Ratio.atom(definition.node)), self.point, self.digits)
+        except SymqError:
+            return None  # The result is a limit at this point, and this symbol has no value there.
+
+
+def summary(queue: Queue) -> list[Formula]:
+    """The main quantities, as far as this queue has them."""
+    formulas, refusals = [], []
+    is_markovian = queue.arrival.exponential_rate is not None
+    for text in _SUMMARY:
+        name, *rest = text.split(".")
+        if is_markovian and name in ("eta", "sigma"):
+            continue
+        try:
+            found = getattr(queue, name)
+            formulas.append(getattr(found, rest[0]) if rest else found)
+        except UnstableError:
+            raise
+        except InputError as refusal:
+            refusals += [refusal] * (name == "waiting_time")
+    if len(formulas) == 1:
+        raise refusals[0] if refusals else NotAvailableError("no theory in symq covers this queue")
+    return formulas
+
+
+def point_of(given: Mapping[str, Any], symbols: Iterable[Expr]) -> dict[Expr, Formula]:
+    known = {symbol.name: symbol for symbol in sorted(symbols, key=str)}
+    point = {}
+    for name, value in given.items():
+        if canonical(name) not in known:
+            ending = suggestion(canonical(name), known) or "; there are none"
+            raise InputError(spoken(f"there is no parameter {name} to give a value{ending}"))
+        point[known[canonical(name)]] = Formula(value)
+    return point
+
+
+def symbols_of(formulas: Iterable[Formula]) -> set[Expr]:
+    return {s for f in formulas for s in f._symbols.union(f._origin.symbols if f._origin else (), *(x._symbols for x in f._subjects))}
+
+
+def at_point(formula: Formula, point: dict[Expr, Formula]) -> Formula:
+    own = symbols_of([formula])
+    return formula._substituted({symbol: value for symbol, value in point.items() if symbol in own})
+
+
+def _value(formula: Formula, point: dict[Expr, Formula], digits: int) -> str | None:
+    formula = at_point(formula, point)
+    if inputs.is_infinite(formula._value):
+        return str(formula._value.expr)
+    return None if formula.parameters else str(formula._digits(digits))
+
+
+def results(formulas: Sequence[Formula], at: Mapping[str, Any] | None = None, digits: int = 15) -> Results:
+    check_digits(digits)
+    point = point_of(at or {}, symbols_of(formulas))
+    values = [_value(formula, point, digits) for formula in formulas]
+    items = (
+        Result(formula, formula.label, shown.expr, shown.where, shown.conditions, value)
+        for formula, shown, value in zip(formulas, present(list(formulas)), values, strict=True)
+    )
+    return Results(tuple(items), point, digits)
