@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from symq.recipe import Recipe
     from symq.steps import Step
 
+# The derivation of arithmetic on quantities shows this many of them.
+_MOST_PARTS = 12
+
 
 class Formula:
     """An exact result, with the roots that it names and the conditions under which it holds.
@@ -47,12 +50,14 @@ class Formula:
         _origin: "Recipe | None" = None,
         _label: str | None = None,
         _subjects: Iterable[Any] = (),
+        _parts: "Iterable[Recipe]" = (),
     ) -> None:
         self._value, own = inputs.exact(value)
         self._conditions = tuple({c.key: c for c in (*_conditions, *own)}.values())
         self._aliases = tuple(dict.fromkeys(_aliases))
         self._origin, self._label = _origin, _label
         self._subjects = (_origin.subject,) if _origin else tuple(dict.fromkeys(_subjects))
+        self._parts = (_origin,) if _origin else tuple(_parts)[:_MOST_PARTS]
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_presented"}
@@ -66,7 +71,7 @@ class Formula:
         changes.setdefault("_conditions", [c for f in sources for c in f._conditions])
         changes.setdefault("_aliases", [alias for f in sources for alias in f._aliases])
         changes.setdefault("_subjects", [subject for f in sources for subject in f._subjects])
-        return Formula(value, **changes)
+        return Formula(value, _parts=[part for f in sources for part in f._parts], **changes)
 
     @property
     def _symbols(self) -> frozenset[Expr]:
@@ -111,7 +116,7 @@ class Formula:
         """The derivation, as a chain of equalities."""
         from symq.steps import derivation
 
-        return derivation(self)
+        return derivation([self])
 
     def explicit(self) -> "Formula":
         """The formula with its roots as radicals, Lambert's function or CRootOf, where those exist."""
@@ -329,7 +334,7 @@ def present(formulas: list[Formula]) -> list[Presented]:
     results = []
     for formula in formulas:
         with within(formula._conditions):
-            results.append(presenter.present(formula._value, formula._conditions))
+            results.append(presenter.present(formula._value, formula._conditions, formula._aliases))
     return results
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import count
 from typing import Any
 
@@ -52,6 +53,15 @@ class Definition:
     """For such a root, the sign of its real part."""
     node: Expr = field(default=None, repr=False, compare=False)
 
+    @property
+    def is_largest(self) -> bool:
+        """For a real root: whether it is the largest real solution of its equation, rather than the least."""
+        return self.node.name == "eta" or bool(self.node.disc and self.node.disc[1] != 0)
+
+    @property
+    def is_complex(self) -> bool:
+        return self.interval is not None and sp.I in nodes.walk(self.node)
+
     def __str__(self) -> str:
         from symq.render.text import definition_text
 
@@ -82,15 +92,17 @@ class Presenter:
 
     def __init__(self, reserved: Iterable[str], aliases: Iterable[Expr], conditions: Iterable[Condition]) -> None:
         self._taken = set(reserved)
-        aliases = [alias for alias in aliases if alias.name not in self._taken]
+        self._aliases = aliases = [alias for alias in aliases if alias.name not in self._taken]
         stable = [Condition(1 - ratio(a.value), "positive", "") for a in aliases if a.name == "rho"]
         typical = Region([*conditions, *(c for c in stable if current().holds(c) is None)])
-        self._shorten = Shortener(aliases, typical)
+        self._shortener = cache(lambda own: Shortener(own, typical))
+        self._shorten = self._shortener(tuple(aliases))
         self._plain: dict[Expr, Expr] = {}
         self._definitions: dict[Expr, Definition] = {}
 
-    def present(self, value: Ratio, conditions: Iterable[Condition]) -> Presented:
-        expr = None if is_numerical(value) else self._written(self._shorten(value))
+    def present(self, value: Ratio, conditions: Iterable[Condition], aliases: Iterable[Expr]) -> Presented:
+        shorten = self._shortener(tuple(alias for alias in self._aliases if alias in aliases))
+        expr = None if is_numerical(value) else self._written(shorten(value))
         relations = (self.relation(c) for c in conditions if not c.evident and not is_numerical(c.value))
         shown = tuple(dict.fromkeys(relations))
         return Presented(expr, self._needed([*([] if expr is None else [expr]), *shown]), shown)

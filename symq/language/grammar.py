@@ -72,6 +72,16 @@ def ungrouped(node: Any) -> Any:
     return node
 
 
+def links(node: Any) -> list[tuple[str, list[Any]]]:
+    """The names in a chain such as joint(a, b).moment(1, 2), each with its arguments; a leading q is left out."""
+    chain = []
+    while kind(node) in ("attribute", "method"):
+        node, link = node.children
+        chain.append(link)
+    chain += [ungrouped(node)] * (node != "q")
+    return [(str(x), []) if isinstance(x, str) else (str(x.children[0]), x.children[1:]) for x in reversed(chain)]
+
+
 def comma_hint(text: str) -> str:
     found = re.search(r"(?<![\w.])\d+,\d+(?![\w.])", text)
     return f"; if {found[0]} has a decimal comma, write {found[0].replace(',', '.')}" if found else ""

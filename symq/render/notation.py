@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from symq.language.grammar import kind, parse, ungrouped
+from symq.language.grammar import kind, links, parse, ungrouped
 from symq.language.reader import LAW_WORDS
 from symq.language.tokens import Vocabulary
 from symq.queue import quantities
@@ -17,7 +17,7 @@ LETTERS = {
     **{"busy_period": "T", "idle_period": "I", "dormant_period": r"T_{\mathrm{d}}", "busy_cycle": "C"},
     **{"number_served": r"N_{\mathrm{c}}", "residual_busy_period": r"T_{\mathrm{r}}", "cycle_maximum": "M"},
     **{"opening_count": "J", "opening_work": "R", "opening_residual": r"\Psi", "lift": r"L_{\mathrm{u}}"},
-    **{"ordinary_waiting_time": r"W_{\mathrm{o}}", "services_in_idle_period": "C_{I}", "dual_workload": r"\tilde{V}"},
+    **{"ordinary_waiting_time": r"W_{\mathrm{o}}", "opening_waiting_time": "W_{J}", "services_in_idle_period": "C_{I}", "dual_workload": r"\tilde{V}"},
 }
 _PATTERNS = {
     **{"beta": r"\beta_{#1}", "transition_probability": "p_{#1,#2}", "s_hat": r"\hat{s}(#1)", "idle_renewals": "e_{#1}"},
@@ -186,14 +186,9 @@ class Notation:
         return self._print.function(_FUNCTION_NAMES.get(name, name.replace("_", r"\_")), shown or [""])
 
     def _property(self, node: Any) -> str:
-        links = []
-        while kind(node) in ("attribute", "method"):
-            node, link = node.children
-            links.append((str(link), []) if isinstance(link, str) else (str(link.children[0]), link.children[1:]))
-        if node not in ("q", "plain"):
-            links.append((str(node), []) if isinstance(node, str) else (str(node.children[0]), node.children[1:]))
-        links.reverse()
-        (name, children), *rest = links[links[0][0] == "plain" :]
+        chain = links(node)
+        is_plain = chain[0][0] == "plain"
+        (name, children), *rest = chain[is_plain:]
         texts, given, second = self._arguments(children), [], ""
         if not rest:
             return self._call(name, *children) if children else self.letter(name) if name in LETTERS else self._print.symbol(name)
@@ -204,7 +199,7 @@ class Notation:
             given.append(f"L(0) = {texts[1] if len(texts) > 1 else 0}")
         else:
             first = self.letter(name) if name in LETTERS else self._call(name, *children)
-        if node == "plain" or links[0][0] == "plain":
+        if is_plain:
             first = f"{{{first}}}_{{0}}" if "_" in first else f"{first}_{{0}}"
         given += [_filled(_GIVEN[link], self._arguments(arguments)) for link, arguments in rest[:-1]]
         last, arguments = rest[-1]

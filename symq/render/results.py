@@ -28,6 +28,11 @@ class Result:
     value: str | None
     """None while parameters are free."""
 
+    @property
+    def needs_value(self) -> bool:
+        """Whether the value tells a reader more than the expression does."""
+        return self.value is not None and not (self.expr is not None and (self.expr.is_Integer or self.expr.is_infinite))
+
 
 @dataclass(frozen=True)
 class Results:

@@ -23,8 +23,8 @@ def _lines(item: Result, shared: tuple[Any, ...]) -> list[str]:
         return [name + known, *ending]
     exact = plain_text(item.expr)
     line = name if exact == name else f"{name} = {exact}"
-    if item.value is None or item.expr.is_Integer or item.value == exact:
-        return [line, *ending]
+    if not item.needs_value:
+        return [line + " is the root below" * (exact == name and bool(item.where)), *ending]
     return [f"{line} ≈ {item.value}", *ending] if len(line) + len(item.value) < _LINE else [line, f"    ≈ {item.value}", *ending]
 
 

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, ClassVar
 
 import sympy as sp
 
-from symq.algebra import nodes
 from symq.algebra.nodes import Expr
 from symq.names import spoken
 from symq.render.arrange import equation_sides
@@ -58,10 +57,10 @@ def selection_text(definition: "Definition", printer: Printer | None = None) -> 
     low, high = definition.interval
     if definition.interior:
         return f"{write(low)} < {write(symbol)}" + (f" < {write(high)}" if high is not sp.oo else "")
-    which = "largest" if definition.node.disc and definition.node.disc[1] != 0 else "least"
-    if sp.I in nodes.walk(definition.node):
+    if definition.is_complex:
         return f"abs({write(symbol - definition.node.disc[1])}) <= {write(high)}"
-    return f"the {which} root with {write(low)} <= {write(symbol)} <= {write(high)}"
+    which = "largest" if definition.is_largest else "least"
+    return f"{write(low)} <= {write(symbol)} <= {write(high)}, the {which} such root"
 
 
 def definition_text(definition: "Definition") -> str:

@@ -110,9 +110,11 @@ class Typesetter:
         fitting = [left for left in lefts if self.width is None or width_of(left) < 0.4 * self.width]
         room = self._room(fitting, reserved)
         rows = [self._row(item, left, left in fitting, room) for item, left in zip(items, lefts, strict=True)]
+        stated = {(row.left, row.latex) for row in rows}
+        where = [d for d in self.results.where if d.abbreviates is None or (self.printer(d.symbol), self.printer(d.abbreviates)) not in stated]
         conditions = [self.printer(c) for c in self.results.shared_conditions]
         point = [f"{self.printer(s)} = {self.printer(x.expr)}" for s, x in self.results.point.items()]
-        return Sheet(rows, self.clauses(self.results.where), conditions, point)
+        return Sheet([row for row in rows if row.lines], self.clauses(where), conditions, point)
 
     def _row(self, item: Result, left: str, fits: bool, room: float) -> Row:
         lines = [] if item.expr is None or self.printer(item.expr) == left else self._breaker.lines(item.expr, room)
@@ -121,7 +123,7 @@ class Typesetter:
             row.text, row.latex = plain_text(item.expr), self.printer(item.expr)
         row.conditions = [self.printer(c) for c in item.conditions if c not in self.results.shared_conditions]
         row.value = item.value and number_latex(item.value)
-        if row.value and not (item.expr is not None and item.expr.is_Atom and item.expr.is_number and not item.expr.is_Rational or getattr(item.expr, "is_Integer", False)):
+        if row.value and item.needs_value:
             digits = [row.value] if self.width is None else _broken_digits(row.value, room)
             if not lines:
                 row.relation, row.lines = r"\approx", digits
@@ -129,9 +131,9 @@ class Typesetter:
                 row.lines = [rf"{lines[0]} \approx {row.value}"]
             else:
                 row.lines = [*lines, rf"\approx {digits[0]}", *digits[1:]]
-        elif not lines:
-            row.relation, row.lines = "", [r"\text{ has no closed form}" if item.expr is None else r"\text{ as defined below}"]
-        if not fits:
+        elif item.expr is None:
+            row.relation, row.lines = "", [r"\text{ has no closed form}"]
+        if row.lines and not fits:
             head = packed(self.notation.pieces(item.label or ""), room)
             row.left, row.lines, row.relation = "", [*head, f"{row.relation} {row.lines[0]}", *row.lines[1:]], ""
         return row
@@ -166,9 +168,9 @@ class Typesetter:
         if first.interior:
             sentence = ["", symbols[0], " is the root in ", write.bracketed(f"{low}, {high}"), " of"]
         else:
-            which = "largest" if first.selection.startswith("the largest") else "least"
+            which = "largest" if first.is_largest else "least"
             sentence = ["", symbols[0], f" is the {which} root in ", write.bracketed(f"{low}, {high}", "[", "]"), " of"]
-            if first.selection.startswith("abs"):
+            if first.is_complex:
                 centre = first.node.disc[1]
                 sentence[2:4] = [" is the root with ", rf"{write(sp.Abs(first.symbol - centre, evaluate=False))} \le {high}"]
         return Clause(sentence, [self._equation(*equation_sides(first.equation, first.symbol), first.symbol)])

@@ -117,6 +117,14 @@ class Opened(Theory):
         time.known_mean = lambda: self.waiting_time().mean() + self._mean_busy_period() / self.served
         return time
 
+    @quantity(f"{LI_NIU}, (31) and (64)")
+    def opening_waiting_time(self) -> Time:
+        def start() -> Ratio | None:
+            chance = self._no_wait()
+            return chance and chance * self.served / self.openers
+
+        return self._time(lambda s: self.opening.waits(s) * self.U(s) / self.openers, start)
+
     @quantity(f"{LI_NIU}, (32)")
     def ordinary_waiting_time(self) -> Time:
         start = None if self.B.atom_at_zero else ZERO
