@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Container
+from itertools import chain, count
 
 from symq.errors import InputError
 
@@ -28,6 +30,11 @@ def canonical(name: str) -> str:
     if not plain.isidentifier() or plain.startswith("_"):
         raise InputError(f"{name!r} cannot name a parameter: start with a letter, then use letters, digits or _")
     return plain
+
+
+def unused(stem: str, taken: Container[str]) -> str:
+    """The stem, or failing that the stem with a number."""
+    return next(name for name in chain([stem], (f"{stem}{k}" for k in count())) if name not in taken)
 
 
 def spoken(text: str) -> str:

@@ -167,7 +167,7 @@ class Queue:
 
     @property
     def plain(self) -> "Queue":
-        """The same queue without set-up, first service or policy, as in plain.waiting_time.mean."""
+        """The same queue without set-up, first service or policy."""
         return Queue._of(self._model.plain)
 
     @property

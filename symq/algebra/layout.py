@@ -125,7 +125,7 @@ class Layout:
                 coefficient *= -1 if flip and k % 2 else 1
             return multiplied(coefficient, written)
 
-        return Plan(cost + (not any(k > 0 for _, k in factors) and not monomial and abs(constant.p) == 1), build)
+        return Plan(cost + (not any(k > 0 for _, k in (*factors, *monomial)) and abs(constant.p) == 1), build)
 
 
 def _flips(is_negative: bool, factors: list[tuple[Ratio, int]], may_stay_negative: bool, typical: Region | None) -> list[bool]:

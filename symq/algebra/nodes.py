@@ -162,6 +162,10 @@ class Inversion(Binder):
         return Inversion(*self.args[:2], transform, self.time, sp.nan, self.delays, self.poles)
 
 
+class Minimum(Ranged):
+    """A local minimum of a term that has no derivative in closed form: its place, or with the name "value" its value."""
+
+
 class UnknownTransform(Node):
     """Derivative number `order`, at `point`, of the transform of an unspecified law with the given mean."""
 
@@ -217,7 +221,7 @@ class Deferred(Node):
         raise NotAvailableError(f"{self.args[0]} has no closed form in {symbol}, so symq cannot differentiate it")
 
 
-NUMERICAL = (Inversion, Quadrature, Deferred)
+NUMERICAL = (Inversion, Quadrature, Deferred, Minimum)
 
 
 def walk(*exprs: Expr) -> Iterator[Expr]:

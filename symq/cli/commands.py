@@ -75,12 +75,17 @@ def run_derive(options: Namespace, progress: Progress) -> Outcome:
         text = terminal.as_text(shown)
     if options.steps:
         from symq.render import derivations
+        from symq.render.typeset import checked_names
+        from symq.steps import derivation
 
         if chosen == "json":
-            entries = [entry | {"steps": derivations.steps_json(f)} for entry, f in zip(entries, formulas, strict=True)]
+            for entry, formula in zip(entries, formulas, strict=True):
+                entry["steps"] = derivations.steps_json(formula.steps)
+        elif chosen == "text":
+            text = f"{derivations.steps_text(derivation(formulas))}\n\n{text}"
         else:
-            write = derivations.steps_text if chosen == "text" else lambda f: derivations.steps_latex(f, names, width)
-            text = "\n\n".join([*map(write, formulas), text])
+            steps = derivations.steps_latex(derivation(formulas), checked_names(names, shown), width)
+            text = f"{steps}\nIn sum,\n{text}"
     return _done(options, terminal.as_json(results=entries) if chosen == "json" else text)
 
 

@@ -35,11 +35,11 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
         return getattr(commands, f"run_{options.command}")(options, progress)
     except SymqError as error:
         return Outcome(3 if isinstance(error, AccuracyError) else 2, message=str(error))
-    except (RecursionError, MemoryError):
-        return Outcome(3, message="the formula grew too large for symq to finish")
     except Exception as error:
         if options.traceback:
             raise
+        if isinstance(error, RecursionError | MemoryError):
+            return Outcome(3, message="the formula grew too large for symq to finish")
         problem = f"{type(error).__name__}: {str(error)[:200]}"
         return Outcome(3, message=f"this is a fault in symq ({problem}); --traceback shows where")
 

@@ -58,11 +58,17 @@ class Reader:
         words = frozenset({*LAW_WORDS, *(name.lower() for name in (quantities() if queue else ()))})
         self.tree = parse(text, Vocabulary(self.parameters, words, frozenset(self._transforms)))
 
+    @property
+    def variables(self) -> set[str]:
+        """The names in the text that read as mathematical variables."""
+        tokens = [self.tree] if isinstance(self.tree, str) else self.tree.scan_values(lambda t: t.type == "NAME")
+        return {str(token) for token in tokens if is_variable_name(token)}
+
     def error(self, node: Any, problem: str) -> InputError:
         return misread(self.text, position(node), spoken(problem))
 
     def formula(self, node: Any) -> Formula:
-        value = self._value(node)
+        value = self.value(node)
         if isinstance(value, Formula):
             return value
         shown = [name for name in _members(value) if name in ("mean", "covariance", "empty_probability", "load")]
@@ -116,7 +122,7 @@ class Reader:
             raise self.error(node, "expected a plain name here")
         return str(ungrouped(node))
 
-    def _value(self, node: Any) -> Any:
+    def value(self, node: Any) -> Any:
         if kind(node) in ("relation", "both"):
             raise self.error(node, "expected a formula here, not a comparison")
         return getattr(self, f"_read_{kind(node).lower()}")(*([node] if isinstance(node, str) else [node, *node.children]))
@@ -183,7 +189,7 @@ class Reader:
                 return self._member(self.queue, node)
         if self.queue is None and kind(node) == "NAME":
             raise self.error(node, f"{node[:40]} is a quantity only with a model: give the arrival and the service law")
-        return self.law(node) if kind(node) == "call" and node.children[0].lower() in LAW_WORDS else self._value(node)
+        return self.law(node) if kind(node) == "call" and node.children[0].lower() in LAW_WORDS else self.value(node)
 
     def _read_attribute(self, node: Any, owner: Any, name: Any) -> Any:
         return self._member(self._owner(owner), name)
@@ -192,7 +198,7 @@ class Reader:
         return self._member(self._owner(owner), call.children[0], call)
 
     def _read_group(self, node: Any, inner: Any) -> Any:
-        return self._value(inner)
+        return self.value(inner)
 
     def _read_list(self, node: Any, *items: Any) -> Formula:
         if len(items) != 1:

@@ -13,7 +13,7 @@ from symq.laws.checks import Checks
 
 
 class Deterministic(Law):
-    """Deterministic(value)."""
+    """Deterministic(value): a constant time."""
 
     is_bounded = True
 

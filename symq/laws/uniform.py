@@ -11,7 +11,7 @@ from symq.laws.checks import Checks
 
 
 class Uniform(Law):
-    """Uniform(low, high)."""
+    """Uniform(low, high): equally likely anywhere between the two."""
 
     is_bounded = True
 

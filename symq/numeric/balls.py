@@ -242,6 +242,10 @@ class Evaluator:
         low, high = (None if end in (sp.oo, -sp.oo) else self(end).real for end in (node.low, node.high))
         return quadrature.double_exponential(self.function(node.variable, node.term), low, high)
 
+    def _minimum(self, node: Expr) -> Ball:
+        place, value = solve.minimum(self.function(node.variable, node.term), self(node.low), self(node.high))
+        return value if node.name == "value" else place
+
     def _transform_integral(self, node: Expr) -> Ball:
         point, order = self(node.point), int(node.order)
         if not point.real >= 0:
@@ -351,6 +355,7 @@ _RULES: dict[type, Callable[[Evaluator, Expr], Ball]] = {
     nodes.Summation: Evaluator._summation,
     nodes.Quadrature: Evaluator._quadrature,
     nodes.TransformIntegral: Evaluator._transform_integral,
+    nodes.Minimum: Evaluator._minimum,
     nodes.Inversion: Evaluator._inversion,
     nodes.UnknownTransform: Evaluator._unknown_transform,
     nodes.Deferred: Evaluator._deferred,

@@ -54,7 +54,9 @@ def _raw(ball: Ball) -> Any:
 
 def _precisions(value: Ratio, needed: int) -> Iterator[int]:
     kinds = {type(part) for part in nodes.walk(*value.atoms)}
-    if nodes.Inversion in kinds:
+    if nodes.Minimum in kinds:
+        most = max(8 * needed, 700)
+    elif nodes.Inversion in kinds:
         most = max(2 * needed, 700)
     elif kinds & {nodes.Quadrature, nodes.TransformIntegral}:
         most = max(4 * needed, 1000)

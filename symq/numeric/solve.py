@@ -105,6 +105,26 @@ def fixed_point(function: Function, slope: Function, centre: Ball, radius: Ball)
     return x + image if box.contains_interior(image) and abs(x + image - centre) < radius else NAN
 
 
+def minimum(function: Function, low: Ball, high: Ball) -> tuple[Ball, Ball]:
+    """A place and a value, by Newton's method on differences. Both ends of the place are certainly higher."""
+    x, scale = ((low + high) / 2).mid(), high - low
+    step, reach = (scale / arb(2) ** (working_bits() // share) for share in (3, 2))
+    reach *= 2**12
+    for _ in range(2 * working_bits().bit_length()):
+        before, here, after = (function((x + k * step).mid()).real for k in (-1, 0, 1))
+        move = (step * (before - after) / (2 * (before - 2 * here + after))).mid()
+        x = (x + move).mid()
+        if not low < x < high:
+            break
+        if abs(move) < reach / 4:
+            left, right = (x - reach).mid(), (x + reach).mid()
+            here, rises = function(x).real, [function(end).real for end in (left, right)]
+            if all(rise > here for rise in rises):
+                return left.union(right), widened(here, sum(rises) - 2 * here)
+            break
+    return NAN, NAN
+
+
 def _by_real_part(a: Any, b: Any) -> int:
     if a.real.overlaps(b.real):
         return -1 if a.imag.mid() < b.imag.mid() else 1

@@ -59,6 +59,11 @@ def fraction(expr: Expr) -> Fraction:
             below.append(factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False))
         elif factor is not sp.S.One:
             above.append(factor)
+    roots = sorted((f for f in above if f.is_Pow and f.exp == sp.S.Half), key=lambda f: not f.base.is_Rational)
+    if len(roots) == 2 and roots[0].base.is_Rational and not roots[1].base.is_Add:
+        # SymPy splits √(2x) in two.
+        joined = sp.Pow(roots[0].base * roots[1].base, sp.S.Half, evaluate=False)
+        above = [*(f for f in above if f not in roots), joined]
     if not coefficient.is_Rational:
         return Fraction(bool(coefficient < 0), [abs(coefficient), *above], below)
     above += [sp.Integer(abs(coefficient.p))] * (abs(coefficient.p) != 1)
@@ -71,11 +76,12 @@ def is_negative(term: Expr) -> bool:
 
 
 def terms(expr: Expr, main: Expr = None) -> list[Expr]:
-    """Falling powers, of `main` first; but 1 + ρ, and no leading minus where a difference will do."""
+    """Falling powers, of `main` first; but 1 + ρ and θ + s, and no leading minus where a difference will do."""
     parts = [dict(f.as_base_exp() for f in sp.Mul.make_args(term.as_coeff_Mul()[1])) for term in expr.args]
     symbols = sorted({b for part in parts for b in part if b.is_Symbol}, key=lambda s: _rank(s.name))
     is_rising = bool(symbols) and all(s.name in _RISING and s != main for s in symbols)
     leading = [s for s in symbols if s == main] or [s for s in symbols if _rank(s.name)[0] >= 3][::-1]
+    is_linear = main is None and not is_rising and all(part.get(s, 0) in (0, 1) for s in leading for part in parts)
 
     def key(pair: tuple[Expr, dict[Expr, Expr]]) -> tuple[Any, ...]:
         term, part = pair
@@ -84,6 +90,8 @@ def terms(expr: Expr, main: Expr = None) -> list[Expr]:
         direction = 1 if is_rising else -1
         by_main = -powers.get(main, 0)
         by_powers = [direction * powers.get(s, 0) for s in (*leading, *symbols)]
+        if is_linear:
+            by_powers = [term.is_Rational, *(powers.get(s, 0) for s in leading), *by_powers]
         is_bare = term.is_Rational and any(f.is_Function or not f.free_symbols for p in parts for f in (b**k for b, k in p.items()) if not f.is_Rational)
         return by_main, not is_bare, sum(map(_size, outer)), by_powers, term.is_Rational != is_rising, _factor_key(term)
 

@@ -1,12 +1,14 @@
 """How objects typeset themselves in a notebook."""
 
+import textwrap
 from typing import Any
 
 from symq.errors import SymqError
 from symq.formula import Formula
+from symq.names import unused
 from symq.render.environment import tex_text
 from symq.render.results import results, summary
-from symq.render.typeset import Row, Typesetter
+from symq.render.typeset import Row, Sheet, Typesetter
 
 _WIDTH = 520
 
@@ -19,16 +21,30 @@ def _lines(row: Row) -> list[str]:
     return [f"{row.left} &{row.relation} {row.lines[0]}", *(rf"&\quad {line}" for line in row.lines[1:])]
 
 
-def display(formulas: list[Formula], heading: str = "") -> str:
-    sheet = Typesetter(results(formulas, digits=6), width=_WIDTH).sheet()
-    lines = [f"&{heading}"] * bool(heading) + [line for row in sheet.rows for line in _lines(row)]
+def _aligned(lines: list[str]) -> str:
+    return r"$\displaystyle \begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}$"
+
+
+def _sheet_lines(sheet: Sheet) -> list[str]:
+    lines = [line for row in sheet.rows for line in _lines(row)]
     for i, clause in enumerate(sheet.clauses):
-        sentence = ["where " if i == 0 else "and ", *clause.sentence[1:]]
+        sentence = ["and " if i else "where " * bool(sheet.rows), *clause.sentence[1:]]
         lines.append("&" + "".join(piece if j % 2 else _text(piece) for j, piece in enumerate(sentence)))
         lines += [line for row in clause.rows for line in _lines(row)]
     if conditions := dict.fromkeys([*sheet.conditions, *(c for row in sheet.rows for c in row.conditions)]):
         lines.append("&" + _text("for ") + _text(" and ").join(conditions))
-    return r"$\displaystyle \begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}$"
+    return lines
+
+
+def display(formulas: list[Formula]) -> str:
+    return _aligned(_sheet_lines(Typesetter(results(formulas, digits=6), width=_WIDTH).sheet()))
+
+
+def step_display(step: Any) -> str:
+    from symq.render.derivations import step_sheet
+
+    reason = ["&" + _text(line) for line in textwrap.wrap(step.reason, 80)]
+    return _aligned([*reason, *_sheet_lines(step_sheet(step, {}, _WIDTH))])
 
 
 def formula_display(formula: Formula) -> str | None:
@@ -62,7 +78,7 @@ def distribution_display(distribution: Any) -> str | None:
 def _transform(distribution: Any) -> Formula:
     taken = {symbol.name for symbol in distribution._recipe.symbols}
     is_count = hasattr(distribution._recipe.target(), "pgf")
-    variable = next(name for name in (*("zw" if is_count else "su"), "zeta", "zeta0") if name not in taken)
+    variable = unused("z" if is_count else "s", taken)
     return distribution.pgf(variable) if is_count else distribution.lst(variable)
 
 
@@ -71,4 +87,4 @@ def verdict_display(verdict: Any) -> str:
 
     outcome = rf"\text{{{tex_text(verdict.verdict)}}}"
     lines = [*claim_lines(verdict, _WIDTH), outcome]
-    return r"$\displaystyle \begin{aligned} " + r" \\ ".join(f"&{line}" for line in lines) + r" \end{aligned}$"
+    return _aligned([f"&{line}" for line in lines])

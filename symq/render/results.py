@@ -57,7 +57,7 @@ class Results:
     def value_of(self, definition: Definition) -> str | None:
         owner = next(item.formula for item in self.items if definition in item.where)
         try:
-            return _value(owner._with(Ratio.atom(definition.node)), self.point, self.digits)
+            return value_at(owner._with(Ratio.atom(definition.node)), self.point, self.digits)
         except SymqError:
             return None  # The result is a limit at this point, and this symbol has no value there.
 
@@ -102,7 +102,7 @@ def at_point(formula: Formula, point: dict[Expr, Formula]) -> Formula:
     return formula._substituted({symbol: value for symbol, value in point.items() if symbol in own})
 
 
-def _value(formula: Formula, point: dict[Expr, Formula], digits: int) -> str | None:
+def value_at(formula: Formula, point: dict[Expr, Formula], digits: int) -> str | None:
     formula = at_point(formula, point)
     if inputs.is_infinite(formula._value):
         return str(formula._value.expr)
@@ -112,7 +112,7 @@ def _value(formula: Formula, point: dict[Expr, Formula], digits: int) -> str | N
 def results(formulas: Sequence[Formula], at: Mapping[str, Any] | None = None, digits: int = 15) -> Results:
     check_digits(digits)
     point = point_of(at or {}, symbols_of(formulas))
-    values = [_value(formula, point, digits) for formula in formulas]
+    values = [value_at(formula, point, digits) for formula in formulas]
     items = (
         Result(formula, formula.label, shown.expr, shown.where, shown.conditions, value)
         for formula, shown, value in zip(formulas, present(list(formulas)), values, strict=True)

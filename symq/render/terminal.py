@@ -24,14 +24,21 @@ def _lines(item: Result, shared: tuple[Any, ...]) -> list[str]:
     exact = plain_text(item.expr)
     line = name if exact == name else f"{name} = {exact}"
     if not item.needs_value:
-        return [line + " is the root below" * (exact == name and bool(item.where)), *ending]
+        return [line, *ending]
     return [f"{line} ≈ {item.value}", *ending] if len(line) + len(item.value) < _LINE else [line, f"    ≈ {item.value}", *ending]
 
 
 def as_text(results: Results) -> str:
-    shared = results.shared_conditions
-    lines = [line for item in results.items for line in _lines(item, shared)]
-    lines += clauses(results.where, shared)
+    shared, roots = results.shared_conditions, {d.symbol.name: d for d in results.where if d.abbreviates is None}
+    lines, where = [], list(results.where)
+    for item in results.items:
+        if item.label in roots and item.expr == roots[item.label].symbol and roots[item.label] in where:
+            where.remove(roots[item.label])
+            lines += [str(roots[item.label]), *[f"    ≈ {item.value}"] * item.needs_value]
+            continue
+        lines += _lines(item, shared)
+        where = [d for d in where if (d.symbol.name, d.abbreviates) != (item.label, item.expr)]
+    lines += clauses(where, shared)
     if results.point:
         point = ", ".join(f"{plain_text(s)} = {plain_text(x.expr)}" for s, x in results.point.items())
         lines.append(f"  values at {point}")

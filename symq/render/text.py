@@ -63,13 +63,13 @@ def selection_text(definition: "Definition", printer: Printer | None = None) -> 
     return f"{write(low)} <= {write(symbol)} <= {write(high)}, the {which} such root"
 
 
-def definition_text(definition: "Definition") -> str:
-    symbol = definition.symbol
+def definition_text(definition: "Definition", printer: TextPrinter | None = None) -> str:
+    symbol, write = definition.symbol, printer or TextPrinter()
     if definition.abbreviates is not None:
-        return f"{plain_text(symbol)} = {plain_text(definition.abbreviates)}"
+        return f"{write(symbol)} = {write(definition.abbreviates)}"
     left, right = equation_sides(definition.equation, symbol)
-    equation = f"{plain_text(left, symbol)} = {plain_text(right)}"
-    return f"{plain_text(symbol)} solves {equation}, with {selection_text(definition, TextPrinter())}"
+    equation = f"{write(left, symbol)} = {write(right)}"
+    return f"{write(symbol)} solves {equation}, with {selection_text(definition, write)}"
 
 
 def clauses(where: Sequence["Definition"], conditions: Iterable[Expr], notes: Sequence[str] | None = None) -> list[str]:

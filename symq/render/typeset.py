@@ -1,7 +1,7 @@
 """Results laid out as lines of LaTeX, with their where clauses: what the templates receive."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -56,6 +56,8 @@ class Sheet:
     clauses: list[Clause]
     conditions: list[str]
     point: list[str]
+    remarks: list[list[str]] = field(default_factory=list)
+    """The conditions, the point and what is numerical, as sentences like that of a clause."""
 
 
 def points_of(width: Any) -> float | None:
@@ -74,9 +76,9 @@ def points_of(width: Any) -> float | None:
     return points
 
 
-def _renamed(names: Mapping[Any, str], results: Results) -> dict[str, str]:
+def checked_names(names: Mapping[Any, str], results: Results) -> dict[str, str]:
     transforms = {law.name for law in _laws(results).values()}
-    known = {*results.names, *LETTERS, *transforms, "rho", *(item.label for item in results.items if item.label)}
+    known = {*results.names, *LETTERS, *transforms, "rho", "eta", "sigma", *(item.label for item in results.items if item.label)}
     renamed = {}
     for name, latex in names.items():
         key = str(name) if str(name) in known or "." in str(name) else canonical(str(name))
@@ -96,7 +98,7 @@ def _laws(results: Results) -> dict[str, General]:
 class Typesetter:
     def __init__(self, results: Results, names: Mapping[Any, str] | None = None, width: Any = None) -> None:
         self.results, self.width = results, points_of(width)
-        self.printer = LatexPrinter(results.names, _renamed(names or {}, results))
+        self.printer = LatexPrinter(results.names, checked_names(names or {}, results))
         self.notation = Notation(self.printer, {key: law.name for key, law in _laws(results).items()})
         self._breaker = Breaker(self.printer, self.width)
 
@@ -114,7 +116,8 @@ class Typesetter:
         where = [d for d in self.results.where if d.abbreviates is None or (self.printer(d.symbol), self.printer(d.abbreviates)) not in stated]
         conditions = [self.printer(c) for c in self.results.shared_conditions]
         point = [f"{self.printer(s)} = {self.printer(x.expr)}" for s, x in self.results.point.items()]
-        return Sheet([row for row in rows if row.lines], self.clauses(where), conditions, point)
+        remarks = list(_remarks(rows, conditions, point))
+        return Sheet([row for row in rows if row.lines], self.clauses(where), conditions, point, remarks)
 
     def _row(self, item: Result, left: str, fits: bool, room: float) -> Row:
         lines = [] if item.expr is None or self.printer(item.expr) == left else self._breaker.lines(item.expr, room)
@@ -180,6 +183,23 @@ class Typesetter:
             return Row(self.printer(left), self._breaker.lines(right, self._room([self.printer(left)], 6)))
         *lines, last = self._breaker.lines(left, self._room([], 12), symbol)
         return Row("", [*lines, f"{last} = 0"], "")
+
+
+def _listed(opening: list[str], formulas: list[str], joint: str) -> list[str]:
+    return [*opening, *[piece for formula in formulas for piece in (formula, joint)][:-1], "."]
+
+
+def _remarks(rows: list[Row], conditions: list[str], point: list[str]) -> Iterator[list[str]]:
+    if conditions:
+        yield _listed(["This holds for "], conditions, " and ")
+    for row in rows:
+        if row.conditions:
+            yield _listed(["The formula for ", row.left, " needs "] if row.left else ["It needs "], row.conditions, " and ")
+    if point and any(row.value for row in rows):
+        yield _listed(["The values are at "], point, ", ")
+    for row in rows:
+        if row.numerical and row.value:
+            yield ["", row.left, " is computed numerically."] if row.left else ["The value is computed numerically."]
 
 
 def _family(definition: Definition) -> Any:

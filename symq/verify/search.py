@@ -106,7 +106,7 @@ def _cases(claim: Claim, region: Region) -> Iterator[_Case]:
         yield _Case({}, {}, claim.left._value, claim.right._value, region)
 
 
-def _simple_points(symbols: list[Expr], region: Region) -> Iterator[Point]:
+def simple_points(symbols: list[Expr], region: Region) -> Iterator[Point]:
     """Small numbers, by rising sum of their places in the list."""
     pools = [_WHOLE if symbol in region.integers else _SIMPLE for symbol in symbols]
     conditions = sorted(region.conditions, key=lambda condition: len(condition.value.atoms))
@@ -209,7 +209,7 @@ def search(claim: Claim, region: Region, thorough: bool) -> tuple[Counterexample
         conditions: list[Condition] = case.region.conditions
         symbols = sorted(case.left.free_symbols.union(case.right.free_symbols, *(c.value.free_symbols for c in conditions)), key=str)
         simple, scattered = (2, 2) if is_costly else (40, 60 if case.laws else 200)
-        points = list(islice(_simple_points(symbols, case.region), simple if thorough else 1 if is_costly else 4))
+        points = list(islice(simple_points(symbols, case.region), simple if thorough else 1 if is_costly else 4))
         if symbols and (thorough or not points):
             points += _scattered_points(symbols, case.region, scattered if thorough else 2)
         trials = [(point, 96 if is_costly else 256) for point in points]

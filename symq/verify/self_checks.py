@@ -7,6 +7,7 @@ from math import comb, factorial
 from symq.errors import InputError, NotAvailableError, UnstableError
 from symq.formula import Formula
 from symq.laws import Erlang
+from symq.names import unused
 from symq.queue import Queue
 from symq.theory import GM1, MG1
 from symq.theory.gig1 import GIG1
@@ -21,7 +22,7 @@ _MOST_PHASES_INTEGRATED = 6
 
 def _fresh(queue: Queue, *wanted: str) -> list[str]:
     taken = {symbol.name for symbol in queue._symbols}
-    return [next(name for name in (stem, *(f"{stem}{k}" for k in range(100, 200))) if name not in taken) for stem in wanted]
+    return [unused(stem, taken) for stem in wanted]
 
 
 def _takacs_waiting(n: int) -> str:
