@@ -130,8 +130,10 @@ class Presenter:
                 total(Ratio.from_terms(atoms, {e: d * scale * c}) for e, c in terms if d * c > 0) for d in (-1, 1)
             )
             sides.insert(0, (less, more))
+        if (above := sign((ONE - value).denominator)) is not None and above.strict and value.size > 3:
+            sides.append(((ONE - value).numerator * above.direction, (ONE - value).denominator * above.direction))
         written = [(plain(less), plain(more)) for less, more in sides]
-        less, more = min(written, key=lambda pair: _length(pair[0]) + _length(pair[1]) + 3 * (pair is not written[0]))
+        less, more = min(written, key=lambda pair: _length(pair[0]) + _length(pair[1]) + 3 * (pair[1].is_number and pair is not written[0]))
         kind = {"positive": sp.Lt, "nonzero": sp.Ne}.get(condition.kind, sp.Le)
         relation = kind(self._written(less), self._written(more), evaluate=False)
         return relation.reversed if less.is_number and not more.is_number else relation

@@ -63,7 +63,14 @@ class Shortener:
 
     def _atom(self, atom: Expr) -> Plan:
         if atom not in self._atoms:
-            cost, build = self._new_atom(atom)
+            # An alias that holds this atom cannot help to write what is inside it.
+            every = self._aliases
+            if atom.args and not isinstance(atom, nodes.Node):
+                self._aliases = [alias for alias in every if atom not in nodes.walk(alias)]
+            try:
+                cost, build = self._new_atom(atom)
+            finally:
+                self._aliases = every
             self._atoms[atom] = Plan(cost, cache(build))
         return self._atoms[atom]
 

@@ -17,6 +17,10 @@ _RISING = ("rho", "sigma", "p")
 _GREEK = {name: i for i, name in enumerate(LETTER_OF)}
 
 
+class Piece(sp.Symbol):
+    """The name for a part of a long formula. It goes after brackets, where it cannot read as a function."""
+
+
 class Fraction(NamedTuple):
     is_negative: bool
     above: list[Expr]
@@ -41,7 +45,7 @@ def _factor_key(factor: Expr) -> tuple[Any, ...]:
     if factor.is_Rational:
         return (-2,)
     if base.is_Symbol and exponent.is_Integer:
-        return _rank(base.name)
+        return (4.5, len(base.name), base.name) if isinstance(base, Piece) else _rank(base.name)
     if base.is_Add and exponent.is_Integer:
         return 4, _size(base), sorted(_rank(s.name) for s in base.free_symbols), [_factor_key(t) for t in sorted(base.args, key=_factor_key)]
     if base.is_Rational and exponent.is_Rational:

@@ -10,6 +10,7 @@ import sympy as sp
 
 from symq.algebra import nodes
 from symq.algebra.nodes import Expr
+from symq.render.arrange import Piece
 from symq.render.latex_printer import LatexPrinter
 
 _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|\S")
@@ -82,12 +83,12 @@ def packed(pieces: list[str], width: float) -> list[str]:
 class Breaker:
     """`pieces` collects the names that it introduces, each with the expression that it stands for."""
 
-    def __init__(self, printer: LatexPrinter, width: float | None) -> None:
+    def __init__(self, printer: LatexPrinter, width: float | None, numbers: Iterator[int] | None = None) -> None:
         self._print, self.width = printer, width
         self.pieces: list[tuple[Expr, Expr]] = []
         self._names: dict[Expr, Expr] = {}
         letter = next((c for c in "PQXYZ" if not any(re.fullmatch(rf"{c}\d*", name) for name in printer.taken)), "Piece")
-        self._fresh = (f"{letter}{k}" for k in count(1))
+        self._fresh = (f"{letter}{k}" for k in numbers or count(1))
         self._variables: set[Expr] = set()
 
     def lines(self, expr: Expr, room: float, main: Expr = None) -> list[str]:
@@ -114,12 +115,12 @@ class Breaker:
         if part not in self._names:
             arguments = sorted(part.free_symbols & self._variables, key=str)
             name = next(self._fresh)
-            self._names[part] = sp.Function(name, is_piece=True)(*arguments) if arguments else sp.Symbol(name)
+            self._names[part] = sp.Function(name, is_piece=True)(*arguments) if arguments else Piece(name)
             self.pieces.append((self._names[part], part))
         return self._names[part]
 
     def _without_repeats(self, expr: Expr) -> Expr:
-        uses = Counter(arg for part in nodes.walk(expr) for arg in part.args if arg.is_Add or arg.is_Function)
+        uses = Counter(arg for part in nodes.walk(expr) for arg in part.args if arg.is_Add or (arg.is_Function and not arg.func.__name__[0].isupper()))
         repeated = [part for part, n in uses.items() if n > 1 and self._size(part) * (n - 1) > 2 * _REPEATED_WIDTH]
         repeated = [part for part in repeated if self._size(part) > _REPEATED_WIDTH and not isinstance(part, sp.exp)]
         outermost = [part for part in repeated if not any(other != part and other.has(part) for other in repeated)]

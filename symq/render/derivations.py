@@ -2,7 +2,8 @@
 
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
 from typing import Any
 
 from symq.algebra.nodes import Expr
@@ -70,12 +71,12 @@ def steps_text(steps: Sequence[Step]) -> str:
     return "\n".join(step_text(step, number) for number, step in enumerate(steps, 1))
 
 
-def step_sheet(step: Step, names: Mapping[str, str], width: Any) -> Sheet:
+def step_sheet(step: Step, names: Mapping[str, str], width: Any, numbers: Iterator[int] | None = None) -> Sheet:
     is_relation = isinstance(step._right, str)
     label = None if step._left == "result" else step._left
     expr = None if is_relation or step._left is None else step._right
     shown = Results((Result(step._shown, label, expr, step.where, (), None),), {}, 1)
-    typesetter = Typesetter(shown, width=width)
+    typesetter = Typesetter(shown, width=width, numbers=numbers)
     typesetter.printer.names.update(names)
     if step._general is not None:
         typesetter.printer.names.setdefault(step._general[0], names.get(step._general[1], step._general[0]))
@@ -91,13 +92,13 @@ def step_sheet(step: Step, names: Mapping[str, str], width: Any) -> Sheet:
     return Sheet([Row("", packed([left, f"= {pieces[0]}", *pieces[1:]], room), "")], [], [], [])
 
 
-def step_context(step: Step, names: Mapping[str, str], width: Any) -> dict[str, Any]:
+def step_context(step: Step, names: Mapping[str, str], width: Any, numbers: Iterator[int]) -> dict[str, Any]:
     return {
         "reason": step.reason,
         "source": step.source,
         "sentence": _sentence(step),
         "equation": step.equation,
-        "sheet": step_sheet(step, names, width),
+        "sheet": step_sheet(step, names, width, numbers),
     }
 
 
@@ -111,4 +112,5 @@ def steps_json(steps: Sequence[Step]) -> list[dict[str, Any]]:
 def steps_latex(steps: Sequence[Step], names: Mapping[str, str], width: Any) -> str:
     from symq.render.environment import rendered
 
-    return rendered("steps.tex.j2", steps=[step_context(step, names, width) for step in steps]).rstrip()
+    numbers = count(1)
+    return rendered("steps.tex.j2", steps=[step_context(step, names, width, numbers) for step in steps]).rstrip()

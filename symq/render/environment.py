@@ -56,6 +56,7 @@ def mathml(latex: str, display: bool = False) -> Markup:
 
     # The converter passes text through, so brackets of markup must not reach it.
     safe = latex.replace("<", r"\lt ").replace(">", r"\gt ").replace(r"\colon", ":")
+    safe = re.sub(r"\\(?:mathrm|operatorname)(?=\{[A-Za-z]+\})", r"\\text", safe)
     return Markup(convert(rf"\displaystyle {{{safe}}}" if display else safe).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
 
 

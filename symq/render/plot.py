@@ -53,8 +53,12 @@ def image_format(path: str) -> str:
 
 
 def image_of(axes: Any, ending: str) -> bytes:
+    from matplotlib import rc_context
+
     image = io.BytesIO()
-    axes.figure.savefig(image, format=ending, dpi=180)
+    # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
+    with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+        axes.figure.savefig(image, format=ending, dpi=180)
     return image.getvalue()
 
 

@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from symq.queue import Queue
 from symq.render.breaking import width_of
 from symq.render.derivations import step_context
 from symq.render.environment import rendered
+from symq.render.notation import LETTERS
 from symq.render.references import references
 from symq.render.results import results, summary
 from symq.render.typeset import WIDTHS, Typesetter, checked_names, points_of
@@ -61,6 +63,18 @@ def _model_rows(queue: Queue, typesetter: Typesetter) -> list[dict[str, Any]]:
         fits = latex is not None and width_of(latex) < (typesetter.width or 0) - 110
         rows.append({"key": key, "role": _ROLES[key], "text": text, "latex": latex if fits else None})
     return rows
+
+
+def _notation(typesetter: Typesetter, texts: list[str]) -> list[str]:
+    """A sentence that says what each letter stands for."""
+    words = set(re.findall(r"\w+", " ".join(texts)))
+    spelt = {"arrival": "interarrival time", "service": "service time", "setup": "set-up time"}
+    used = [(typesetter.notation.letter(name), spelt.get(name, name.replace("_", " "))) for name in LETTERS if name in words]
+    pieces = ["We write "]
+    for i, (letter, meaning) in enumerate(used, 1):
+        pieces += [letter, f" for the {meaning}" + ("." if i == len(used) else " and " if i == len(used) - 1 else ", ")]
+    plain = ["A subscript 0 marks the queue without set-up or policy."] * ("plain" in words)
+    return [*pieces[:-1], " ".join([pieces[-1], "A star marks a Laplace–Stieltjes transform.", *plain])]
 
 
 def _stability(queue: Queue, names: Mapping[str, str], width: float) -> dict[str, Any]:
@@ -128,7 +142,8 @@ def report_files(
     is_tex = ending in (".tex", ".pdf")
     points = points_of(width) or (WIDTHS["one-column"] if is_tex else _SCREEN_WIDTH)
     shown = results(formulas, at, digits)
-    typesetter, renamed = Typesetter(shown, names, points), checked_names(names, shown)
+    numbers = count(1)
+    typesetter, renamed = Typesetter(shown, names, points, numbers), checked_names(names, shown)
     steps = derivation(formulas)
     has_plots = over or importlib.util.find_spec("matplotlib") is not None
     plots, images = _plots(queue, formulas, target, at, over, typesetter) if has_plots else ([], {})
@@ -138,8 +153,9 @@ def report_files(
         title=title or f"The {_kendall(queue.arrival)}/{_kendall(queue.service)}/1 queue",
         model=_model_rows(queue, typesetter),
         stability=_stability(queue, renamed, points),
+        notation=_notation(typesetter, [*(f.label or "" for f in formulas), *(s.equation for s in steps), *(p["name"] for p in plots)]),
         sheet=typesetter.sheet(),
-        steps=[step_context(step, renamed, points) for step in steps],
+        steps=[step_context(step, renamed, points, numbers) for step in steps],
         plots=plots,
         references=references(step.source for step in steps),
         width=points,

@@ -122,7 +122,8 @@ def optimum_text(found: "Optimum", digits: int) -> str:
         if role == "equation":
             if item.expr is None or item.expr.is_number:
                 continue
-            main = next((s for s in item.expr.free_symbols if s.name == found.parameter), None)
+            main = next((s for s in item.expr.args if found.parameter in map(str, s.as_powers_dict())), None)
+            main = main and next(s for s in main.free_symbols if s.name == found.parameter)
             lines.append(f"optimality equation: {plain_text(item.expr, main)} = 0")
         elif role == "closed_form":
             rounding = f"; the best whole {name} is this rounded down or up" * found.is_whole
@@ -132,5 +133,5 @@ def optimum_text(found: "Optimum", digits: int) -> str:
             lines.append(f"{'optimum' + ' (a tie)' * is_tie + ': ' + name if role == 'optimum' else 'least cost'} {text}")
         used += [item] * is_short
     where = tuple(dict.fromkeys(d for item in used for d in item.where))
-    conditions = dict.fromkeys(c for item in used for c in item.conditions)
+    conditions = dict.fromkeys(c for item in used for c in item.conditions if found.parameter not in map(str, c.free_symbols))
     return "\n".join([*lines, *clauses(where, conditions), found.method])

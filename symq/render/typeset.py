@@ -96,11 +96,12 @@ def _laws(results: Results) -> dict[str, General]:
 
 
 class Typesetter:
-    def __init__(self, results: Results, names: Mapping[Any, str] | None = None, width: Any = None) -> None:
+    def __init__(self, results: Results, names: Mapping[Any, str] | None = None, width: Any = None, numbers: Iterator[int] | None = None) -> None:
+        """Typesetters that share their `numbers` never give two parts of formulas the same name."""
         self.results, self.width = results, points_of(width)
         self.printer = LatexPrinter(results.names, checked_names(names or {}, results))
         self.notation = Notation(self.printer, {key: law.name for key, law in _laws(results).items()})
-        self._breaker = Breaker(self.printer, self.width)
+        self._breaker = Breaker(self.printer, self.width, numbers)
 
     def _room(self, lefts: Iterable[str], reserved: float) -> float:
         return (self.width or 0) - max(map(width_of, lefts), default=0) - _EQUALS - reserved
