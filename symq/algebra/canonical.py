@@ -110,7 +110,7 @@ class Canonical:
             if expr.exp.is_Integer:
                 _guard(sp.binomial(abs(expr.exp) + min(len(base.atoms), base.size - 1), abs(expr.exp)))
                 return base ** int(expr.exp)
-            return self._power(base, self._normal(expr.exp))
+            return self._power(base if base.free_symbols else self._normal(expr.base), self._normal(expr.exp))
         if expr is sp.I:
             return self._algebraic(expr, Ratio.atom(expr) ** 2 + 1)
         if expr is sp.E or isinstance(expr, sp.exp):
@@ -271,9 +271,9 @@ class Canonical:
             c, b, *a = (self.of(x) for x in equation.coefficients(root.variable))
             # The equation rises through its root, which picks the sign.
             return (self._power(b * b - 4 * a[0] * c, ONE / 2) - b) / (2 * a[0]) if a else -c / b
-        for earlier in self._roots if is_real else ():
-            if self.is_the_root(root, Ratio.atom(earlier)):
-                return Ratio.atom(earlier)
+        for candidate in [*map(Ratio.atom, self._roots), *_hidden_solutions(root)] if is_real else ():
+            if self.is_the_root(root, candidate):
+                return self.of(candidate)
         self._roots.append(root)
         self._done[root] = Ratio.atom(root)
         start = len(self.relations)
@@ -377,6 +377,16 @@ class Canonical:
         growth = self._exp(Ratio.atom(atom))
         self._algebraic(growth.atoms[0], growth * Ratio.atom(atom) - argument)
         return Ratio.atom(atom)
+
+
+def _hidden_solutions(root: Expr) -> list[Ratio]:
+    """Guesses at a root whose equation was built from it, as when a transform is taken at φ(α)."""
+    x = root.variable
+    if (polynomial_degree(root.equation, x) or 9) <= 6 and root.free_symbols:
+        linear = (f.coefficients(x) for f, k in ratio(root.equation).factors()[1] if k > 0 and f.degree(x) == 1)
+        return [-rest / slope for rest, slope in linear]
+    transforms = (part for part in nodes.walk(root.equation) if isinstance(part, nodes.UnknownTransform))
+    return [Ratio.atom(part) for part in transforms if part.free_symbols <= root.free_symbols]
 
 
 def _never_zero(value: Ratio) -> bool:

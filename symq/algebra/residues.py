@@ -91,7 +91,8 @@ def principal_parts(value: Ratio, symbol: Expr, removable: Iterable[Ratio] = ())
     """The principal parts of a rational function. `removable` lists points known not to be poles."""
     value, removable = unfolded(value, symbol), list(removable)
     constant, every = value.denominator.factors()
-    top = value.numerator / (constant * product(f**k for f, k in every if symbol not in f.atoms))
+    scale = series.among_roots(constant * product(f**k for f, k in every if symbol not in f.atoms))
+    top = value.numerator / scale
     factors = [(f, k) for f, k in every if symbol in f.atoms]
     linear = [_linear_root(f, symbol) for f, _ in factors if f.degree(symbol) == 1]
     for root in filter(_has_hidden_relations, removable + linear):
@@ -116,11 +117,11 @@ def principal_parts(value: Ratio, symbol: Expr, removable: Iterable[Ratio] = ())
     parts = []
     for pole, polynomial, vanishing in groups:
         near = Series.about(pole)
-        expansion = taylor_series(top, symbol, near)
+        expansion = taylor_series(top, symbol, near).map(series.among_roots)
         for i, (factor, power) in enumerate(factors):
             below = taylor_series(factor, symbol, near)
             below = below.starting_at(1).shifted(-1) if i in vanishing else below
-            expansion = expansion * _inverse_power(below, power)
+            expansion = (expansion * _inverse_power(below, power)).map(series.among_roots)
         order = sum(factors[i][1] for i in vanishing)
         parts.append(_part(pole, [expansion[order - 1 - k] for k in range(order)], polynomial))
     return [part for part in parts if part.coefficients]

@@ -13,6 +13,7 @@ from itertools import count
 from math import comb, factorial, inf
 from typing import Any
 
+from symq.algebra.nodes import RankedRoot, walk
 from symq.algebra.ratio import ONE, ZERO, Ratio, named, ratio, total
 from symq.algebra.ratio import exp as exp_of
 from symq.algebra.ratio import power as power_of
@@ -27,7 +28,7 @@ _variables = count()
 _LONGEST_RUN_OF_ZEROS = 4100
 # Past this order a general coefficient has hundreds of terms, and a recurrence is the shorter answer.
 _LONGEST_WRITTEN_OUT = 12
-_LARGEST_COEFFICIENT = 300
+_LARGEST_COEFFICIENT, _LARGEST_AMONG_ROOTS = 300, 8
 
 
 class Series:
@@ -155,10 +156,18 @@ def _term(left: Series, i: int, right: Series, j: int) -> Value:
 def _contained(value: Value) -> Value:
     """A coefficient that has grown large gets a name, which keeps the later ones from growing further."""
     is_large = isinstance(value, Ratio) and value.size > _LARGEST_COEFFICIENT and len(value.atoms) > 4
-    return _abbreviated(value) if is_large else value
+    return abbreviated(value) if is_large else value
 
 
-def _abbreviated(value: Ratio) -> Ratio:
+def among_roots(value: Value) -> Value:
+    """Several named roots make every product dense, so a coefficient in them gets a name early."""
+    if not isinstance(value, Ratio) or value.size <= _LARGEST_AMONG_ROOTS:
+        return value
+    roots = {part for part in walk(*value.atoms) if isinstance(part, RankedRoot)}
+    return abbreviated(value) if len(roots) > 2 else value
+
+
+def abbreviated(value: Ratio) -> Ratio:
     """A name would hide an auxiliary variable from the step that has yet to read its powers."""
     return value if any(symbol.is_Dummy for symbol in value.free_symbols) else named("c", value)
 
@@ -284,7 +293,7 @@ def coefficient_in(value: Value, parameter: Series, n: int) -> Value:
 
     def tidy(term: Value) -> Value:
         is_long = n > _LONGEST_WRITTEN_OUT and isinstance(term, Ratio) and len(term.atoms) > 2
-        return _abbreviated(term) if is_long else term
+        return abbreviated(term) if is_long else term
 
     weights = _normalised_power(parameter.starting_at(1), 1, ratio(-n), tidy)
     terms = (k * tidy(series[k]) * weights[n - k] for k in range(1, n + 1) if series[k])

@@ -123,7 +123,10 @@ class SignProver:
         return Sign(1 if terms[0][1] > 0 else -1, strict)
 
     def _between_bounds(self, value: Ratio) -> Ratio:
-        """`value` with each real root replaced by any point of its interval."""
+        """`value` with each real root replaced by any point of its interval, and likewise each transform."""
+        transforms = [a for a in value.atoms if isinstance(a, UnknownTransform) and a.order == 0]
+        inside = [a for a in transforms if self._atom_is_strict(a) and self.sign(ratio(a.point)) == Sign(1, True)]
+        value = value.substitute({atom: self._fraction(True, True) for atom in inside})
         while roots := [a for a in value.atoms if isinstance(a, Root) and sp.I not in walk(a)]:
             root = max(roots, key=lambda atom: sum(1 for _ in walk(atom)))
             low = ratio(root.low)

@@ -20,7 +20,6 @@ from symq.laws import Deterministic
 from symq.model import Model
 from symq.theory.base import LI_NIU, Theory, quantity, residual
 from symq.theory.expectation import Transform, expectation
-from symq.theory.gig1 import GIG1
 from symq.theory.openings import DPolicy, opening_of
 from symq.theory.plain import Plain
 from symq.variables import Count, Time
@@ -67,11 +66,11 @@ class Opened(Theory):
 
     @cached_property
     def ordinary(self) -> Ratio:
-        return self._ordinary_count(self.R)
+        return series.among_roots(self._ordinary_count(self.R))
 
     @property
     def served(self) -> Ratio:
-        return self.openers + self.ordinary
+        return series.among_roots(self.openers + self.ordinary)
 
     def _ordinary_waits(self, s: Value) -> Value:
         return self.overshoot(self.R, s) * self.plain.H(s) / self.plain.p0
@@ -95,6 +94,10 @@ class Opened(Theory):
             kinks=(*self.opening.breaks, *self.setup.breaks),
         )
 
+    def _wait(self, transform: Transform, start: Callable[[], Ratio | None]) -> Time:
+        """A time that has roots only through `_ordinary_waits`, and through constants."""
+        return self._time(transform, start)
+
     def _no_wait(self) -> Ratio | None:
         """Only a customer who both finds the system empty and starts the server does not wait."""
         if self.B.atom_at_zero or self.opening.law.atom_at_zero:
@@ -106,14 +109,14 @@ class Opened(Theory):
         def transform(s: Value) -> Value:
             return (self.opening.waits(s) * self.U(s) + self._ordinary_waits(s)) / self.served
 
-        return self._time(transform, self._no_wait)
+        return self._wait(transform, self._no_wait)
 
     @quantity(_MECHANISM)
     def sojourn_time(self) -> Time:
         def transform(s: Value) -> Value:
             return (self.opening.sojourns(s) * self.U(s) + self._ordinary_waits(s) * self.B.transform(s)) / self.served
 
-        time = self._time(transform, lambda: None if self._no_wait() is None else ZERO)
+        time = self._wait(transform, lambda: None if self._no_wait() is None else ZERO)
         time.known_mean = lambda: self.waiting_time().mean() + self._mean_busy_period() / self.served
         return time
 
@@ -128,7 +131,7 @@ class Opened(Theory):
     @quantity(f"{LI_NIU}, (32)")
     def ordinary_waiting_time(self) -> Time:
         start = None if self.B.atom_at_zero else ZERO
-        return self._time(lambda s: self._ordinary_waits(s) / self.ordinary, lambda: start)
+        return self._wait(lambda s: self._ordinary_waits(s) / self.ordinary, lambda: start)
 
     @quantity(f"{LI_NIU}, (7)")
     def opening_residual(self) -> Time:
@@ -145,7 +148,7 @@ class Opened(Theory):
         if not self.has_ordinary_services:
             raise NotAvailableError("symq has no attained waiting time under a D-policy or an exceptional first service")
         wait = self.waiting_time()._transform
-        return self._time(lambda s: wait(s) * residual(self.B, s), lambda: ZERO)
+        return self._wait(lambda s: wait(s) * residual(self.B, s), lambda: ZERO)
 
     @quantity(f"{LI_NIU}, (2) and (3)")
     def opening_count(self) -> Count:
@@ -250,8 +253,3 @@ class Opened(Theory):
     @quantity(f"{LI_NIU}, (6)")
     def delayed_renewal_function(self, t: Ratio) -> Ratio:
         return self.plain.delayed_renewal_function(t)
-
-
-class OpenedGIG1(Opened):
-    title = "GI/G/1 with both laws rational, with a set-up, a first service or a policy"
-    base = GIG1

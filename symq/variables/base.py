@@ -7,7 +7,10 @@ from typing import Any
 from symq import inputs, limits
 from symq.algebra.ratio import ONE, Ratio
 from symq.algebra.region import Condition, is_negative, require
+from symq.algebra.series import abbreviated, among_roots
 from symq.errors import InputError, NotAvailableError
+
+_LARGEST_SQUARED = 24
 
 
 def require_finite(value: Ratio, what: str) -> None:
@@ -78,7 +81,10 @@ class Variable(Members):
 
     def variance(self) -> Ratio:
         second = self.moment(2 * ONE)
-        return second if inputs.is_infinite(second) else second - self.mean() ** 2
+        if inputs.is_infinite(second):
+            return second
+        mean = self.mean()
+        return second - (abbreviated(mean) if mean.size > _LARGEST_SQUARED else among_roots(mean)) ** 2
 
     def scv(self) -> Ratio:
         return self.variance() / self.mean() ** 2
