@@ -12,7 +12,7 @@ from symq.names import LETTER_OF
 
 _COUNTS = ("k", "n", "N", "i", "j")
 _VARIABLES = ("t", "x", "y", "s", "z", "u")
-_ROOTS = ("eta", "sigma", "s_hat")
+_ROOTS = ("eta", "sigma", "s_hat", "gamma", "gamma1")
 _RISING = ("rho", "sigma", "p")
 _GREEK = {name: i for i, name in enumerate(LETTER_OF)}
 
@@ -61,6 +61,10 @@ def fraction(expr: Expr) -> Fraction:
     for factor in sp.Mul.make_args(rest):
         if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
             below.append(factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False))
+        elif factor.is_Pow and factor.base.is_Integer and factor.exp.is_Mul and is_negative(factor.exp):
+            shared = int(coefficient.is_Rational and coefficient.q % factor.base == 0)
+            coefficient *= factor.base**shared
+            below.append(sp.Pow(factor.base, shared - factor.exp, evaluate=False))
         elif factor is not sp.S.One:
             above.append(factor)
     roots = sorted((f for f in above if f.is_Pow and f.exp == sp.S.Half), key=lambda f: not f.base.is_Rational)
@@ -86,6 +90,8 @@ def terms(expr: Expr, main: Expr = None) -> list[Expr]:
     is_rising = bool(symbols) and all(s.name in _RISING and s != main for s in symbols)
     leading = [s for s in symbols if s == main] or [s for s in symbols if _rank(s.name)[0] >= 3][::-1]
     is_linear = main is None and not is_rising and all(part.get(s, 0) in (0, 1) for s in leading for part in parts)
+    plain = [part for part in parts if all(k.is_Integer and (b.is_Symbol or b.is_Add) for b, k in part.items())]
+    leads_with_number = not plain  # As in 1 − exp(−t) and 2 + √3.
 
     def key(pair: tuple[Expr, dict[Expr, Expr]]) -> tuple[Any, ...]:
         term, part = pair
@@ -96,7 +102,7 @@ def terms(expr: Expr, main: Expr = None) -> list[Expr]:
         by_powers = [direction * powers.get(s, 0) for s in (*leading, *symbols)]
         if is_linear:
             by_powers = [term.is_Rational, *(powers.get(s, 0) for s in leading), *by_powers]
-        is_bare = term.is_Rational and any(f.is_Function or not f.free_symbols for p in parts for f in (b**k for b, k in p.items()) if not f.is_Rational)
+        is_bare = term.is_Rational and leads_with_number
         return by_main, not is_bare, sum(map(_size, outer)), by_powers, term.is_Rational != is_rising, _factor_key(term)
 
     ordered = [term for term, _ in sorted(zip(expr.args, parts, strict=True), key=key)]

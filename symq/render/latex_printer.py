@@ -145,7 +145,7 @@ class LatexPrinter(Printer):
         return f"I_{{{self(order)}}}{self.bracketed(self(argument))}"
 
     def print_Piecewise(self, *pairs: Expr) -> str:
-        rows = (self(v) + " & " + (r"\text{otherwise}" if c is sp.true else rf"\text{{if }} {self(c)}") for v, c in pairs)
+        rows = (r"\displaystyle " * bool(_TALL.search(self(v))) + self(v) + " & " + (r"\text{otherwise}" if c is sp.true else rf"\text{{if }} {self(c)}") for v, c in pairs)
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
     def print_And(self, *parts: Expr) -> str:

@@ -52,7 +52,7 @@ def _filled(pattern: str, arguments: list[str], **marks: str) -> str:
         text = arguments[index] if index < len(arguments) else ""
         return f"({text})" if found[0][0] == "(" and not re.fullmatch(r"\\?\w+(_\{\w+\})?", text) else text
 
-    return re.sub(r"(?<=[\[-]) ?\(#\d\)|(?<=- )\(#\d\)|#\d|[@%?]", fill, pattern).replace("^{1}", "")
+    return re.sub(r"(?<=[\[-])\(#\d\)|(?<=- )\(#\d\)|#\d|[@%?]", fill, pattern).replace("^{1}", "")
 
 
 class Notation:

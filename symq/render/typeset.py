@@ -193,9 +193,10 @@ def _listed(opening: list[str], formulas: list[str], joint: str) -> list[str]:
 def _remarks(rows: list[Row], conditions: list[str], point: list[str]) -> Iterator[list[str]]:
     if conditions:
         yield _listed(["This holds for "], conditions, " and ")
-    for row in rows:
-        if row.conditions:
-            yield _listed(["The formula for ", row.left, " needs "] if row.left else ["It needs "], row.conditions, " and ")
+    for needed in dict.fromkeys(tuple(row.conditions) for row in rows if row.conditions):
+        lefts = [row.left or r"\text{the result}" for row in rows if tuple(row.conditions) == needed]
+        opening = _listed(["The formulas for " if lefts[1:] else "The formula for "], lefts, ", ")[:-1]
+        yield _listed([*opening, " need " if lefts[1:] else " needs "], list(needed), " and ")
     if point and any(row.value for row in rows):
         yield _listed(["The values are at "], point, ", ")
     for row in rows:

@@ -11,8 +11,9 @@ import sympy as sp
 
 from symq import inputs
 from symq.algebra import nodes
-from symq.algebra.ratio import Ratio, ratio
+from symq.algebra.ratio import Ratio, ratio, unfolded
 from symq.algebra.region import within
+from symq.algebra.shorten import expanded_size
 from symq.errors import SymqError
 from symq.formula import Formula
 from symq.laws import General, Law
@@ -21,7 +22,7 @@ from symq.names import spoken, unused
 from symq.presentation import Definition
 from symq.queue import Queue
 from symq.recipe import Link, Recipe
-from symq.render.text import plain_text
+from symq.render.text import TextPrinter, plain_text
 from symq.steps.relations import relation
 from symq.steps.step import Step
 from symq.theory import GM1, MG1, Theory
@@ -110,11 +111,17 @@ class _Chain:
         name = next((d.symbol.name for d in eta.where if d.node.name == "eta"), "q.eta" if "eta" in self._taken else "eta")
         rate = self.model.service.exponential_rate
         assert rate is not None
-        reason = "With exponential service, everything rests on one equation"
-        self._relate(reason, f"{ABP}, (4)", "{eta}", f"({inputs.written(rate)})*(1 - arrival.lst({{eta}}))", eta=name)
-        if eta.expr is not None and eta.expr.is_Symbol and eta.where:
+        reason, source = "With exponential service, everything rests on one equation", f"{ABP}, (4)"
+        root = next((d for d in eta.where if d.symbol == eta.expr), None)
+        if root is None or root.equation.is_polynomial(root.symbol):
+            self._relate(reason, source, "{eta}", f"({inputs.written(rate)})*(1 - arrival.lst({{eta}}))", eta=name)
+        if root is not None:
             self._roots(eta)
+            if not root.equation.is_polynomial(root.symbol):
+                self.steps[-1] = replace(self.steps[-1], reason=f"{reason}. {_WHY_THIS_ROOT['eta']}", source=source)
         else:
+            if (factors := _factors_of_equation(self.model.arrival, rate)) is not None:
+                self._relate("Clearing denominators and factoring", "", factors, "0", eta=name)
             self._state(_WHY_THIS_ROOT["eta"], "", eta, name)
         self._defined.add("eta")
         self._done.add("eta")
@@ -154,6 +161,8 @@ class _Chain:
         source, reason = getattr(theory, first).source, "For this queue"
         if "_eta" in vars(getattr(theory, "plain", theory)):
             self._eta()
+        if label in self._done:
+            return
         if type(theory) in (GM1, MG1):
             reason, source = self._by_general_law(recipe, theory, source, formula)
         elif (found := relation(self.model, label, self._s)) is not None:
@@ -246,6 +255,17 @@ class _Chain:
                 if alone.expr in called and not self._undefined(alone):
                     label = starred_text(letter, int(node.order), plain_text(alone.expr.args[0]))
                     self._state(reason, "", self._for_this_law(alone, letter, role), label)
+
+
+def _factors_of_equation(arrival: Law, rate: Ratio) -> str | None:
+    """The polynomial whose root is η, with {eta} for its variable."""
+    if not arrival.is_rational or expanded_size(arrival.expression(sp.Dummy())) > _MOST_PARTS // 8:
+        return None
+    x = sp.Symbol("{eta}")
+    equation = unfolded(ratio(x) - rate * (1 - arrival.continued(ratio(x)))).numerator
+    write = TextPrinter()
+    factors = sorted((f for f, _ in equation.factors()[1] if x in f.atoms), key=lambda f: f.size)
+    return "*".join(write(f.expr) if f.size == 1 else f"({write(f.expr, x)})" for f in factors)
 
 
 def starred_text(letter: str, order: int, argument: str) -> str:

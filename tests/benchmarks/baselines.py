@@ -1,0 +1,50 @@
+"""What symq is timed against. Importing this module imports them."""
+
+import os
+
+# These keep line-solver from probing ports or downloading.
+os.environ.update(LINE_SOLVER_LANG="python", LINE_SYMBOLIC_BACKEND="sympy")
+
+import mpmath
+import numpy as np
+import sympy as sp
+from line_solver.api.qsys import qsys_phm1
+
+
+def sympy_busy_moment(order):
+    """Of symbolic E3/M/1: differentiate s/(a + s) implicitly, then factor."""
+    a, s, theta, mu, eta = sp.symbols("a s theta mu eta")
+    equation = s - mu * (1 - (theta / (theta + a + s)) ** 3)
+    slope = -equation.diff(a) / equation.diff(s)
+    transform = s / (a + s)
+    for _ in range(order):
+        transform = transform.diff(a) + transform.diff(s) * slope
+    return sp.factor(sp.together((-1) ** order * transform.subs({a: 0, s: eta})))
+
+
+def erlang_matrices(phases):
+    """Mean 1."""
+    return np.eye(1, phases)[0], phases * (np.eye(phases, k=1) - np.eye(phases))
+
+
+def phm1_sojourn(matrices, mu):
+    return qsys_phm1(*matrices, mu)["mean_sojourn_time"]
+
+
+def me10_denominator():
+    """Of the waiting time's transform in M/E10/1, with arrival rate 4/5 and mean service 1."""
+    s = sp.Symbol("s")
+    whole = sp.Poly((5 * s - 4) * (s + 10) ** 10 + 4 * 10**10, s)
+    return [int(c) for c in whole.all_coeffs()[:-1]]
+
+
+def polyroots(coefficients):
+    with mpmath.workdps(30):
+        return mpmath.polyroots(coefficients, maxsteps=200, extraprec=60)
+
+
+def me10_tail(coefficients, roots, t):
+    """P(W > t) from those roots, by residues."""
+    with mpmath.workdps(30):
+        terms = ((r + 10) ** 10 / (r * mpmath.polyval(coefficients, r, True)[1]) * mpmath.exp(r * t) for r in roots)
+        return -mpmath.re(sum(terms))

@@ -1,0 +1,197 @@
+"""Times symq beside its baselines, and measures its growth: python tests/benchmarks/run.py
+
+It needs the extra "benchmark", and a system with fork. It prints Markdown, and exits 1 if a target is missed.
+"""
+
+import gc
+import multiprocessing
+import os
+import platform
+import resource
+import statistics
+import subprocess
+import sys
+import time
+from importlib.metadata import version
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import baselines
+import numpy as np
+import sympy as sp
+
+from symq import Erlang, Exponential, Hyperexponential, Queue, latex
+
+REPEATS = 7
+
+
+def clear_caches():
+    sp.core.cache.clear_cache()
+    for name, module in list(sys.modules.items()):
+        if name.startswith("symq"):
+            for member in vars(module).values():
+                # The parser's tables are part of the import.
+                if hasattr(member, "cache_clear") and member.__name__ != "_parser":
+                    member.cache_clear()
+
+
+def timed(work, repeats=REPEATS):
+    """The median time of cold runs, and the last answer."""
+    times = []
+    for _ in range(repeats):
+        clear_caches()
+        gc.collect()
+        start = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times), answer
+
+
+def seconds(value):
+    for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
+        if value >= size or unit == "µs":
+            return f"{value / size:.3g} {unit}"
+
+
+def row(work, own, baseline, theirs, least):
+    """`least` is the speed-up that the target asks for; below 1 it allows a slowdown."""
+    target = "faster" if least == 1 else f"{least:g}× faster" if least > 1 else f"within {1 / least:g}×"
+    ratio = f"{theirs / own:.3g}× faster" if own < theirs else f"{own / theirs:.2g}× slower"
+    outcome = "met" if theirs / own >= least else "MISSED"
+    print(f"| {work} | {seconds(own)} | {baseline} | {seconds(theirs)} | {ratio} | {target}: {outcome} |", flush=True)
+    return outcome == "met"
+
+
+def busy_moment(arrival, order):
+    formula = Queue(arrival(), Exponential("mu")).busy_period.moment(order)
+    return formula, formula.expr, formula.where
+
+
+def moments():
+    theirs, expected = timed(lambda: baselines.sympy_busy_moment(4), 3)
+    own, (formula, expr, _) = timed(lambda: busy_moment(lambda: Erlang(3, "theta"), 4))
+    eta = Queue(Erlang(3, 2), Exponential(1)).eta.evalf(40)
+    assert abs(expected.subs({"theta": 2, "mu": 1, "eta": eta}) / formula.subs(theta=2, mu=1).evalf(40) - 1) < 1e-30
+    assert len(str(expr)) < len(str(expected))
+    work = f"Fourth busy-period moment of symbolic E3/M/1 ({len(str(expr))} characters)"
+    yield row(work, own, f"SymPy ({len(str(expected))} characters)", theirs, 100)
+    own, (formula, *_) = timed(lambda: busy_moment(lambda: Erlang("k", "theta"), 10))
+    concrete = Queue(Erlang(3, 2), Exponential(1)).busy_period.moment(10)
+    assert formula.subs(k=3, theta=2, mu=1).evalf(30) == concrete.evalf(30)
+    yield row("Tenth moment for Erlang(k, θ)", own, "SymPy's fourth moment", theirs, 1)
+    own, (formula, *_) = timed(lambda: busy_moment(lambda: Hyperexponential(["p", "1 - p"], ["a", "b"]), 6))
+    concrete = Queue(Hyperexponential([0.25, 0.75], [1, 2]), Exponential(3)).busy_period.moment(6)
+    assert formula.subs(p=0.25, a=1, b=2, mu=3).evalf(30) == concrete.evalf(30)
+    yield row("Sixth moment for symbolic H2", own, "SymPy's fourth moment", theirs, 1)
+
+
+def sojourn(phases, mu=1.25, digits=30):
+    return Queue(Erlang(phases, phases), Exponential(mu)).sojourn_time.mean.evalf(digits)
+
+
+def sojourn_times():
+    for phases, least in ((200, 1), (50, 1 / 5), (10, 1 / 5)):
+        matrices = baselines.erlang_matrices(phases)
+        theirs, expected = timed(lambda: baselines.phm1_sojourn(matrices, 1.25), 25)  # noqa: B023
+        own, value = timed(lambda: sojourn(phases), 25)  # noqa: B023
+        assert abs(value / expected - 1) < 1e-8
+        yield row(f"Mean sojourn time of E{phases}/M/1, 30 digits", own, "`qsys_phm1`", theirs, least)
+
+
+def arrays():
+    rates, matrices = np.linspace(1.05, 5, 100_000), baselines.erlang_matrices(5)
+    theirs, expected = timed(lambda: [baselines.phm1_sojourn(matrices, mu) for mu in rates[::100]], 3)
+    own, values = timed(lambda: Queue(Erlang(5, 5), Exponential("mu")).sojourn_time.mean.to_function()(mu=rates))
+    assert np.allclose(values[::100], expected, rtol=1e-7)
+    yield row("`to_function()` on 100,000 points of E5/M/1, for each", own / 100_000, "`qsys_phm1`", theirs / 1000, 50)
+
+
+def distribution():
+    def work():
+        tail = Queue(Exponential(0.8), Erlang(10, 10)).waiting_time.sf("t")
+        return latex(tail), tail.subs(t=2).evalf(30)
+
+    coefficients = baselines.me10_denominator()
+    theirs, roots = timed(lambda: baselines.polyroots(coefficients))
+    own, (_, value) = timed(work)
+    assert abs(value - sp.Float(baselines.me10_tail(coefficients, roots, 2), 30)) < 1e-20
+    yield row("Waiting-time distribution of M/E10/1, LaTeX and one value", own, "`mpmath.polyroots`", theirs, 1 / 10)
+
+
+def process():
+    def run(*arguments):
+        return lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True, text=True).stdout
+
+    theirs, _ = timed(run("-c", "import sympy"))
+    own, text = timed(run("-m", "symq", "derive", "--arrival", "Erlang(2, theta)", "--service", "Exp(mu)"))
+    assert "busy_period.mean = 1/eta" in text
+    yield row("`symq derive`, the summary of symbolic E2/M/1, as a process", own, "`import sympy`", theirs, 1 / 2)
+
+
+def printed(formula, digits=30):
+    return repr(formula), formula.evalf(digits)
+
+
+GROWTH = {
+    "Mean sojourn time of Ek/M/1, k phases": (
+        (10, 100, 1000),
+        lambda k: printed(Queue(Erlang(k, k), Exponential(1.25)).sojourn_time.mean),
+    ),
+    "Variance of the wait in M/Ek/1, k phases": (
+        (10, 100, 1000),
+        lambda k: printed(Queue(Exponential(0.8), Erlang(k, k)).waiting_time.variance),
+    ),
+    "Busy-period moment of E3/M/1, order": (
+        (3, 30),
+        lambda n: printed(Queue(Erlang(3, 3), Exponential(1.25)).busy_period.moment(n)),
+    ),
+    "Mean sojourn time of E10/M/1, digits": ((30, 300), lambda digits: sojourn(10, digits=digits)),
+    "Mean wait in E3/M/1 under the N-policy, N": (
+        (10, 100),
+        lambda n: printed(Queue(Erlang(3, 3), Exponential(1.25), n_policy=n).waiting_time.mean),
+    ),
+    "Mean wait in Ek/Ek/1, k phases": (
+        (5, 20),
+        lambda k: printed(Queue(Erlang(k, 0.8 * k), Erlang(k, k)).waiting_time.mean),
+    ),
+}
+
+
+def grown(name, size):
+    own, _ = timed(lambda: GROWTH[name][1](size), 3)
+    return own, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def growth():
+    print("\n| Formula, its text and its value | Size | Time | Peak memory |\n| --- | --- | --- | --- |")
+    for name, (sizes, _) in GROWTH.items():
+        measured = []
+        for size in sizes:
+            with multiprocessing.get_context("fork").Pool(1) as pool:
+                measured.append(pool.apply(grown, (name, size)))
+        times, peak = ", ".join(seconds(own) for own, _ in measured), max(memory for _, memory in measured)
+        print(f"| {name} | {', '.join(map(str, sizes))} | {times} | {peak:.0f} MB |", flush=True)
+        yield peak < 500
+
+
+def accuracy():
+    own = Queue(Erlang(2, 2), Exponential("1/0.999999")).sojourn_time.mean.evalf(12)
+    theirs = baselines.phm1_sojourn(baselines.erlang_matrices(2), 1 / 0.999999)
+    print(f"\nThe mean sojourn time of E2/M/1 at load 0.999999 is {own} by symq, and {theirs:.3g} by `qsys_phm1`.")
+
+
+def main():
+    printed(Queue("Erlang(2, 3)", "Exp(4)").busy_period.variance), latex(Exponential("mu").mean)
+    Exponential("mu").mean.to_function()  # Whatever loads on first use counts as an import.
+    gc.collect()
+    gc.freeze()
+    packages = ", ".join(f"{name} {version(name)}" for name in ("sympy", "mpmath", "python-flint", "numpy", "line-solver"))
+    print(f"Python {platform.python_version()}, {packages}; {platform.system()} on {os.cpu_count()} {platform.machine()} cores.\n")
+    print("| Work | symq | Baseline | Its time | Ratio | Target |\n| --- | --- | --- | --- | --- | --- |")
+    met = [*moments(), *sojourn_times(), *arrays(), *distribution(), *process(), *growth()]
+    accuracy()
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
