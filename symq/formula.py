@@ -46,7 +46,7 @@ class Formula:
         value: Any,
         *,
         _conditions: Iterable[Condition] = (),
-        _aliases: Iterable[Expr] = (),
+        _aliases: Iterable[Expr] | Callable[[], Iterable[Expr]] = (),
         _origin: "Recipe | None" = None,
         _label: str | None = None,
         _subjects: Iterable[Any] = (),
@@ -54,13 +54,19 @@ class Formula:
     ) -> None:
         self._value, own = inputs.exact(value)
         self._conditions = tuple({c.key: c for c in (*_conditions, *own)}.values())
-        self._aliases = tuple(dict.fromkeys(_aliases))
+        self._given_aliases = _aliases if callable(_aliases) else tuple(_aliases)
         self._origin, self._label = _origin, _label
         self._subjects = (_origin.subject,) if _origin else tuple(dict.fromkeys(_subjects))
         self._parts = (_origin,) if _origin else tuple(_parts)[:_MOST_PARTS]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_presented"}
+        return {name: x for name, x in vars(self).items() if name != "_presented"} | {"_given_aliases": self._aliases}
+
+    @cached_property
+    def _aliases(self) -> tuple[Expr, ...]:
+        """A value needs none, so they are found only for printing."""
+        with within(self._conditions):
+            return tuple(dict.fromkeys(self._given_aliases() if callable(self._given_aliases) else self._given_aliases))
 
     def _exact(self) -> inputs.Exact:
         return self._value, self._conditions

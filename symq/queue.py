@@ -12,7 +12,7 @@ from symq.formula import Formula
 from symq.laws import Law
 from symq.model import Model
 from symq.quantity import JointQuantity, RandomQuantity, Snapshot
-from symq.recipe import Link, Recipe
+from symq.recipe import Aliases, Link, Recipe
 from symq.theory import THEORIES, Theory
 
 
@@ -127,12 +127,11 @@ class Queue:
                     refusals.append(refusal)
         raise refusals[0] if refusals else NotAvailableError(self._absence(recipe.path[0].name))
 
-    def _answer(self, recipe: Recipe) -> tuple[Any, tuple[Expr, ...]]:
+    def _answer(self, recipe: Recipe) -> tuple[Any, Aliases]:
         value, theory = self._solved(recipe)
-        aliases = [alias for alias in theory.aliases if isinstance(alias.expr, nodes.Named)]
         if recipe.path[0].name in ("load", "sigma"):
-            value, aliases = unfolded(value) if value.size == 1 else value, []
-        return value, tuple(alias.expr for alias in aliases)
+            return unfolded(value) if value.size == 1 else value, tuple
+        return value, lambda: [alias.expr for alias in theory.aliases if isinstance(alias.expr, nodes.Named)]
 
     def derive(self, quantity: str) -> Formula:
         """A quantity typed as on the command line, such as "sum(n*number_in_system.pmf(n), n, 0, oo)"."""

@@ -1,6 +1,6 @@
 """A request for one quantity: what it is asked of, and the chain of names and arguments that leads to it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
@@ -15,6 +15,7 @@ from symq.algebra.substitution import substituted
 from symq.errors import InputError, NeedsNumbers, NotAvailableError
 from symq.formula import Formula
 
+Aliases = Callable[[], Iterable[Expr]]
 _ORDINALS = ["zeroth", "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"]
 
 
@@ -29,7 +30,7 @@ class Subject(Protocol):
 
     def _substituted(self, values: dict[Expr, Ratio], laws: dict[str, Any]) -> "Subject": ...
 
-    def _answer(self, recipe: "Recipe") -> tuple[Any, tuple[Expr, ...]]:
+    def _answer(self, recipe: "Recipe") -> tuple[Any, Aliases]:
         """The end of the recipe's path, and the aliases for writing it."""
 
 
@@ -101,14 +102,14 @@ class Recipe:
         with within([*self.subject._conditions, *self.conditions]):
             return self.subject._answer(self)[0]
 
-    def _derived(self) -> tuple[Ratio, tuple[Expr, ...]]:
+    def _derived(self) -> tuple[Ratio, Aliases]:
         try:
             value, aliases = self.subject._answer(self)
         except NeedsNumbers as need:
             symbols = tuple(sorted(self.symbols, key=str))
             if not symbols:
                 raise NotAvailableError(f"symq has no method for {self.label} with these laws") from None
-            return Ratio.atom(nodes.Deferred(nodes.Payload(Pending(self, symbols, need.display)), sp.Tuple(*symbols))), ()
+            return Ratio.atom(nodes.Deferred(nodes.Payload(Pending(self, symbols, need.display)), sp.Tuple(*symbols))), tuple
         except ZeroDivisionError:
             raise InputError(f"{self.label} is infinite or undefined") from None
         return _settled(value, self.label), aliases

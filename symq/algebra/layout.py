@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symq.algebra import nodes
+from symq.algebra.building import added_up, is_inert, multiplied_out
 from symq.algebra.nodes import Expr
 from symq.algebra.ratio import Ratio, product, rational
 from symq.algebra.region import Region, sign
@@ -16,6 +17,7 @@ from symq.algebra.zero import sample
 
 _MOST_TO_FACTOR = 1500
 _MOST_TO_COLLECT = 300
+_MOST_COLLECTED = 2
 
 
 class Plan(NamedTuple):
@@ -28,8 +30,8 @@ def cheapest(plans: list[Plan]) -> Plan:
 
 
 def number_cost(number: Any) -> float:
-    parts = (abs(int(number.p)), int(number.q))
-    return sum(0.7 + part.bit_length() / 10 for part in parts if part != 1)
+    above, below = number.p.bit_length(), number.q.bit_length()
+    return (0.7 + above / 10) * (above != 1) + (0.7 + below / 10) * (below != 1)
 
 
 def is_outer(atom: Expr) -> bool:
@@ -39,7 +41,10 @@ def is_outer(atom: Expr) -> bool:
     return not (atom.is_Symbol or isinstance(atom, nodes.AnyRoot))
 
 
-def multiplied(coefficient: Expr, factors: list[Expr]) -> Expr:
+def multiplied(coefficient: Expr, powers: list[tuple[Expr, int]]) -> Expr:
+    if all(is_inert(base) or base.is_Add for base, _ in powers):
+        return multiplied_out(coefficient, powers)
+    factors = [base**k for base, k in powers]
     exponentials = [f for f in factors if isinstance(f, sp.exp) or f is sp.E]
     if len(exponentials) > 1:
         merged = sp.exp(sp.Add(*(f.args[0] if f.args else 1 for f in exponentials)))
@@ -73,31 +78,30 @@ class Layout:
             self._factored(weight * below, collect, list(zip(atoms, powers, strict=True)))
             for powers, weight in value.split(atoms).items()
         ]
-        return Plan(sum(t.cost + 1 for t in terms) - 1, lambda: sp.Add(*(t.build() for t in terms)))
+        return Plan(sum(t.cost + 1 for t in terms) - 1, lambda: added_up(t.build() for t in terms))
 
     def _monomial_cost(self, powers: Any) -> float:
         return sum(self._atom(atom).cost + (abs(k) > 1) * 0.8 for atom, k in powers if k)
 
-    def _expanded(self, value: Ratio) -> Plan:
-        atoms, terms = value.terms()
-        cost = sum(
-            1 + (self._monomial_cost(zip(atoms, powers, strict=True)) + number_cost(c) or 1) for powers, c in terms
-        )
+    def rough_cost(self, value: Ratio) -> float:
+        """A quick bound, to pick the forms that are worth laying out."""
+        return self._factored(value, collect=False).cost if value.number is None else 0
 
+    def _expanded(self, atoms: tuple[Expr, ...], terms: list[Any]) -> Plan:
         def build() -> Expr:
             written = [self._atom(atom).build() for atom in atoms]
-            return sp.Add(
-                *(multiplied(rational(c), [x**k for x, k in zip(written, e, strict=True) if k]) for e, c in terms)
-            )
+            return added_up(multiplied(rational(c), [(x, k) for x, k in zip(written, e, strict=True) if k]) for e, c in terms)
 
-        return Plan(cost - 1, build)
+        return Plan(_sum_cost([self._atom(atom).cost for atom in atoms], terms), build)
 
     def _polynomial(self, value: Ratio, collect: bool) -> Plan:
-        plans = [self._expanded(value)]
-        if collect and 3 <= value.size <= _MOST_TO_COLLECT and len(value.atoms) > 1:
-            outer = [atom for atom in value.atoms if is_outer(atom)]
-            choices = [[atom] for atom in value.atoms] if len(value.atoms) <= 6 else []
-            plans += [self.collected(value, atoms) for atoms in choices + [outer] * (len(outer) > 1)]
+        atoms, terms = value.terms()
+        plans = [self._expanded(atoms, terms)]
+        if collect and 3 <= len(terms) <= _MOST_TO_COLLECT and len(atoms) > 1:
+            outer, costs = [atom for atom in atoms if is_outer(atom)], [self._atom(atom).cost for atom in atoms]
+            places = sorted(range(len(atoms)) if len(atoms) <= 6 else [], key=lambda i: _grouped_cost(costs, terms, i))
+            choices = [[atoms[i]] for i in sorted(places[:_MOST_COLLECTED])]
+            plans += [self.collected(value, chosen) for chosen in choices + [outer] * (len(outer) > 1)]
         return cheapest(plans)
 
     def _factored(self, value: Ratio, collect: bool, monomial: Any = ()) -> Plan:
@@ -108,7 +112,7 @@ class Layout:
             for part, k in ((value.numerator, 1), (value.denominator, -1))
             if part.size > _MOST_TO_FACTOR or (part.size > 1 and part.total_degree > 400)
         ]
-        constant, factors = (value / product(part**k for part, k in large)).factors()
+        constant, factors = (value / product(part**k for part, k in large) if large else value).factors()
         factors += large
         plans = [self._polynomial(factor, collect) for factor, _ in factors]
         cost = number_cost(constant) + self._monomial_cost(monomial)
@@ -118,14 +122,30 @@ class Layout:
 
         def build() -> Expr:
             flips = _flips(constant < 0, factors, bool(monomial), self._typical)
-            written = [self._atom(atom).build() ** k for atom, k in monomial if k]
+            written = [(self._atom(atom).build(), k) for atom, k in monomial if k]
             coefficient = rational(constant)
             for plan, flip, (factor, k) in zip(plans, flips, factors, strict=True):
-                written.append((self._polynomial(-factor, collect) if flip else plan).build() ** k)
+                written.append(((self._polynomial(-factor, collect) if flip else plan).build(), k))
                 coefficient *= -1 if flip and k % 2 else 1
             return multiplied(coefficient, written)
 
         return Plan(cost + (not any(k > 0 for _, k in (*factors, *monomial)) and abs(constant.p) == 1), build)
+
+
+def _sum_cost(costs: list[float], terms: list[Any]) -> float:
+    cost = len(terms) - 1.0
+    for powers, c in terms:
+        cost += sum([own + 0.8 * (k > 1) for own, k in zip(costs, powers, strict=True) if k]) + number_cost(c) or 1
+    return cost
+
+
+def _grouped_cost(costs: list[float], terms: list[Any], place: int) -> float:
+    """About what is saved by collecting the powers of one atom, negated; only common monomials count."""
+    groups: dict[int, list[tuple[int, ...]]] = {}
+    for powers, _ in terms:
+        groups.setdefault(powers[place], []).append(powers)
+    shared = ((len(group) - 1, map(min, zip(*group, strict=True))) for group in groups.values())
+    return -sum(n * sum(own + 0.8 * (k > 1) for own, k in zip(costs, least, strict=True) if k) for n, least in shared)
 
 
 def _flips(is_negative: bool, factors: list[tuple[Ratio, int]], may_stay_negative: bool, typical: Region | None) -> list[bool]:

@@ -15,12 +15,16 @@ from sympy.core.symbol import Str
 Expr = Any
 
 
+def _part(given: Any) -> Expr:
+    return Str(given) if isinstance(given, str) else sp.Integer(given) if isinstance(given, int) else given
+
+
 class Node(sp.Expr):
     is_commutative = True
     is_number = False
 
     def __new__(cls, *args: Any) -> Any:
-        return sp.Expr.__new__(cls, *(Str(a) if isinstance(a, str) else sp.sympify(a, strict=True) for a in args))
+        return sp.Expr.__new__(cls, *map(_part, args))
 
     @cached_property
     def free_symbols(self) -> frozenset[Expr]:
@@ -226,16 +230,19 @@ NUMERICAL = (Inversion, Quadrature, Deferred, Minimum)
 
 def walk(*exprs: Expr) -> Iterator[Expr]:
     """Each distinct subexpression once, children first. SymPy's own traversals revisit shared parts."""
-    seen = set()
-    stack = [(expr, False) for expr in reversed(exprs)]
+    seen, order = set(), []
+    stack = [(None, iter(exprs))]
     while stack:
-        expr, expanded = stack.pop()
-        if expanded:
-            yield expr
-        elif expr not in seen:
-            seen.add(expr)
-            stack.append((expr, True))
-            stack.extend((arg, False) for arg in reversed(expr.args))
+        for child in stack[-1][1]:
+            if child not in seen:
+                seen.add(child)
+                if child.args:
+                    stack.append((child, iter(child.args)))
+                    break
+                order.append(child)
+        else:
+            order.append(stack.pop()[0])
+    return iter(order[:-1])
 
 
 def contains(expr: Expr, kinds: type | tuple[type, ...]) -> bool:
@@ -276,6 +283,6 @@ def bound_variable(*bodies: Expr) -> Expr:
 
 def bind(kind: type, name: str, variable: Expr, *bodies: Any) -> Expr:
     """The node of this kind in which `variable`, an ordinary symbol so far, is bound."""
-    parts = [sp.sympify(body, strict=True) for body in bodies]
+    parts = list(map(_part, bodies))
     bound = bound_variable(*parts)
     return kind(name, bound, *(replace(part, {variable: bound}) for part in parts))

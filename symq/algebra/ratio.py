@@ -13,18 +13,20 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
+from symq.algebra.building import added_up, multiplied_out
 from symq.algebra.nodes import Expr, Named
 
 _ONE = fmpq(1)
 
 
 class _Ring:
-    __slots__ = ("atoms", "context", "position")
+    __slots__ = ("atoms", "context", "one", "position")
 
     def __init__(self, atoms: tuple[Expr, ...]) -> None:
         self.atoms = atoms
         self.position = {atom: i for i, atom in enumerate(atoms)}
         self.context = _context(len(atoms)) if atoms else None
+        self.one = self.context.constant(1) if atoms else None
 
 
 @lru_cache(maxsize=512)
@@ -66,30 +68,30 @@ def rational(number: Any) -> Expr:
 class Ratio:
     """A quotient of coprime polynomials with a monic denominator. A constant is held as a plain rational."""
 
-    __slots__ = ("_den", "_num", "_ring")
+    __slots__ = ("_atoms", "_den", "_num", "_ring")
 
     def __init__(self, ring: _Ring, num: Any, den: Any) -> None:
         if ring is not _NUMBERS:
-            lead = den.leading_coefficient()
-            if lead != 1:
+            if den is not ring.one and (lead := den.leading_coefficient()) != 1:
                 num, den = num / lead, den / lead
             if num.is_zero():
                 ring, num, den = _NUMBERS, fmpq(0), _ONE
             elif num.is_constant() and den.is_one():
                 ring, num, den = _NUMBERS, num.leading_coefficient(), _ONE
         self._ring, self._num, self._den = ring, num, den
+        self._atoms: tuple[Expr, ...] | None = () if ring is _NUMBERS else None
 
     @staticmethod
     def atom(expr: Expr) -> "Ratio":
         ring = _ring((expr,))
-        return Ratio(ring, ring.context.gen(0), ring.context.constant(1))
+        return Ratio(ring, ring.context.gen(0), ring.one)
 
     @staticmethod
     def from_terms(atoms: tuple[Expr, ...], terms: dict[tuple[int, ...], Any]) -> "Ratio":
         if not atoms:
             return ratio(terms.get((), 0))
         ring = _ring(atoms)
-        return Ratio(ring, ring.context.from_dict(terms), ring.context.constant(1))
+        return Ratio(ring, ring.context.from_dict(terms), ring.one)
 
     @staticmethod
     def from_univariate(polynomial: Any, atom: Expr) -> "Ratio":
@@ -110,12 +112,12 @@ class Ratio:
         if self._ring is ring:
             return self._num, self._den
         if self._ring is _NUMBERS:
-            return ring.context.constant(self._num), ring.context.constant(1)
-        den = ring.context.constant(1) if self._den.is_one() else _moved(self._den, self._ring, ring)
+            return ring.context.constant(self._num), ring.one
+        den = ring.one if self._den.is_one() else _moved(self._den, self._ring, ring)
         return _moved(self._num, self._ring, ring), den
 
     def _polynomial(self, polynomial: Any) -> "Ratio":
-        return Ratio(self._ring, polynomial, self._ring.context.constant(1))
+        return Ratio(self._ring, polynomial, self._ring.one)
 
     def __add__(self, other: Any) -> Any:
         if type(other) is not Ratio:
@@ -183,7 +185,11 @@ class Ratio:
         return self._ring is not _NUMBERS or bool(self._num)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, (Ratio, *_SCALARS)) and not self - other
+        if type(other) is not Ratio:
+            return isinstance(other, _SCALARS) and self._ring is _NUMBERS and self._num == ratio(other)._num
+        if self._ring is other._ring:
+            return self._num == other._num and self._den == other._den
+        return len(self.atoms) == len(other.atoms) and self.size == other.size and not self - other
 
     def __hash__(self) -> int:
         return hash(self._num) if self._ring is _NUMBERS else hash((frozenset(self.atoms), self.size))
@@ -202,10 +208,10 @@ class Ratio:
 
     @property
     def atoms(self) -> tuple[Expr, ...]:
-        if self._ring is _NUMBERS:
-            return ()
-        degrees = zip(self._ring.atoms, self._num.degrees(), self._den.degrees(), strict=True)
-        return tuple(atom for atom, above, below in degrees if above > 0 or below > 0)
+        if self._atoms is None:
+            degrees = zip(self._ring.atoms, self._num.degrees(), self._den.degrees(), strict=True)
+            self._atoms = tuple([atom for atom, above, below in degrees if above or below])
+        return self._atoms
 
     @property
     def free_symbols(self) -> frozenset[Expr]:
@@ -222,11 +228,11 @@ class Ratio:
 
     @property
     def numerator(self) -> "Ratio":
-        return self if self._ring is _NUMBERS else self._polynomial(self._num)
+        return self if self._ring is _NUMBERS or self._den.is_one() else self._polynomial(self._num)
 
     @property
     def denominator(self) -> "Ratio":
-        return ONE if self._ring is _NUMBERS else self._polynomial(self._den)
+        return ONE if self._ring is _NUMBERS or self._den.is_one() else self._polynomial(self._den)
 
     def trimmed(self) -> "Ratio":
         """The same value in a ring without unused atoms, where arithmetic is faster."""
@@ -238,10 +244,11 @@ class Ratio:
 
     def terms(self) -> tuple[tuple[Expr, ...], list[tuple[tuple[int, ...], Any]]]:
         """The numerator's atoms, and its terms as (powers of those atoms, coefficient)."""
-        top = self.numerator.trimmed()
+        top = self.numerator
         if top._ring is _NUMBERS:
             return (), [((), top._num)] if top else []
-        return top._ring.atoms, [(tuple(map(int, powers)), c) for powers, c in top._num.terms()]
+        places = [top._ring.position[atom] for atom in top.atoms]
+        return top.atoms, [(tuple([int(powers[i]) for i in places]), c) for powers, c in top._num.terms()]
 
     def degree(self, atom: Expr) -> int:
         """The numerator's degree in `atom`."""
@@ -280,7 +287,7 @@ class Ratio:
         """A rational constant, and the irreducible factors with their powers, negative in the denominator."""
         if self._ring is _NUMBERS:
             return self._num, []
-        (top, above), (bottom, below) = self._num.factor(), self._den.factor()
+        (top, above), (bottom, below) = self._num.factor(), (_ONE, []) if self._den.is_one() else self._den.factor()
         found = [(self._polynomial(factor), int(power)) for factor, power in above]
         return top / bottom, found + [(self._polynomial(factor), -int(power)) for factor, power in below]
 
@@ -296,7 +303,7 @@ class Ratio:
         """The resultant of the two numerators, of which one at least contains `atom`."""
         ring = _join(self._ring, other._ring)
         value = self._in(ring)[0].resultant(other._in(ring)[0], ring.position[atom])
-        return Ratio(ring, value, ring.context.constant(1))
+        return Ratio(ring, value, ring.one)
 
     def at(self, point: dict[Expr, Expr]) -> Any:
         """The FLINT rational that results when every atom has a rational value."""
@@ -325,7 +332,7 @@ class Ratio:
                 terms = {(*e, *(degrees[i] - e[i] for i in fractions)): c for e, c in part.terms()}
                 part = _context(len(tops) + len(fractions)).from_dict(terms)
             composed = part.compose(*tops, *(bottoms[i] for i in fractions), ctx=ring.context)
-            return Ratio(ring, composed, ring.context.constant(1))
+            return Ratio(ring, composed, ring.one)
 
         return image_of(own._num) / image_of(own._den)
 
@@ -335,16 +342,18 @@ class Ratio:
         if self._ring is _NUMBERS:
             return rational(self._num)
 
-        def expanded(part: Any) -> Expr:
-            atoms = self._ring.atoms
-            return sp.Add(
-                *(
-                    sp.Mul(rational(c), *(atom ** int(k) for atom, k in zip(atoms, powers, strict=True) if k))
-                    for powers, c in part.terms()
-                )
-            )
+        def powers_of(exponents: Any, direction: int = 1) -> list[tuple[Expr, int]]:
+            return [(atom, direction * int(k)) for atom, k in zip(self._ring.atoms, exponents, strict=True) if k]
 
-        return expanded(self._num) if self._den.is_one() else expanded(self._num) / expanded(self._den)
+        def expanded(part: Any) -> Expr:
+            return added_up(multiplied_out(rational(c), powers_of(exponents)) for exponents, c in part.terms())
+
+        if self._den.is_one():
+            return expanded(self._num)
+        below = [(expanded(self._den), -1)] if len(self._den) > 1 else powers_of(self._den.monoms()[0], -1)
+        if len(self._num) > 1:
+            return multiplied_out(sp.S.One, [(expanded(self._num), 1), *below])
+        return multiplied_out(rational(self._num.leading_coefficient()), [*powers_of(self._num.monoms()[0]), *below])
 
 
 _SCALARS = (int, fmpq, fmpz, Fraction)
@@ -359,10 +368,10 @@ def ratio(value: Any) -> Ratio:
     """A number or a SymPy expression as a Ratio."""
     if type(value) is Ratio:
         return value
-    if isinstance(value, Fraction):
-        return Ratio(_NUMBERS, fmpq(value.numerator, value.denominator), _ONE)
-    if isinstance(value, _SCALARS):
+    if isinstance(value, int | fmpq | fmpz):
         return Ratio(_NUMBERS, fmpq(value), _ONE)
+    if type(value) is Fraction:
+        return Ratio(_NUMBERS, fmpq(value.numerator, value.denominator), _ONE)
     if value.is_Rational:
         return Ratio(_NUMBERS, fmpq(value.p, value.q), _ONE)
     if value.is_Add:
@@ -401,7 +410,7 @@ def factored(value: Ratio) -> Expr:
         return value.expr
     top = value.numerator if value.size > 200 else ONE
     constant, factors = (value / top).factors()
-    return sp.Mul(rational(constant), top.expr, *(factor.expr**power for factor, power in factors))
+    return multiplied_out(rational(constant), [(f.expr, k) for f, k in (*factors, (top, 1)) if f.atoms])
 
 
 def named(name: str, value: Ratio) -> Ratio:

@@ -17,6 +17,8 @@ from symq.algebra.roots import minimal_polynomial, written_out
 
 _MOST_TO_UNFOLD = 6000
 _MOST_TO_VARY = 400
+# Collecting terms is the costly part, so only the forms that look best without it are tried with it.
+_MOST_LAID_OUT, _WORTH_A_LOOK = 4, 1.5
 
 
 def _is_surd(atom: Expr) -> bool:
@@ -30,6 +32,7 @@ class Shortener:
         self._aliases = list(aliases)
         self._layout = Layout(self._atom, typical)
         self._atoms: dict[Expr, Plan] = {}
+        self._as_given = cache(self.as_given)
         self._written = cache(written_out)
         self._in_field = cache(self._atom_in_field)
 
@@ -123,17 +126,21 @@ class Shortener:
             starts = [whole] if has_short_root else [whole, *starts]
         forms = [self._without_short_roots(start) for start in starts]
         forms += [form for start in list(forms) for form in _reduced_forms(start)]
-        costed = [(self._costed(form), form) for form in forms]
+        rough = {form: self._layout.rough_cost(form) + self._cost_of_names(form) for form in forms}
         for alias in self._aliases:
-            costed.sort(key=lambda pair: pair[0].cost)
-            for _, form in costed[:2]:
-                costed += [(self._costed(other), other) for other in self._in_terms_of(form, alias)]
-        return cheapest([plan for plan, _ in costed])
+            for form in sorted(rough, key=rough.__getitem__)[:2]:
+                others = (other for other in self._in_terms_of(form, alias) if other.size <= 3 * form.size + 8)
+                rough |= {other: self._layout.rough_cost(other) + self._cost_of_names(other) for other in others}
+        best = sorted(rough.values())[:_MOST_LAID_OUT]
+        return cheapest([self._costed(form) for form, cost in rough.items() if cost <= min(best[-1], _WORTH_A_LOOK * best[0])])
+
+    def _cost_of_names(self, value: Ratio) -> float:
+        extra = (a for a in value.atoms if isinstance(a, Named) and a.name and a not in self._aliases)
+        return sum(4 + self._as_given(a.value).cost for a in extra)
 
     def _costed(self, value: Ratio) -> Plan:
         plan = self._layout.best(value)
-        extra = (a for a in value.atoms if isinstance(a, Named) and a.name and a not in self._aliases)
-        return Plan(plan.cost + sum(4 + self.as_given(a.value).cost for a in extra), plan.build)
+        return Plan(plan.cost + self._cost_of_names(value), plan.build)
 
     def _in_terms_of(self, value: Ratio, alias: Expr) -> Iterator[Ratio]:
         """`value` with one atom of the alias's definition expressed by the alias."""

@@ -19,7 +19,7 @@ from symq.errors import InputError, NeedsNumbers
 from symq.laws.checks import Checks
 from symq.numeric.digits import certified
 from symq.quantity import Distribution
-from symq.recipe import Recipe
+from symq.recipe import Aliases, Recipe
 from symq.variables import Time
 from symq.variables.base import require_whole
 
@@ -151,10 +151,10 @@ class Law(Distribution):
     def _substituted(self, values: dict[Expr, Ratio], laws: dict[str, Any]) -> "Law":
         return self.substituted(values, laws)
 
-    def _answer(self, recipe: Recipe) -> tuple[Any, tuple[Expr, ...]]:
+    def _answer(self, recipe: Recipe) -> tuple[Any, Aliases]:
         time = self.time()
         time.extras["lst_derivative"] = self._checked_derivative
-        return recipe.follow(time), ()
+        return recipe.follow(time), tuple
 
     def _checked_derivative(self, order: Ratio, point: Ratio) -> Ratio:
         require_whole(order, "the order of a derivative", most=limits.MOMENT_ORDER)

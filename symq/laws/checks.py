@@ -69,7 +69,7 @@ class Checks:
 
     def whole(self, name: str, given: Any, limit: int, advice: str = "") -> Ratio:
         value = self.positive(name, given)
-        shown = "" if value.atoms else f", not {inputs.short(value)}"
+        shown = "" if value.atoms or value.integer else f", not {inputs.short(value)}"
         self.require(value, "integer", f"{name} must be a whole number{shown}{advice}")
         self.require(value - 1, "nonnegative", f"{name} must be 1 or more")
         limits.check(value.integer or 0, limit, f"{self.owner}: {name}")

@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from symq import limits
+from symq.algebra.building import added_up, multiplied_out
 from symq.algebra.nodes import Expr, Named
 from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, power, product, ratio
 from symq.algebra.series import Coefficients
@@ -43,10 +44,10 @@ class Gamma(Law):
 
     def expression(self, s: Expr) -> Expr:
         rate = factored(self.rate)
-        base = rate / (rate + s)
+        base = multiplied_out(rate, [(added_up([rate, s]), -1)]) if rate.is_Rational else rate / (rate + s)
         # SymPy would raise the rate to the power, and Erlang(200, 200) would show 460 digits.
         is_large = (self.shape.integer or 0) > 4 or self.shape.integer is None
-        return sp.Pow(Named("", base), self.shape.expr) if is_large else base**self.shape.expr
+        return sp.Pow(Named("", base), self.shape.expr, evaluate=False) if is_large else base**self.shape.expr
 
     def raw_moment(self, n: int) -> Ratio:
         return product(self.shape + i for i in range(n)) / self.rate**n

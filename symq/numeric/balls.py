@@ -106,6 +106,8 @@ class Evaluator:
             return self(body)
         if body == variable:
             return lambda x: x
+        if isinstance(body, nodes.Named) and len(body.args) == 2:
+            return self._compile(variable, body.value)
         if body.is_Add or body.is_Mul:
             parts = [self._compile(variable, arg) for arg in body.args]
             varying, fixed = [p for p in parts if callable(p)], [p for p in parts if not callable(p)]

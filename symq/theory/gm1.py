@@ -6,6 +6,7 @@ from functools import cached_property
 import sympy as sp
 
 from symq.algebra import nodes, series
+from symq.algebra.building import added_up, multiplied_out
 from symq.algebra.calculus import summation
 from symq.algebra.laplace import Hints, invert
 from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, ratio
@@ -14,6 +15,7 @@ from symq.algebra.roots import real_root
 from symq.algebra.series import Series, Value
 from symq.algebra.substitution import finite_sum
 from symq.laws import Deterministic
+from symq.laws.base import S
 from symq.model import Model
 from symq.theory.base import ABP, LI_NIU, NOTES, alias, quantity, with_given_busy
 from symq.theory.cycle_maximum import cycle_maximum
@@ -52,9 +54,16 @@ class GM1(Plain):
         self.require_stable()
         if self.A.exponential_rate is not None:
             return self.mu - self.lam
-        mu = factored(self.mu)
-        x = nodes.bound_variable(self.A.expression(sp.Dummy()), mu)
-        return real_root("eta", x, x - mu * (1 - self.A.expression(x)), sp.S.Zero, mu, interior=True)
+        mu, x = factored(self.mu), nodes.bound_variable()
+        transform = self.A.expression(x)
+        if any(isinstance(part, nodes.Binder) for part in nodes.walk(transform, mu)):
+            x = nodes.bound_variable(self.A.expression(S), mu)
+            transform = self.A.expression(x)
+        if mu.is_Rational and transform.is_Pow and transform.exp.is_Integer:
+            equation = added_up([x, -mu, multiplied_out(mu, [(transform.base, int(transform.exp))])])
+        else:
+            equation = x - mu * (1 - transform)
+        return real_root("eta", x, equation, sp.S.Zero, mu, interior=True)
 
     @cached_property
     def _sigma(self) -> Ratio:
