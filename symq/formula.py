@@ -11,11 +11,11 @@ from symq import inputs
 from symq.algebra import nodes
 from symq.algebra.explicit import explicit
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, ratio
-from symq.algebra.region import Condition, sign, within
+from symq.algebra.ratio import Ratio
+from symq.algebra.region import Condition, within
 from symq.algebra.substitution import Transform, differentiated, limit_at, substituted
-from symq.algebra.zero import zero_status
-from symq.errors import AccuracyError, InputError, suggestion
+from symq.arithmetic import combined
+from symq.errors import InputError, suggestion
 from symq.names import canonical, spoken
 from symq.numeric.digits import Digits, certified, check_digits
 from symq.presentation import Definition, Presented, Presenter, is_numerical
@@ -157,7 +157,7 @@ class Formula:
         return symbol
 
     def _with_laws(self, laws: dict[str, Any]) -> "Formula":
-        moments = {}
+        moments: dict[Expr, Ratio] = {}
         with within(c for law in laws.values() for c in law.conditions) as region:
             for name, law in laws.items():
                 stem = name.lower()
@@ -171,9 +171,7 @@ class Formula:
         given = {symbol: Formula(x, _conditions=region.conditions) for symbol, x in moments.items()}
         return self._substituted(given, {name: law.derivative for name, law in laws.items()})
 
-    def _substituted(
-        self, given: "dict[Expr, Formula]", transforms: dict[str, Transform] | None = None
-    ) -> "Formula":
+    def _substituted(self, given: "dict[Expr, Formula]", transforms: dict[str, Transform] | None = None) -> "Formula":
         if not given:
             return self
         values = {symbol: formula._value for symbol, formula in given.items()}
@@ -255,7 +253,7 @@ class Formula:
             return NotImplemented
         left, right = (other, self) if swap else (self, other)
         with within([*left._conditions, *right._conditions]):
-            return left._with(_arithmetic(operation, left._value, right._value), right)
+            return left._with(combined(operation, left._value, right._value), right)
 
     def __add__(self, other: Any) -> "Formula":
         return self._combined(operator.add, other)
@@ -323,7 +321,7 @@ class Formula:
 
         return formula_text(self)
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
         from symq.render.notebook import formula_display
 
         return formula_display(self)
@@ -332,8 +330,9 @@ class Formula:
 def present(formulas: list[Formula]) -> list[Presented]:
     """Several formulas, with one name for each root or abbreviation among them."""
     names = {symbol.name for formula in formulas for symbol in formula._symbols}
-    functions = (part for f in formulas for part in nodes.walk(*f._value.atoms))
-    names |= {part.name if isinstance(part, nodes.UnknownTransform) else "gamma" for part in functions if isinstance(part, nodes.UnknownTransform | sp.gamma)}
+    for part in nodes.walk(*(atom for formula in formulas for atom in formula._value.atoms)):
+        if isinstance(part, nodes.UnknownTransform | sp.gamma):
+            names.add("gamma" if isinstance(part, sp.gamma) else part.name)
     shared = [c for c in formulas[0]._conditions if all(c in f._conditions for f in formulas[1:])] if formulas else []
     with within(shared):
         presenter = Presenter(names, dict.fromkeys(a for f in formulas for a in f._aliases), shared)
@@ -350,9 +349,9 @@ def _pairs(mapping: tuple[Any, ...]) -> list[tuple[Any, Any]]:
         return [(mapping[0], mapping[1])]
     if len(mapping) == 1 and isinstance(mapping[0], Mapping):
         return list(mapping[0].items())
-    if len(mapping) == 1 and isinstance(mapping[0], list | tuple):
-        if all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in mapping[0]):
-            return [(name, value) for name, value in mapping[0]]
+    listed: Any = mapping[0] if len(mapping) == 1 and isinstance(mapping[0], list | tuple) else [None]
+    if all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in listed):
+        return [(name, value) for name, value in listed]
     if mapping:
         raise InputError('subs takes keywords, as in subs(mu=4), or a dict, as in subs({"lambda": 1})')
     return []
@@ -366,33 +365,3 @@ def _surviving(
     except ZeroDivisionError:
         return []
     return [x.expr for x in images if isinstance(x.expr, nodes.Named)]
-
-
-def _arithmetic(operation: Callable[[Any, Any], Any], left: Ratio, right: Ratio) -> Ratio:
-    if inputs.is_infinite(left) or inputs.is_infinite(right):
-        return _with_infinity(operation, left, right)
-    is_inverse = operation is operator.pow and right.number is not None and right.number < 0
-    if (operation is operator.truediv and zero_status(right)) or (is_inverse and zero_status(left)):
-        raise InputError("division by zero")
-    if operation is operator.pow:
-        return inputs.checked_power(left, right)
-    if operation in (operator.mul, operator.truediv) or left.denominator != 1 or right.denominator != 1:
-        inputs.check_product(left, right)
-    return operation(left, right)
-
-
-def _with_infinity(operation: Callable[[Any, Any], Any], left: Ratio, right: Ratio) -> Ratio:
-    def stand_in(value: Ratio) -> Expr:
-        if inputs.is_infinite(value) or value.number is not None:
-            return value.expr
-        found = sign(value)
-        if found is None or not found.strict:
-            return sp.Dummy(real=True)
-        return found.direction * sp.Dummy(positive=True)
-
-    result = operation(stand_in(left), stand_in(right))
-    if result is sp.nan or result is sp.zoo:
-        raise InputError("this arithmetic on an infinite quantity is undefined")
-    if result.free_symbols:
-        raise AccuracyError("symq cannot decide the sign of this infinite result")
-    return -ratio(sp.oo) if result is -sp.oo else ratio(result)

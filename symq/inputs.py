@@ -84,7 +84,7 @@ def _from_sympy(expr: Any) -> Ratio:
 
 def _assumptions(expr: Any) -> tuple[Condition, ...]:
     return tuple(
-        Condition(_from_sympy(symbol), kind, f"{spoken(symbol.name)} was declared {kind}")  # type: ignore[arg-type]
+        Condition(_from_sympy(symbol), kind, f"{spoken(symbol.name)} was declared {kind}")
         for symbol in sorted(expr.free_symbols, key=str)
         for kind in ("integer", "positive" if symbol.is_positive else "nonnegative")
         if getattr(symbol, f"is_{kind}")

@@ -7,10 +7,33 @@ from itertools import chain, count
 
 from symq.errors import InputError
 
-_NAMES = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lamda mu nu xi omicron pi rho varsigma sigma tau "
-    "upsilon phi chi psi omega"
-).split()
+_NAMES = [
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "epsilon",
+    "zeta",
+    "eta",
+    "theta",
+    "iota",
+    "kappa",
+    "lamda",
+    "mu",
+    "nu",
+    "xi",
+    "omicron",
+    "pi",
+    "rho",
+    "varsigma",
+    "sigma",
+    "tau",
+    "upsilon",
+    "phi",
+    "chi",
+    "psi",
+    "omega",
+]
 LETTER_OF = {name: chr(ord("α") + i) for i, name in enumerate(_NAMES)} | {
     name.capitalize(): chr(ord("Α") + i) for i, name in enumerate(_NAMES) if name != "varsigma"
 }

@@ -80,9 +80,11 @@ def is_numerical(value: Ratio) -> bool:
         if isinstance(part, nodes.Deferred):
             if part.args[0].content.display is None:
                 return True
-        elif isinstance(part, nodes.NUMERICAL) or (isinstance(part, nodes.Root) and not is_true_root(part)):
-            return True
-        elif isinstance(part, nodes.AnyRoot) and any(s.name.startswith("_") for s in part.free_symbols):
+        elif (
+            isinstance(part, nodes.NUMERICAL)
+            or (isinstance(part, nodes.Root) and not is_true_root(part))
+            or (isinstance(part, nodes.AnyRoot) and any(s.name.startswith("_") for s in part.free_symbols))
+        ):
             return True
     return False
 
@@ -133,14 +135,21 @@ class Presenter:
         if (above := sign((ONE - value).denominator)) is not None and above.strict and value.size > 3:
             sides.append(((ONE - value).numerator * above.direction, (ONE - value).denominator * above.direction))
         written = [(plain(less), plain(more)) for less, more in sides]
-        less, more = min(written, key=lambda pair: _length(pair[0]) + _length(pair[1]) + 3 * (pair[1].is_number and pair is not written[0]))
+        less, more = min(
+            written,
+            key=lambda pair: _length(pair[0]) + _length(pair[1]) + 3 * (pair[1].is_number and pair is not written[0]),
+        )
         kind = {"positive": sp.Lt, "nonzero": sp.Ne}.get(condition.kind, sp.Le)
         relation = kind(self._written(less), self._written(more), evaluate=False)
         return relation.reversed if less.is_number and not more.is_number else relation
 
     def _name(self, wanted: str) -> Expr:
-        numbered = (f"{wanted}{'_' if wanted[-1].isdigit() else ''}{k}" for k in count(2 if wanted[-1].isdigit() else 1))
-        name = wanted if wanted not in self._taken and wanted != "c" else next(n for n in numbered if n not in self._taken)
+        numbered = (
+            f"{wanted}{'_' if wanted[-1].isdigit() else ''}{k}" for k in count(2 if wanted[-1].isdigit() else 1)
+        )
+        name = (
+            wanted if wanted not in self._taken and wanted != "c" else next(n for n in numbered if n not in self._taken)
+        )
         self._taken.add(name)
         return sp.Symbol(name)
 

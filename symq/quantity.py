@@ -63,7 +63,7 @@ class Distribution:
 
         return plot_distribution(self, kind, **options)
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
         from symq.render.notebook import distribution_display
 
         return distribution_display(self)

@@ -75,7 +75,7 @@ class Queue:
     def __repr__(self) -> str:
         return f"Queue({', '.join(f'{key}={text}' for key, text in self._model.texts.items())})"
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
         from symq.render.notebook import queue_display
 
         return queue_display(self)

@@ -72,7 +72,9 @@ class Recipe:
     def substituted(
         self, values: dict[Expr, Ratio], laws: dict[str, Any], inherited: Iterable[Condition] = ()
     ) -> "Recipe":
-        subject = self.subject._substituted(values, laws) if laws or self.subject._symbols & values.keys() else self.subject
+        subject = (
+            self.subject._substituted(values, laws) if laws or self.subject._symbols & values.keys() else self.subject
+        )
         transforms = {name: law.derivative for name, law in laws.items()}
         with within([*subject._conditions, *inherited]) as region:
             values = values | {sp.Symbol(f"{name.lower()}1"): law.raw_moment(1) for name, law in laws.items()}
@@ -109,7 +111,9 @@ class Recipe:
             symbols = tuple(sorted(self.symbols, key=str))
             if not symbols:
                 raise NotAvailableError(f"symq has no method for {self.label} with these laws") from None
-            return Ratio.atom(nodes.Deferred(nodes.Payload(Pending(self, symbols, need.display)), sp.Tuple(*symbols))), tuple
+            return Ratio.atom(
+                nodes.Deferred(nodes.Payload(Pending(self, symbols, need.display)), sp.Tuple(*symbols))
+            ), tuple
         except ZeroDivisionError:
             raise InputError(f"{self.label} is infinite or undefined") from None
         return _settled(value, self.label), aliases

@@ -21,7 +21,9 @@ def _is_simple_sum(expr: Expr) -> bool:
 
 
 def _is_monomial(expr: Expr) -> bool:
-    return all(f.is_Rational or is_inert(f.base if f.is_Pow and f.exp.is_Integer else f) for f in sp.Mul.make_args(expr))
+    return all(
+        f.is_Rational or is_inert(f.base if f.is_Pow and f.exp.is_Integer else f) for f in sp.Mul.make_args(expr)
+    )
 
 
 def multiplied_out(coefficient: Expr, powers: Iterable[tuple[Expr, int]]) -> Expr:
@@ -30,7 +32,9 @@ def multiplied_out(coefficient: Expr, powers: Iterable[tuple[Expr, int]]) -> Exp
     is_spread = len(powers) == 1 and powers[0][0].is_Add and powers[0][1] == 1
     if is_spread or len(dict(powers)) < len(powers) or not all(is_inert(b) or _is_simple_sum(b) for b, _ in powers):
         return sp.Mul(coefficient, *(base**k for base, k in powers))
-    return _unevaluated_Mul(coefficient, *(b if k == 1 else sp.Pow(b, sp.Integer(k), evaluate=False) for b, k in powers))
+    return _unevaluated_Mul(
+        coefficient, *(b if k == 1 else sp.Pow(b, sp.Integer(k), evaluate=False) for b, k in powers)
+    )
 
 
 def added_up(terms: Iterable[Expr]) -> Expr:

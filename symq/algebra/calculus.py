@@ -10,10 +10,9 @@ import sympy as sp
 
 from symq import limits
 from symq.algebra import nodes
-from symq.algebra.canonical import polynomial_degree
 from symq.algebra.nodes import Expr
-from symq.algebra.polynomials import modulo
-from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, polynomial, power, product, ratio, total, unfolded
+from symq.algebra.polynomials import modulo, polynomial_degree
+from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, polynomial, power, ratio, total, unfolded
 from symq.algebra.region import Condition, current, is_nonnegative, is_positive, require, within
 from symq.algebra.residues import loose_total, sum_over_roots
 from symq.algebra.substitution import limit_at, substituted
@@ -105,7 +104,10 @@ def _monomials(term: Ratio, t: Expr) -> list[tuple[list[Ratio], list[tuple[Expr,
         raise _NoClosedForm
     ((lowered, scale),) = below.items()
     return [
-        ((weight / scale).coefficients(t), [(a, k - j) for a, k, j in zip(inner, powers, lowered, strict=True) if k != j])
+        (
+            (weight / scale).coefficients(t),
+            [(a, k - j) for a, k, j in zip(inner, powers, lowered, strict=True) if k != j],
+        )
         for powers, weight in term.split(inner).items()
     ]
 
@@ -138,7 +140,8 @@ def _integrated(term: Ratio, t: Expr, low: Ratio, high: Ratio | None, roots: Roo
             rate, primitive = ZERO, [ZERO, *(w / (j + 1) for j, w in enumerate(weights))]
         else:
             primitive = [
-                total(w * (factorial(j) // factorial(i)) / (-rate) ** (j - i) for j, w in enumerate(weights) if j >= i) / rate
+                total(w * (factorial(j) // factorial(i)) / (-rate) ** (j - i) for j, w in enumerate(weights) if j >= i)
+                / rate
                 for i in range(len(weights))
             ]
         if high is None:

@@ -5,26 +5,20 @@ provably positive. So a remainder of zero is a proof. A nonzero remainder proves
 """
 
 from collections.abc import Callable
-from math import gcd, lcm, prod
+from math import prod
 from typing import Any
 
 import sympy as sp
-from flint import fmpq, fmpz
 
 from symq.algebra import nodes
+from symq.algebra.exponentials import Exponentials, guard
 from symq.algebra.nodes import Expr
-from symq.algebra.polynomials import modulo, remainder, trace, without_root
-from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio, rational, total
+from symq.algebra.polynomials import modulo, polynomial_degree, remainder, trace, without_root
+from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio, total
 from symq.algebra.region import current, is_negative, is_positive, sign
 from symq.algebra.signs import Sign
 
-_MOST_TERMS = 300_000
-_HIGHEST_POWER = 3_000
 _DISCONTINUOUS = (sp.Piecewise, sp.floor, sp.ceiling, *nodes.NUMERICAL)
-
-
-class TooLarge(Exception):
-    """The rewrite would not finish in reasonable time."""
 
 
 class NeedsCases(Exception):
@@ -34,27 +28,19 @@ class NeedsCases(Exception):
         self.gap = gap
 
 
-def _guard(size: int) -> None:
-    if size > _MOST_TERMS:
-        raise TooLarge
-
-
 def is_true_root(atom: Expr) -> bool:
     """Whether the atom is a real root at which its equation is zero, and does not just jump across zero."""
     return isinstance(atom, nodes.Root) and not nodes.contains(atom.equation, _DISCONTINUOUS)
 
 
-class Canonical:
-    """`units` pairs each exponent x with the c for which exp(c·x) is the atom; a run may refine them."""
+class Canonical(Exponentials):
+    """`assumed` are the signs that enclosing cases have fixed, and `vanishes` proves a side condition."""
 
     def __init__(
         self, units: list[list[Any]], assumed: list[tuple[Ratio, int]], vanishes: Callable[[Ratio], bool]
     ) -> None:
-        self.relations: list[tuple[Expr, Ratio]] = []
-        self.units_changed = False
-        self._units, self._assumed, self._vanishes = units, assumed, vanishes
-        self._done: dict[Expr, Ratio] = {}
-        self._logarithms: dict[Expr, Ratio] = {}
+        super().__init__(units)
+        self._assumed, self._vanishes = assumed, vanishes
         self._roots: list[Expr] = []
         self._root_sets: list[tuple[Ratio, dict[int, Ratio], list[Ratio]]] = []
         self._summed: list[tuple[Expr, Ratio]] = []
@@ -64,7 +50,7 @@ class Canonical:
         if value.total_degree > 1:
             spread = sum(value.degree(a) * len(x.atoms) for a, x in images.items() if x.size > 1)
             if spread > 60 and len({a for x in images.values() for a in x.atoms}) > 4:
-                _guard(value.size * prod(min(x.size, 50) ** min(value.degree(a), 3) for a, x in images.items()) // 10**4)
+                guard(value.size * prod(min(x.size, 50) ** min(value.degree(a), 3) for a, x in images.items()) // 10**4)
         return value.substitute(images)
 
     def reduced(self, value: Ratio) -> Ratio:
@@ -72,7 +58,7 @@ class Canonical:
         for _ in range(3):
             before = value
             for atom, relation in reversed(self.relations):
-                _guard(value.size)
+                guard(value.size)
                 value = remainder(value, relation, atom).numerator
             if not value or value == before:
                 break
@@ -92,7 +78,7 @@ class Canonical:
     def _convert(self, expr: Expr) -> Ratio:
         if expr not in self._done:
             self._done[expr] = self._rewritten(expr)
-            _guard(self._done[expr].size)
+            guard(self._done[expr].size)
         return self._done[expr]
 
     def _rewritten(self, expr: Expr) -> Ratio:
@@ -102,13 +88,13 @@ class Canonical:
             result = ZERO if expr.is_Add else ONE
             for part in map(self._convert, expr.args):
                 if expr.is_Mul or part.denominator != 1:
-                    _guard(result.size * part.size // 50)
+                    guard(result.size * part.size // 50)
                 result = result + part if expr.is_Add else result * part
             return result
         if expr.is_Pow:
             base = self._convert(expr.base)
             if expr.exp.is_Integer:
-                _guard(sp.binomial(abs(expr.exp) + min(len(base.atoms), base.size - 1), abs(expr.exp)))
+                guard(sp.binomial(abs(expr.exp) + min(len(base.atoms), base.size - 1), abs(expr.exp)))
                 return base ** int(expr.exp)
             return self._power(base if base.free_symbols else self._normal(expr.base), self._normal(expr.exp))
         if expr is sp.I:
@@ -118,101 +104,14 @@ class Canonical:
         if type(expr) in _RULES:
             return _RULES[type(expr)](self, expr)
         if isinstance(expr, nodes.UnknownTransform):
-            return Ratio.atom(expr.func(expr.name, self._normal(expr.order).expr, self._normal(expr.point).expr, expr.mean))
+            return Ratio.atom(
+                expr.func(expr.name, self._normal(expr.order).expr, self._normal(expr.point).expr, expr.mean)
+            )
         if isinstance(expr, nodes.TransformIntegral):
             return Ratio.atom(expr.func(*expr.args[:5], self._normal(expr.point).expr))
         if expr.is_Function:
             return ratio(expr.func(*(self._normal(arg).expr for arg in expr.args)))
         return Ratio.atom(expr)
-
-    def _algebraic(self, atom: Expr, relation: Ratio) -> Ratio:
-        if all(atom != known for known, _ in self.relations):
-            self.relations.append((atom, relation.numerator))
-        return Ratio.atom(atom)
-
-    def _exp(self, exponent: Ratio) -> Ratio:
-        atoms, terms = exponent.terms()
-        scale = exponent.denominator**-1
-        return product(self._exp_term(Ratio.from_terms(atoms, {e: 1}) * scale, c) for e, c in terms)
-
-    def _exp_term(self, key: Ratio, weight: Any) -> Ratio:
-        is_radical = len(key.atoms) == 1 and isinstance(key.atoms[0], sp.log) and key == ratio(key.atoms[0])
-        if is_radical and weight.q == 1:
-            return ratio(key.atoms[0].args[0]) ** int(weight.p)
-        for entry in self._units:
-            scale = (key / entry[0]).number if set(key.atoms) == set(entry[0].atoms) else None
-            if scale is not None:
-                old, new = entry[1], weight * scale
-                unit = fmpq(gcd(int(old.p), int(new.p)), lcm(int(old.q), int(new.q)))
-                if max(abs(new), old) / unit <= _HIGHEST_POWER:
-                    self.units_changed |= unit != old
-                    key, weight, entry[1] = entry[0], new, unit
-                    break
-        else:
-            unit = fmpq(1, weight.q) if is_radical else abs(weight)
-            self._units.append([key, unit])
-        _guard(100 * abs(int((weight / unit).p)))
-        if is_radical:
-            _guard(100 * int(unit.q))
-            atom = sp.Pow(key.atoms[0].args[0], rational(unit), evaluate=False)
-            self._algebraic(atom, Ratio.atom(atom) ** int(unit.q) - ratio(atom.base))
-        else:
-            atom = sp.exp((key * unit).expr, evaluate=False)
-            if key == ratio(sp.I * sp.pi):
-                return self._convert(sp.expand_complex(sp.exp(sp.I * sp.pi * rational(weight))))
-        self._done[atom], self._logarithms[atom] = Ratio.atom(atom), key * unit
-        return Ratio.atom(atom) ** int((weight / unit).p)
-
-    def _log_atom(self, value: Ratio) -> Ratio:
-        atom = sp.log(value.expr, evaluate=False)
-        self._done[atom] = Ratio.atom(atom)
-        return self._done[atom]
-
-    def _log(self, value: Ratio, up_to_turns: bool = False) -> Ratio:
-        """The principal logarithm; or any logarithm, if only its whole multiples are to be exponentiated."""
-        constant, factors = value.factors()
-        if not constant:
-            return Ratio.atom(sp.log(0, evaluate=False))
-        result, rest = ZERO, ratio(1 if constant > 0 else -1)
-        for number, direction in ((abs(constant.p), 1), (constant.q, -1)):
-            primes = fmpz(number).factor_smooth(24)
-            result += direction * total(k * self._log_atom(ratio(p)) for p, k in primes)
-        for factor, k in factors:
-            found = sign(factor)
-            if found is None and not up_to_turns:
-                rest *= factor**k
-                continue
-            flip = found.direction < 0 if found is not None else factor.expr.could_extract_minus_sign()
-            if flip:
-                factor, rest = -factor, rest * (-1) ** abs(k)
-            known = self._logarithms.get(factor.atoms[0]) if factor.size == 1 else None
-            result += k * (self._log_atom(factor) if known is None else known)
-        return result if rest == 1 else result + self._log_atom(rest)
-
-    def _power(self, base: Ratio, exponent: Ratio) -> Ratio:
-        if exponent.integer is not None:
-            return base**exponent.integer
-        if not base:
-            return ZERO if is_positive(exponent) else Ratio.atom(sp.Pow(0, exponent.expr, evaluate=False))
-        is_whole = (
-            exponent.denominator == 1
-            and set(exponent.atoms) <= current().integers
-            and all(c.q == 1 for _, c in exponent.terms()[1])
-        )
-        return self._exp(exponent * self._log(base, up_to_turns=is_whole))
-
-    def _gamma(self, argument: Ratio) -> Ratio:
-        if argument.integer is not None:
-            return ratio(sp.gamma(argument.integer))
-        constant = argument.split(argument.atoms).get((0,) * len(argument.atoms), ZERO)
-        shift = int(constant.number.floor()) - 1 if argument.denominator == 1 else 0
-        _guard(1000 * abs(shift))
-        base = argument - shift
-        steps = product(base + k for k in range(min(shift, 0), max(shift, 0)))
-        atom = sp.gamma(base.expr)
-        return (Ratio.atom(atom) if base.atoms or isinstance(atom, sp.gamma) else self._convert(atom)) * steps ** (
-            1 if shift > 0 else -1
-        )
 
     def _trigonometric(self, expr: Expr) -> Ratio:
         unit = self._convert(sp.I) if isinstance(expr, sp.cos | sp.sin) else ONE
@@ -319,7 +218,7 @@ class Canonical:
         _, found, quotients = next(entry for entry in self._root_sets if entry[0] == value)
         if root.rank not in found:
             if found:
-                _guard(quotients[-1].size * value.degree(_VARIABLE) * 20)
+                guard(quotients[-1].size * value.degree(_VARIABLE) * 20)
                 quotients.append(without_root(quotients[-1], _VARIABLE, list(found.values())[-1]))
             found[root.rank] = Ratio.atom(root)
             self._add_relation(root, quotients[-1].substitute({_VARIABLE: found[root.rank]}), len(self.relations))
@@ -396,31 +295,6 @@ def _never_zero(value: Ratio) -> bool:
         return not sample(value).contains(0)
     found = sign(value)
     return found is not None and found.strict
-
-
-def polynomial_degree(expr: Expr, variable: Expr) -> int | None:
-    """A bound on the degree of numerator and denominator, without expanding; None if not rational."""
-    degrees: dict[Expr, tuple[int, int]] = {}
-    for part in nodes.walk(expr):
-        known = [degrees[arg] for arg in part.args if arg in degrees]
-        if part == variable:
-            degrees[part] = (1, 0)
-        elif not known or (isinstance(part, nodes.Binder) and part.variable == variable):
-            continue
-        elif part.is_Add:
-            below = sum(b for _, b in known)
-            degrees[part] = (max(below, *(a + below - b for a, b in known)), below)
-        elif part.is_Mul:
-            degrees[part] = (sum(a for a, _ in known), sum(b for _, b in known))
-        elif part.is_Pow and part.exp.is_Integer:
-            a, b = (abs(int(part.exp)) * d for d in known[0])
-            degrees[part] = (a, b) if part.exp > 0 else (b, a)
-        elif isinstance(part, nodes.Named):
-            degrees[part] = known[0]
-        else:
-            degrees[part] = (10**9, 10**9)
-    degree = max(degrees.get(expr, (0, 0)))
-    return degree if degree < 10**9 else None
 
 
 _VARIABLE = sp.Symbol("_x")

@@ -6,7 +6,8 @@ import sympy as sp
 from flint import arb
 
 from symq.algebra import nodes
-from symq.algebra.canonical import Canonical, NeedsCases, TooLarge, is_true_root
+from symq.algebra.canonical import Canonical, NeedsCases, is_true_root
+from symq.algebra.exponentials import TooLarge
 from symq.algebra.ratio import ONE, Ratio, ratio
 from symq.algebra.region import Condition, current, within
 from symq.errors import SymqError

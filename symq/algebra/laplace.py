@@ -4,13 +4,13 @@ import heapq
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import factorial
+from typing import Any
 
 import sympy as sp
 
 from symq.algebra import nodes
-from symq.algebra.canonical import polynomial_degree
 from symq.algebra.nodes import Expr
-from symq.algebra.polynomials import divide
+from symq.algebra.polynomials import divide, polynomial_degree
 from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, power, product, ratio, total, unfolded
 from symq.algebra.region import is_negative, is_nonnegative
 from symq.algebra.residues import PrincipalPart, is_rational, loose_total, principal_parts
@@ -135,7 +135,8 @@ def _expanded_in_delays(value: Ratio, delays: dict[Expr, Ratio], time: Ratio) ->
     top, bottom = ({d.number: c for d, c in _by_delay(p, delays).items()} for p in (value, value.denominator))
     first = min(bottom)
     steps = {delay - first: c for delay, c in bottom.items() if delay != first}
-    waiting, begun = sorted(delay - first for delay in top), []
+    waiting = sorted(delay - first for delay in top)
+    begun: list[Any] = []
     while waiting and waiting[0] <= time.number:
         delay = heapq.heappop(waiting)
         if not begun or begun[-1] != delay:

@@ -90,7 +90,9 @@ class Layout:
     def _expanded(self, atoms: tuple[Expr, ...], terms: list[Any]) -> Plan:
         def build() -> Expr:
             written = [self._atom(atom).build() for atom in atoms]
-            return added_up(multiplied(rational(c), [(x, k) for x, k in zip(written, e, strict=True) if k]) for e, c in terms)
+            return added_up(
+                multiplied(rational(c), [(x, k) for x, k in zip(written, e, strict=True) if k]) for e, c in terms
+            )
 
         return Plan(_sum_cost([self._atom(atom).cost for atom in atoms], terms), build)
 
@@ -148,7 +150,9 @@ def _grouped_cost(costs: list[float], terms: list[Any], place: int) -> float:
     return -sum(n * sum(own + 0.8 * (k > 1) for own, k in zip(costs, least, strict=True) if k) for n, least in shared)
 
 
-def _flips(is_negative: bool, factors: list[tuple[Ratio, int]], may_stay_negative: bool, typical: Region | None) -> list[bool]:
+def _flips(
+    is_negative: bool, factors: list[tuple[Ratio, int]], may_stay_negative: bool, typical: Region | None
+) -> list[bool]:
     """Which factors to negate, so that each reads the positive way round and no minus leads."""
     mixed = [len({c > 0 for _, c in factor.terms()[1]}) > 1 for factor, _ in factors]
     flips = [m and _is_negative_at_a_sample(factor, typical) for m, (factor, _) in zip(mixed, factors, strict=True)]

@@ -167,7 +167,7 @@ class Inversion(Binder):
 
 
 class Minimum(Ranged):
-    """A local minimum of a term that has no derivative in closed form: its place, or with the name "value" its value."""
+    """A local minimum of a term with no derivative in closed form. The name says which: "place" or "value"."""
 
 
 class UnknownTransform(Node):

@@ -2,6 +2,7 @@
 
 from itertools import zip_longest
 
+from symq.algebra import nodes
 from symq.algebra.nodes import Expr
 from symq.algebra.ratio import ONE, ZERO, Ratio, polynomial, ratio, total
 
@@ -82,3 +83,28 @@ def trace(value: Ratio, modulus: Ratio, atom: Expr) -> Ratio:
     for k in range(1, degree):
         sums.append(-k * monic[k] - total(monic[i] * sums[k - i] for i in range(1, k)))
     return total(c * s for c, s in zip(modulo(value, modulus, atom).coefficients(atom), sums, strict=False))
+
+
+def polynomial_degree(expr: Expr, variable: Expr) -> int | None:
+    """A bound on the degree of numerator and denominator, without expanding; None if not rational."""
+    degrees: dict[Expr, tuple[int, int]] = {}
+    for part in nodes.walk(expr):
+        known = [degrees[arg] for arg in part.args if arg in degrees]
+        if part == variable:
+            degrees[part] = (1, 0)
+        elif not known or (isinstance(part, nodes.Binder) and part.variable == variable):
+            continue
+        elif part.is_Add:
+            below = sum(b for _, b in known)
+            degrees[part] = (max(below, *(a + below - b for a, b in known)), below)
+        elif part.is_Mul:
+            degrees[part] = (sum(a for a, _ in known), sum(b for _, b in known))
+        elif part.is_Pow and part.exp.is_Integer:
+            a, b = (abs(int(part.exp)) * d for d in known[0])
+            degrees[part] = (a, b) if part.exp > 0 else (b, a)
+        elif isinstance(part, nodes.Named):
+            degrees[part] = known[0]
+        else:
+            degrees[part] = (10**9, 10**9)
+    degree = max(degrees.get(expr, (0, 0)))
+    return degree if degree < 10**9 else None

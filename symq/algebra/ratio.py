@@ -6,58 +6,17 @@ treated as an indeterminate. Relations between atoms are the business of `identi
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from functools import lru_cache
 from math import prod
 from typing import Any
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
+from flint import fmpq, fmpq_poly, fmpz
 
 from symq.algebra.building import added_up, multiplied_out
 from symq.algebra.nodes import Expr, Named
+from symq.algebra.rings import NUMBERS, Ring, context_of, joined, moved, ring_of
 
 _ONE = fmpq(1)
-
-
-class _Ring:
-    __slots__ = ("atoms", "context", "one", "position")
-
-    def __init__(self, atoms: tuple[Expr, ...]) -> None:
-        self.atoms = atoms
-        self.position = {atom: i for i, atom in enumerate(atoms)}
-        self.context = _context(len(atoms)) if atoms else None
-        self.one = self.context.constant(1) if atoms else None
-
-
-@lru_cache(maxsize=512)
-def _context(size: int) -> Any:
-    return fmpq_mpoly_ctx.get(("x", size), "lex")
-
-
-_ring = lru_cache(maxsize=4096)(_Ring)
-_NUMBERS = _Ring(())
-
-
-@lru_cache(maxsize=4096)
-def _join(left: _Ring, right: _Ring) -> _Ring:
-    extra = tuple(atom for atom in right.atoms if atom not in left.position)
-    if not extra:
-        return left
-    return right if len(left.atoms) + len(extra) == len(right.atoms) else _ring(left.atoms + extra)
-
-
-@lru_cache(maxsize=4096)
-def _embedding(source: _Ring, target: _Ring) -> dict[int, int]:
-    return {i: target.position[atom] for i, atom in enumerate(source.atoms) if atom in target.position}
-
-
-def _moved(polynomial: Any, source: _Ring, target: _Ring) -> Any:
-    places = _embedding(source, target)
-    if source.context is target.context:
-        # FLINT ignores the mapping within one context, so go by way of a larger one.
-        size = len(source.atoms)
-        polynomial = polynomial.project_to_context(_context(size + 1), dict(enumerate(range(size))))
-    return polynomial.project_to_context(target.context, places)
 
 
 def rational(number: Any) -> Expr:
@@ -70,27 +29,27 @@ class Ratio:
 
     __slots__ = ("_atoms", "_den", "_num", "_ring")
 
-    def __init__(self, ring: _Ring, num: Any, den: Any) -> None:
-        if ring is not _NUMBERS:
+    def __init__(self, ring: Ring, num: Any, den: Any) -> None:
+        if ring is not NUMBERS:
             if den is not ring.one and (lead := den.leading_coefficient()) != 1:
                 num, den = num / lead, den / lead
             if num.is_zero():
-                ring, num, den = _NUMBERS, fmpq(0), _ONE
+                ring, num, den = NUMBERS, fmpq(0), _ONE
             elif num.is_constant() and den.is_one():
-                ring, num, den = _NUMBERS, num.leading_coefficient(), _ONE
+                ring, num, den = NUMBERS, num.leading_coefficient(), _ONE
         self._ring, self._num, self._den = ring, num, den
-        self._atoms: tuple[Expr, ...] | None = () if ring is _NUMBERS else None
+        self._atoms: tuple[Expr, ...] | None = () if ring is NUMBERS else None
 
     @staticmethod
     def atom(expr: Expr) -> "Ratio":
-        ring = _ring((expr,))
+        ring = ring_of((expr,))
         return Ratio(ring, ring.context.gen(0), ring.one)
 
     @staticmethod
     def from_terms(atoms: tuple[Expr, ...], terms: dict[tuple[int, ...], Any]) -> "Ratio":
         if not atoms:
             return ratio(terms.get((), 0))
-        ring = _ring(atoms)
+        ring = ring_of(atoms)
         return Ratio(ring, ring.context.from_dict(terms), ring.one)
 
     @staticmethod
@@ -108,13 +67,13 @@ class Ratio:
 
         return _unpickle, (self.atoms, plain(self.numerator), plain(self.denominator))
 
-    def _in(self, ring: _Ring) -> tuple[Any, Any]:
+    def _in(self, ring: Ring) -> tuple[Any, Any]:
         if self._ring is ring:
             return self._num, self._den
-        if self._ring is _NUMBERS:
+        if self._ring is NUMBERS:
             return ring.context.constant(self._num), ring.one
-        den = ring.one if self._den.is_one() else _moved(self._den, self._ring, ring)
-        return _moved(self._num, self._ring, ring), den
+        den = ring.one if self._den.is_one() else moved(self._den, self._ring, ring)
+        return moved(self._num, self._ring, ring), den
 
     def _polynomial(self, polynomial: Any) -> "Ratio":
         return Ratio(self._ring, polynomial, self._ring.one)
@@ -122,11 +81,11 @@ class Ratio:
     def __add__(self, other: Any) -> Any:
         if type(other) is not Ratio:
             return self + ratio(other) if isinstance(other, _SCALARS) else NotImplemented
-        if other._ring is _NUMBERS:
+        if other._ring is NUMBERS:
             return Ratio(self._ring, self._num + other._num * self._den, self._den) if other._num else self
-        if self._ring is _NUMBERS:
+        if self._ring is NUMBERS:
             return other + self
-        ring = _join(self._ring, other._ring)
+        ring = joined(self._ring, other._ring)
         (a, b), (c, d) = self._in(ring), other._in(ring)
         if b == d:
             shared, num, den = b, a + c, b
@@ -143,11 +102,11 @@ class Ratio:
     def __mul__(self, other: Any) -> Any:
         if type(other) is not Ratio:
             return self * ratio(other) if isinstance(other, _SCALARS) else NotImplemented
-        if other._ring is _NUMBERS:
+        if other._ring is NUMBERS:
             return Ratio(self._ring, self._num * other._num, self._den)
-        if self._ring is _NUMBERS:
+        if self._ring is NUMBERS:
             return other * self
-        ring = _join(self._ring, other._ring)
+        ring = joined(self._ring, other._ring)
         (a, b), (c, d) = self._in(ring), other._in(ring)
         if not d.is_one() and not (common := a.gcd(d)).is_one():
             a, d = a / common, d / common
@@ -174,25 +133,25 @@ class Ratio:
         return self**-1 * other
 
     def __pow__(self, exponent: int) -> "Ratio":
-        if self._ring is _NUMBERS:
+        if self._ring is NUMBERS:
             if exponent < 0 and not self._num:
                 raise ZeroDivisionError
-            return Ratio(_NUMBERS, self._num**exponent, _ONE)
+            return Ratio(NUMBERS, self._num**exponent, _ONE)
         num, den = (self._num, self._den) if exponent >= 0 else (self._den, self._num)
         return Ratio(self._ring, num ** abs(exponent), den ** abs(exponent))
 
     def __bool__(self) -> bool:
-        return self._ring is not _NUMBERS or bool(self._num)
+        return self._ring is not NUMBERS or bool(self._num)
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not Ratio:
-            return isinstance(other, _SCALARS) and self._ring is _NUMBERS and self._num == ratio(other)._num
+            return isinstance(other, _SCALARS) and self._ring is NUMBERS and self._num == ratio(other)._num
         if self._ring is other._ring:
             return self._num == other._num and self._den == other._den
         return len(self.atoms) == len(other.atoms) and self.size == other.size and not self - other
 
     def __hash__(self) -> int:
-        return hash(self._num) if self._ring is _NUMBERS else hash((frozenset(self.atoms), self.size))
+        return hash(self._num) if self._ring is NUMBERS else hash((frozenset(self.atoms), self.size))
 
     def __repr__(self) -> str:
         return f"Ratio({self.expr})"
@@ -200,11 +159,11 @@ class Ratio:
     @property
     def number(self) -> Any:
         """The value as a FLINT rational, or None if it is not constant."""
-        return self._num if self._ring is _NUMBERS else None
+        return self._num if self._ring is NUMBERS else None
 
     @property
     def integer(self) -> int | None:
-        return int(self._num.p) if self._ring is _NUMBERS and self._num.q == 1 else None
+        return int(self._num.p) if self._ring is NUMBERS and self._num.q == 1 else None
 
     @property
     def atoms(self) -> tuple[Expr, ...]:
@@ -220,32 +179,32 @@ class Ratio:
     @property
     def size(self) -> int:
         """The number of terms, with a denominator of one term counted as none."""
-        return 1 if self._ring is _NUMBERS else len(self._num) + len(self._den) - 1
+        return 1 if self._ring is NUMBERS else len(self._num) + len(self._den) - 1
 
     @property
     def total_degree(self) -> int:
-        return 0 if self._ring is _NUMBERS else int(max(self._num.total_degree(), self._den.total_degree()))
+        return 0 if self._ring is NUMBERS else int(max(self._num.total_degree(), self._den.total_degree()))
 
     @property
     def numerator(self) -> "Ratio":
-        return self if self._ring is _NUMBERS or self._den.is_one() else self._polynomial(self._num)
+        return self if self._ring is NUMBERS or self._den.is_one() else self._polynomial(self._num)
 
     @property
     def denominator(self) -> "Ratio":
-        return ONE if self._ring is _NUMBERS or self._den.is_one() else self._polynomial(self._den)
+        return ONE if self._ring is NUMBERS or self._den.is_one() else self._polynomial(self._den)
 
     def trimmed(self) -> "Ratio":
         """The same value in a ring without unused atoms, where arithmetic is faster."""
         atoms = self.atoms
         if len(atoms) == len(self._ring.atoms):
             return self
-        ring = _ring(atoms)
+        ring = ring_of(atoms)
         return Ratio(ring, *self._in(ring))
 
     def terms(self) -> tuple[tuple[Expr, ...], list[tuple[tuple[int, ...], Any]]]:
         """The numerator's atoms, and its terms as (powers of those atoms, coefficient)."""
         top = self.numerator
-        if top._ring is _NUMBERS:
+        if top._ring is NUMBERS:
             return (), [((), top._num)] if top else []
         places = [top._ring.position[atom] for atom in top.atoms]
         return top.atoms, [(tuple([int(powers[i]) for i in places]), c) for powers, c in top._num.terms()]
@@ -285,7 +244,7 @@ class Ratio:
 
     def factors(self) -> tuple[Any, list[tuple["Ratio", int]]]:
         """A rational constant, and the irreducible factors with their powers, negative in the denominator."""
-        if self._ring is _NUMBERS:
+        if self._ring is NUMBERS:
             return self._num, []
         (top, above), (bottom, below) = self._num.factor(), (_ONE, []) if self._den.is_one() else self._den.factor()
         found = [(self._polynomial(factor), int(power)) for factor, power in above]
@@ -301,13 +260,13 @@ class Ratio:
 
     def resultant(self, other: "Ratio", atom: Expr) -> "Ratio":
         """The resultant of the two numerators, of which one at least contains `atom`."""
-        ring = _join(self._ring, other._ring)
+        ring = joined(self._ring, other._ring)
         value = self._in(ring)[0].resultant(other._in(ring)[0], ring.position[atom])
         return Ratio(ring, value, ring.one)
 
     def at(self, point: dict[Expr, Expr]) -> Any:
         """The FLINT rational that results when every atom has a rational value."""
-        if self._ring is _NUMBERS:
+        if self._ring is NUMBERS:
             return self._num
         values = [fmpq(point[a].p, point[a].q) if a in point else _ONE for a in self._ring.atoms]
         return self._num(*values) / self._den(*values)
@@ -318,7 +277,7 @@ class Ratio:
             return self
         own = self.trimmed()
         images = [values[atom].trimmed() if atom in values else Ratio.atom(atom) for atom in own._ring.atoms]
-        ring = _ring(tuple(dict.fromkeys(atom for image in images for atom in image._ring.atoms)))
+        ring = ring_of(tuple(dict.fromkeys(atom for image in images for atom in image._ring.atoms)))
         if not ring.atoms:
             point = [image._num for image in images]
             return ratio(own._num(*point)) / ratio(own._den(*point))
@@ -330,7 +289,7 @@ class Ratio:
             # Made homogeneous in each fraction, so that one composition of polynomials does the work.
             if fractions:
                 terms = {(*e, *(degrees[i] - e[i] for i in fractions)): c for e, c in part.terms()}
-                part = _context(len(tops) + len(fractions)).from_dict(terms)
+                part = context_of(len(tops) + len(fractions)).from_dict(terms)
             composed = part.compose(*tops, *(bottoms[i] for i in fractions), ctx=ring.context)
             return Ratio(ring, composed, ring.one)
 
@@ -339,7 +298,7 @@ class Ratio:
     @property
     def expr(self) -> Expr:
         """The SymPy expression, with numerator and denominator expanded."""
-        if self._ring is _NUMBERS:
+        if self._ring is NUMBERS:
             return rational(self._num)
 
         def powers_of(exponents: Any, direction: int = 1) -> list[tuple[Expr, int]]:
@@ -369,11 +328,11 @@ def ratio(value: Any) -> Ratio:
     if type(value) is Ratio:
         return value
     if isinstance(value, int | fmpq | fmpz):
-        return Ratio(_NUMBERS, fmpq(value), _ONE)
+        return Ratio(NUMBERS, fmpq(value), _ONE)
     if type(value) is Fraction:
-        return Ratio(_NUMBERS, fmpq(value.numerator, value.denominator), _ONE)
+        return Ratio(NUMBERS, fmpq(value.numerator, value.denominator), _ONE)
     if value.is_Rational:
-        return Ratio(_NUMBERS, fmpq(value.p, value.q), _ONE)
+        return Ratio(NUMBERS, fmpq(value.p, value.q), _ONE)
     if value.is_Add:
         return total(map(ratio, value.args))
     if value.is_Mul:

@@ -7,9 +7,8 @@ from functools import cache
 import sympy as sp
 
 from symq.algebra import nodes, series
-from symq.algebra.canonical import polynomial_degree
 from symq.algebra.nodes import Expr
-from symq.algebra.polynomials import modulo, trace, without_root
+from symq.algebra.polynomials import modulo, polynomial_degree, trace, without_root
 from symq.algebra.ratio import ZERO, Ratio, exp, factored, folded, product, ratio, total, unfolded
 from symq.algebra.region import sign
 from symq.algebra.roots import quadratic_formula, square_root

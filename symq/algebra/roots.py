@@ -6,8 +6,8 @@ import sympy as sp
 from flint import arb, fmpq_poly, fmpz_mat
 
 from symq.algebra import nodes
-from symq.algebra.canonical import polynomial_degree
 from symq.algebra.nodes import Expr, RankedRoot, Root
+from symq.algebra.polynomials import polynomial_degree
 from symq.algebra.ratio import ONE, Ratio, factored, product, ratio, rational, unfolded
 from symq.algebra.region import Condition, current, sign, within
 from symq.algebra.zero import sample

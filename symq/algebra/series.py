@@ -79,9 +79,7 @@ class Series:
         if not other:
             return self
         right = self.lift(other)
-        return Series(
-            self.variable, lambda n: self[n] + right[n], min(self.low, right.low), max(self.high, right.high)
-        )
+        return Series(self.variable, lambda n: self[n] + right[n], min(self.low, right.low), max(self.high, right.high))
 
     def __mul__(self, other: Value) -> "Series":
         if self._is_inside(other):

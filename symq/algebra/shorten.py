@@ -7,10 +7,10 @@ from math import comb
 import sympy as sp
 
 from symq.algebra import nodes
-from symq.algebra.canonical import is_true_root, polynomial_degree
+from symq.algebra.canonical import is_true_root
 from symq.algebra.layout import Layout, Plan, cheapest
 from symq.algebra.nodes import Expr, Named
-from symq.algebra.polynomials import modulo, remainder
+from symq.algebra.polynomials import modulo, polynomial_degree, remainder
 from symq.algebra.ratio import Ratio, product, ratio, unfolded
 from symq.algebra.region import Region, sign
 from symq.algebra.roots import minimal_polynomial, written_out
@@ -114,7 +114,7 @@ class Shortener:
         if value.number is not None:
             return self._layout.best(value)
         in_field, is_short = self._in_number_field(value)
-        if is_short:
+        if is_short and in_field is not None:
             return self._costed(self._without_short_roots(in_field))
         starts = [value, *filter(None, [in_field])]
         plain = value.substitute({alias: ratio(alias.value) for alias in self._aliases})
@@ -132,7 +132,9 @@ class Shortener:
                 others = (other for other in self._in_terms_of(form, alias) if other.size <= 3 * form.size + 8)
                 rough |= {other: self._layout.rough_cost(other) + self._cost_of_names(other) for other in others}
         best = sorted(rough.values())[:_MOST_LAID_OUT]
-        return cheapest([self._costed(form) for form, cost in rough.items() if cost <= min(best[-1], _WORTH_A_LOOK * best[0])])
+        return cheapest(
+            [self._costed(form) for form, cost in rough.items() if cost <= min(best[-1], _WORTH_A_LOOK * best[0])]
+        )
 
     def _cost_of_names(self, value: Ratio) -> float:
         extra = (a for a in value.atoms if isinstance(a, Named) and a.name and a not in self._aliases)
@@ -259,7 +261,9 @@ def _reduced_forms(value: Ratio) -> Iterator[Ratio]:
             continue
         if equation.coefficients(root)[-1].number is not None:
             constant, factors = value.factors()
-            smaller = [(min(f, remainder(f, equation, root), key=lambda x: x.size if x else 10**9), k) for f, k in factors]
+            smaller = [
+                (min(f, remainder(f, equation, root), key=lambda x: x.size if x else 10**9), k) for f, k in factors
+            ]
             yield constant * product(f**k for f, k in smaller)
         for atom in equation.atoms:
             if atom.is_Symbol and atom in value.atoms and equation.degree(atom) == 1:

@@ -23,9 +23,7 @@ _LONGEST_WRITTEN_SUM = 24
 _RELATIONS = {">": "positive", ">=": "nonnegative", "!=": "nonzero"}
 
 
-def substituted(
-    value: Ratio, values: dict[Expr, Ratio], transforms: dict[str, Transform] | None = None
-) -> Ratio:
+def substituted(value: Ratio, values: dict[Expr, Ratio], transforms: dict[str, Transform] | None = None) -> Ratio:
     """Raises ZeroDivisionError if a denominator vanishes, be it only by virtue of a root's equation."""
     substitution = _Substitution({symbol: factored(x) for symbol, x in values.items()}, transforms or {})
     images = {}
@@ -88,7 +86,9 @@ def _power(base: Expr, exponent: Expr) -> Expr:
     if exponent.is_Rational and base.is_Rational and abs(base) != 1:
         size = int(abs(exponent)) * (max(abs(base.p), base.q).bit_length() - 1) // 3
         if size > limits.NUMBER_DIGITS:
-            return nodes.Named("", sp.exp(sp.Mul(exponent, sp.log(base, evaluate=False), evaluate=False), evaluate=False))
+            return nodes.Named(
+                "", sp.exp(sp.Mul(exponent, sp.log(base, evaluate=False), evaluate=False), evaluate=False)
+            )
     is_small = base.is_Rational or sum(1 for _ in nodes.walk(base)) < 400
     if exponent.is_negative and is_small and not base.is_Symbol and zero_status(ratio(base)):
         raise ZeroDivisionError
@@ -108,7 +108,7 @@ def _simplified(node: Expr) -> Expr:
     if isinstance(node, nodes.Named):
         return node.value if not node.value.args else node
     if isinstance(node, nodes.Root):
-        return real_root(node.name, node.variable, *node.args[2:5], node.interior, node.disc).expr
+        return real_root(node.name, node.variable, node.equation, node.low, node.high, node.interior, node.disc).expr
     if isinstance(node, nodes.RankedRoot | nodes.SumOverRoots):
         return _with_new_polynomial(node)
     if isinstance(node, nodes.Deferred):

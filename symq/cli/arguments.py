@@ -35,7 +35,7 @@ def _seconds(text: str) -> float:
     return float(text)
 
 
-def _parser(command: str) -> argparse.ArgumentParser:
+def _parser(command: str) -> _Parser:
     parser = _Parser(prog=f"symq {command}", description=_COMMANDS[command], allow_abbrev=False)
 
     def add(commands: str, *flags: str, **options: Any) -> None:
@@ -44,7 +44,13 @@ def _parser(command: str) -> argparse.ArgumentParser:
 
     add("derive report simulate", "quantities", nargs="*", metavar="QUANTITY", help="such as busy_period.moment(3)")
     add("verify", "claims", nargs="*", metavar="CLAIM", help='"LEFT = RIGHT", or a claim file FILE.toml')
-    add("plot", "quantities", nargs="+", metavar="QUANTITY", help="such as waiting_time, or waiting_time.mean with --over")
+    add(
+        "plot",
+        "quantities",
+        nargs="+",
+        metavar="QUANTITY",
+        help="such as waiting_time, or waiting_time.mean with --over",
+    )
     add("optimize", "cost", metavar="COST", help='such as "h*workload.mean + c/busy_cycle.mean"')
     add("list", "what", choices=("laws", "quantities"))
     model = parser.add_argument_group("the model")
@@ -56,8 +62,16 @@ def _parser(command: str) -> argparse.ArgumentParser:
     model.add_argument("--d-policy", metavar="D", help="the server starts when the waiting work exceeds D")
     model.add_argument("--model", metavar="FILE", help="a TOML file with a [model] table; flags override it")
     valued = "derive report plot simulate optimize"
-    add(valued, "--at", action="append", default=[], metavar="NAME=VALUE", help="the point at which values are computed")
-    add("derive report optimize", "--digits", type=int, metavar="N", help="significant digits, all correct (15; 6 in LaTeX)")
+    add(
+        valued, "--at", action="append", default=[], metavar="NAME=VALUE", help="the point at which values are computed"
+    )
+    add(
+        "derive report optimize",
+        "--digits",
+        type=int,
+        metavar="N",
+        help="significant digits, all correct (15; 6 in LaTeX)",
+    )
     add("derive report", "--explicit", action="store_true", help="write roots out where that is possible")
     add("derive", "--steps", action="store_true", help="show the derivation")
     add("derive", "--format", choices=("text", "json", "latex", "python", "mathematica", "csv"), help="text by default")
@@ -67,7 +81,12 @@ def _parser(command: str) -> argparse.ArgumentParser:
     add("plot report", "--over", metavar="NAME=LOW:HIGH", help="plot against this parameter")
     add("optimize", "--over", metavar="NAME", required=True, help="the parameter, or NAME=LOW:HIGH for a range of it")
     add("verify", "--assume", action="append", default=[], metavar="CONDITION", help='such as "n >= 1"')
-    add("derive", "--style", choices=("bare", "equation", "align", "table", "macros"), help="of LaTeX; equation by default")
+    add(
+        "derive",
+        "--style",
+        choices=("bare", "equation", "align", "table", "macros"),
+        help="of LaTeX; equation by default",
+    )
     add("derive", "--label", help="the LaTeX label")
     add("derive report", "--rename", action="append", default=[], metavar="NAME=LATEX", help=r"such as eta=\xi")
     add("derive report verify", "--width", help="of LaTeX: one-column, two-column, or a length such as 12cm")
@@ -75,7 +94,9 @@ def _parser(command: str) -> argparse.ArgumentParser:
     add("report plot", "--title")
     add("simulate", "--seed", type=int, default=0, metavar="N")
     add("simulate", "--cycles", type=int, metavar="N", help="the number of busy cycles (200,000 at most by default)")
-    parser.add_argument("-o", "--output", metavar="FILE", required=command in ("report", "plot"), help="write to this file")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", required=command in ("report", "plot"), help="write to this file"
+    )
     parser.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="stop after this long, with status 3")
     parser.add_argument("--traceback", action="store_true", help="show where a fault in symq itself arose")
     parser.set_defaults(command=command)

@@ -35,9 +35,18 @@ def _digits(options: Namespace, default: int) -> int:
 
 
 def _derive_format(options: Namespace) -> str:
-    by_ending = {".json": "json", ".tex": "latex", ".py": "python", ".wl": "mathematica", ".m": "mathematica", ".csv": "csv"}
+    by_ending = {
+        ".json": "json",
+        ".tex": "latex",
+        ".py": "python",
+        ".wl": "mathematica",
+        ".m": "mathematica",
+        ".csv": "csv",
+    }
     for_latex = [flag for flag in ("style", "label", "rename", "width", "template") if getattr(options, flag)]
-    implied = "csv" if options.over else "latex" if for_latex else by_ending.get(Path(options.output or "").suffix, "text")
+    implied = (
+        "csv" if options.over else "latex" if for_latex else by_ending.get(Path(options.output or "").suffix, "text")
+    )
     chosen = options.format or implied
     if for_latex and chosen != "latex":
         raise InputError(f"--{for_latex[0]} goes with --format latex")
@@ -102,9 +111,13 @@ def run_verify(options: Namespace, progress: Progress) -> Outcome:
         if "=" in word and not word.lower().endswith(".toml"):
             stored.append(StoredClaim(word, None, "proved", flagged, (), None, ""))
         elif not word.lower().endswith(".toml") and not Path(word[:200]).is_file():
-            raise InputError(f'a claim needs one equals sign, as in "LEFT = RIGHT"; {word[:60]!r} has none, and is no file')
+            raise InputError(
+                f'a claim needs one equals sign, as in "LEFT = RIGHT"; {word[:60]!r} has none, and is no file'
+            )
         elif (document := read_document(word)).claims:
-            stored += [replace(c, model=c.model | flagged if c.model == document.model else c.model) for c in document.claims]
+            stored += [
+                replace(c, model=c.model | flagged if c.model == document.model else c.model) for c in document.claims
+            ]
         elif len(options.claims) == 1:
             flagged = document.model | flagged
         else:
@@ -176,9 +189,12 @@ def run_optimize(options: Namespace, progress: Progress) -> Outcome:
 
     name, *ends = inputs.span(options.over)[:3] if "=" in options.over else (options.over,)
     cost = read_quantity(options.cost, inputs.queue_from(inputs.model_texts(options)))
-    found = optimize(cost, name, at=inputs.point(options), between=tuple(ends) or None)
+    found = optimize(cost, name, at=inputs.point(options), between=(ends[0], ends[1]) if ends else None)
     digits = _digits(options, _DIGITS)
-    return _done(options, terminal.as_json(**optimum_json(found, digits)) if options.format == "json" else optimum_text(found, digits))
+    return _done(
+        options,
+        terminal.as_json(**optimum_json(found, digits)) if options.format == "json" else optimum_text(found, digits),
+    )
 
 
 def run_list(options: Namespace, progress: Progress) -> Outcome:

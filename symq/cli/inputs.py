@@ -69,7 +69,9 @@ def span(word: str, with_count: bool = False) -> tuple[str, Formula, Formula, in
     form = "NAME=LOW:HIGH" + ":COUNT" * with_count
     ((name, text),) = pairs([word], "--over", form).items()
     low, *rest = text.split(":")
-    if not 1 + with_count <= len(rest) <= 2 or (len(rest) == 2 and not (rest[1].strip().isdecimal() and len(rest[1]) < 20)):
+    if not 1 + with_count <= len(rest) <= 2 or (
+        len(rest) == 2 and not (rest[1].strip().isdecimal() and len(rest[1]) < 20)
+    ):
         raise InputError(f"--over needs the form {form}, not {word[:60]!r}")
     with place("--over"):
         return canonical(name), Formula(low), Formula(rest[0]), int(rest[1]) if len(rest) == 2 else None

@@ -78,7 +78,7 @@ def supervised(options: Namespace, in_process: bool = False) -> Outcome:
         return _run(options, lambda *state: None)
     import multiprocessing
 
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" and not in_process else "spawn")
+    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" and not in_process else "spawn")
     receiver, sender = context.Pipe(duplex=False)
     worker = context.Process(target=_work, args=(options, sender), daemon=True)
     started, display = time.monotonic(), _Display()

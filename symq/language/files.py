@@ -15,7 +15,9 @@ from symq.model import KEYS
 SCHEMA = 1
 VERDICTS = ("proved", "refuted", "undecided")
 _CLAIM_KEYS = ("label", "statement", "expect", "model", "assume", "note")
-_BASIC_STRING = re.compile(r"""#[^\n]*|'''.*?'''|'[^'\n]*'|(\"\"\"(?:\\.|[^\\])*?\"\"\"|"(?:\\.|[^"\\\n])*")""", re.DOTALL)
+_BASIC_STRING = re.compile(
+    r"""#[^\n]*|'''.*?'''|'[^'\n]*'|(\"\"\"(?:\\.|[^\\])*?\"\"\"|"(?:\\.|[^"\\\n])*")""", re.DOTALL
+)
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,9 @@ def read_text(path: str | Path) -> str:
 
 def _check_backslashes(text: str, path: str | Path) -> None:
     for string in _BASIC_STRING.finditer(text):
-        for escape in re.finditer(r"\\(?:u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|([A-Za-z]+|[^\\\"\s])|.)", string[1] or "", re.DOTALL):
+        for escape in re.finditer(
+            r"\\(?:u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|([A-Za-z]+|[^\\\"\s])|.)", string[1] or "", re.DOTALL
+        ):
             if escape[1] and escape[1] not in ("n", "t"):
                 line = text.count("\n", 0, string.start() + escape.start()) + 1
                 raise InputError(

@@ -11,11 +11,18 @@ from symq.errors import InputError
 from symq.formula import Formula
 
 _ONE_ARGUMENT = {
-    **{name: getattr(sp, name) for name in "exp log sin cos tan sinh cosh tanh erf erfc floor ceiling".split()},
-    **{name: getattr(sp, name) for name in "gamma factorial asin acos atan".split()},
-    **{"ln": sp.log, "ceil": sp.ceiling, "abs": sp.Abs, "lambertw": sp.LambertW, "w0": sp.LambertW},
+    **{
+        name: getattr(sp, name)
+        for name in ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc", "floor", "ceiling"]
+    },
+    **{name: getattr(sp, name) for name in ["gamma", "factorial", "asin", "acos", "atan"]},
+    "ln": sp.log,
+    "ceil": sp.ceiling,
+    "abs": sp.Abs,
+    "lambertw": sp.LambertW,
+    "w0": sp.LambertW,
 }
-_TWO_ARGUMENTS = {name: getattr(sp, name) for name in "binomial besseli uppergamma lowergamma expint".split()}
+_TWO_ARGUMENTS = {name: getattr(sp, name) for name in ["binomial", "besseli", "uppergamma", "lowergamma", "expint"]}
 _ANY_NUMBER = {"min": sp.Min, "max": sp.Max}
 NAMES = frozenset({*_ONE_ARGUMENT, *_TWO_ARGUMENTS, *_ANY_NUMBER, "sqrt", "cbrt"})
 _STEPS = (sp.floor, sp.ceiling)
@@ -39,7 +46,9 @@ def applied(function: Callable[..., Any], name: str, arguments: list[Formula]) -
     if any(map(inputs.is_infinite, values)):
         raise InputError(f"the argument of {name} must be finite")
     if function not in (sp.log, sp.Abs, sp.Min, sp.Max):
-        for argument in (x for x in arguments if not x._value.free_symbols and (function not in _STEPS or x._value.atoms)):
+        for argument in (
+            x for x in arguments if not x._value.free_symbols and (function not in _STEPS or x._value.atoms)
+        ):
             size = abs(argument._value.number) if argument._value.number is not None else abs(argument.evalf(3))
             if size > (limits.COUNT // 2 if function in _GROWING else _LARGEST_ARGUMENT):
                 raise InputError(f"the argument of {name} is too large: it is past the limit")

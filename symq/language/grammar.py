@@ -118,9 +118,13 @@ def _check_tree(text: str, tree: Any) -> None:
                 problem = "it is ambiguous how much is under this /: write a/(b*c) or a/b*c"
                 raise misread(text, left.start_pos, problem)
             if kind(node) == "implied" and kind(left) == kind(right) == "NUMBER":
-                raise misread(text, position(right), "two numbers in a row: write an operator between them, or no space")
+                raise misread(
+                    text, position(right), "two numbers in a row: write an operator between them, or no space"
+                )
             if kind(node) in ("implied", "power") and _is_open_ended(left, kind(node)):
-                raise misread(text, position(right), "it is ambiguous where the argument before this ends: add brackets")
+                raise misread(
+                    text, position(right), "it is ambiguous where the argument before this ends: add brackets"
+                )
 
 
 def _unsigned(node: Any) -> Any:
@@ -133,7 +137,9 @@ def _is_open_ended(node: Any, context: str) -> bool:
     """√2x and e^-mu t."""
     if kind(node) == "prefix":
         return isinstance(node.children[1], Token)
-    return context == "implied" and kind(node) == "power" and node.children[0] == "e" and kind(node.children[1]) == "sign"
+    return (
+        context == "implied" and kind(node) == "power" and node.children[0] == "e" and kind(node.children[1]) == "sign"
+    )
 
 
 @lru_cache(maxsize=256)
@@ -143,7 +149,7 @@ def parse(text: str, vocabulary: Vocabulary) -> Any:
         raise InputError("the text is empty")
     _check_commas(text, pieces)
     try:
-        tree = _parser().parse(pieces)  # type: ignore[arg-type]
+        tree = _parser().parse(pieces)  # type: ignore[arg-type, unused-ignore]
     except UnexpectedToken as error:
         if error.token.type == "$END":
             raise misread(text, len(text.rstrip()), "the text ends too early") from None

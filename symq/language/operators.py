@@ -41,7 +41,9 @@ def _over_range(
     with within(c for c in every if symbol not in c.value.free_symbols) as region:
         if end is not None:
             slack = int(operation is summation)
-            region.require(Condition(end - low._value + slack, "nonnegative", "the range must not run backwards", False))
+            region.require(
+                Condition(end - low._value + slack, "nonnegative", "the range must not run backwards", False)
+            )
         for condition in term._conditions:
             if symbol in condition.value.free_symbols and condition not in own._conditions:
                 slope = condition.value.derivative(symbol)

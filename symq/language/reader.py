@@ -3,7 +3,7 @@
 import inspect
 import operator
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,17 +12,16 @@ import sympy as sp
 from symq import inputs, laws
 from symq.algebra.ratio import factored, ratio
 from symq.algebra.region import Condition
-from symq.errors import InputError, suggestion
+from symq.errors import suggestion
 from symq.formula import Formula
 from symq.language import functions, operators
-from symq.language.grammar import comma_hint, kind, parse, position, ungrouped
-from symq.language.tokens import Vocabulary, is_variable_name, misread
-from symq.names import canonical, spoken
+from symq.language.calls import LAW_WORDS, LAWS, CallReader
+from symq.language.grammar import comma_hint, kind, parse, ungrouped
+from symq.language.tokens import Vocabulary, is_variable_name
+from symq.names import canonical
 from symq.quantity import Distribution, JointQuantity, RandomQuantity, Snapshot
 from symq.queue import Queue, quantities
 
-LAWS = {name: getattr(laws, name) for name in laws.__all__ if name != "Law"}
-LAW_WORDS = {name.lower(): name for name in LAWS} | {"hyperexp": "Hyperexponential", "hypoexp": "Hypoexponential"}
 _BINDERS = {"sum": 4, "integral": 4, "product": 4, "limit": 3, "sum_over_roots": 3}
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "==": sp.Eq, "!=": sp.Ne}
@@ -37,7 +36,7 @@ def _members(owner: Any) -> list[str]:
     return [name for name in dir(visible) if name[0] != "_" and name != "plot"] if is_handle else []
 
 
-class Reader:
+class Reader(CallReader):
     """With a queue, or `closed`, a long unknown name is a mistake; otherwise it is a parameter.
 
     `names` are further variables, and `assumed` conditions go with every variable.
@@ -64,9 +63,6 @@ class Reader:
         tokens = [self.tree] if isinstance(self.tree, str) else self.tree.scan_values(lambda t: t.type == "NAME")
         return {str(token) for token in tokens if is_variable_name(token)}
 
-    def error(self, node: Any, problem: str) -> InputError:
-        return misread(self.text, position(node), spoken(problem))
-
     def formula(self, node: Any) -> Formula:
         value = self.value(node)
         if isinstance(value, Formula):
@@ -74,58 +70,12 @@ class Reader:
         shown = [name for name in _members(value) if name in ("mean", "covariance", "empty_probability", "load")]
         raise self.error(node, f"this is not a number or a formula; ask for a property of it, such as .{shown[0]}")
 
-    def law(self, node: Any) -> laws.Law:
-        node = ungrouped(node)
-        name = node.children[0] if kind(node) == "call" else node if kind(node) == "NAME" else None
-        if name is None:
-            raise self.error(node, "expected a law, such as Exponential(2) or Erlang(2, rate=3)")
-        if name.lower() not in LAW_WORDS:
-            raise self.error(node, f"there is no law {name[:40]}{suggestion(name, LAWS)}")
-        title = LAW_WORDS[name.lower()]
-        if kind(node) == "NAME":
-            raise self.error(node, f"{title} needs its parameters: {inspect.getdoc(LAWS[title]).splitlines()[0]}")  # type: ignore[union-attr]
-
-        def argument(key: int | str, child: Any) -> Any:
-            if kind(child) == "list":
-                return [argument(key, item) for item in child.children]
-            if title == "Sum" or (title == "Mixture" and key in (1, "laws")):
-                return self.law(child)
-            return self._name_of(child) if title == "General" else self.formula(child)
-
-        return self._invoke(LAWS[title], title, node, argument)
-
-    def _invoke(self, function: Callable[..., Any], title: str, call: Any, argument: Callable[..., Any]) -> Any:
-        signature = inspect.signature(function)
-        keys = [name for name, p in signature.parameters.items() if p.kind is not p.VAR_POSITIONAL]
-        positional, keywords = [], {}
-        for child in call.children[1:]:
-            if kind(child) == "relation" and kind(child.children[0]) == "NAME" and child.children[1:-1] == ["="]:
-                key = next((k for k in keys if k.lower() == child.children[0].lower()), None)
-                if key is None or key in keywords:
-                    unknown = f"has no argument {child.children[0]}{suggestion(child.children[0], keys)}"
-                    raise self.error(child, f"{title} {unknown if key is None else f'got {key} twice'}")
-                keywords[key] = child.children[2]
-            elif keywords:
-                raise self.error(child, f"an unnamed argument cannot follow a named one{comma_hint(self.text)}")
-            else:
-                positional.append(child)
-        try:
-            signature.bind(*positional, **keywords)
-        except TypeError as problem:
-            wanted = f"{title}({', '.join(keys)})"
-            raise self.error(call, f"the arguments do not fit {wanted}: {problem}{comma_hint(self.text)}") from None
-        values = [argument(i, child) for i, child in enumerate(positional)]
-        return function(*values, **{key: argument(key, child) for key, child in keywords.items()})
-
-    def _name_of(self, node: Any) -> str:
-        if kind(ungrouped(node)) != "NAME":
-            raise self.error(node, "expected a plain name here")
-        return str(ungrouped(node))
-
     def value(self, node: Any) -> Any:
         if kind(node) in ("relation", "both"):
             raise self.error(node, "expected a formula here, not a comparison")
-        return getattr(self, f"_read_{kind(node).lower()}")(*([node] if isinstance(node, str) else [node, *node.children]))
+        return getattr(self, f"_read_{kind(node).lower()}")(
+            *([node] if isinstance(node, str) else [node, *node.children])
+        )
 
     def _read_number(self, token: Any) -> Formula:
         return Formula(inputs.decimal(token))
@@ -256,7 +206,9 @@ class Reader:
         parts = ungrouped(below).children if kind(ungrouped(below)) == "relation" else [None]
         if len(rest) == 1 and parts[1::2] == [":", "="] and parts[4] == "0":
             name = self._name_of(parts[0])
-            return operators.summed_over_roots(*(self._function_of(x, name) for x in (rest[0], parts[2])), name)
+            return operators.summed_over_roots(
+                self._function_of(rest[0], name), self._function_of(parts[2], name), name
+            )
         if len(rest) != 2 or parts[1::2] != ["="]:
             raise self.error(node, "a sum needs its range, as in \\sum_{n=0}^{\\infty}")
         name = self._name_of(parts[0])
@@ -371,4 +323,6 @@ def read_quantity(text: str, queue: Queue, names: frozenset[str] = frozenset()) 
     reader = Reader(text, queue, names)
     formula = reader.formula(reader.tree)
     conditions = (*queue._conditions, *formula._conditions)
-    return formula._with(formula._value, _conditions=conditions, _origin=formula._origin, _label=text.strip(), _subjects=[queue])
+    return formula._with(
+        formula._value, _conditions=conditions, _origin=formula._origin, _label=text.strip(), _subjects=[queue]
+    )

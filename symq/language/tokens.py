@@ -29,7 +29,9 @@ def misread(text: str, position: int, problem: str) -> InputError:
     start = max(position - 40, 0)
     shown = "".join(c if c.isprintable() else " " for c in text[start : position + 40])
     lead = "..." * (start > 0)
-    return InputError(f"{problem}\n  {lead}{shown}{'...' * (len(text) > position + 40)}\n  {' ' * (len(lead) + position - start)}^")
+    return InputError(
+        f"{problem}\n  {lead}{shown}{'...' * (len(text) > position + 40)}\n  {' ' * (len(lead) + position - start)}^"
+    )
 
 
 _GREEK = "Α-Ωα-ωŝ"
@@ -62,7 +64,12 @@ _MARKS = {
     **dict.fromkeys(("=", "==", "<", ">", "<=", ">=", "!=", ":"), "RELATION"),
     **dict.fromkeys(("(", "{", "\\{"), "_OPEN"),
     **dict.fromkeys((")", "}", "\\}"), "_CLOSE"),
-    **{"[": "_OPEN_LIST", "]": "_CLOSE_LIST", ",": "_COMMA", ".": "_DOT", "!": "_BANG", "_": "_BELOW"},
+    "[": "_OPEN_LIST",
+    "]": "_CLOSE_LIST",
+    ",": "_COMMA",
+    ".": "_DOT",
+    "!": "_BANG",
+    "_": "_BELOW",
 }
 _SAME_AS = {"\\cdot": "*", "\\times": "*", "\\ast": "*", "\\div": "/", "\\lt": "<", "\\gt": ">", "\\colon": ":"}
 _SAME_AS |= dict.fromkeys(("\\le", "\\leq", "≤"), "<=") | dict.fromkeys(("\\ge", "\\geq", "≥"), ">=")
@@ -72,7 +79,10 @@ _CLOSERS = {"\\rfloor": "floor", "\\rceil": "ceiling", "\\right|": "abs", "\\rve
 _PARTNERS = {")": "(", "}": "{", "\\}": "\\{", "]": "["}
 _PAIRED = dict.fromkeys(("\\frac", "\\dfrac", "\\tfrac", "\\cfrac"), "frac") | {"\\binom": "binomial"}
 _OPERATORS = {"\\sum": "SUM", "\\int": "_INTEGRAL"}
-_FUNCTIONS = {f"\\{name}": name for name in "exp log ln sin cos tan sinh cosh tanh min max sqrt".split()} | {"√": "sqrt"}
+_FUNCTIONS = {
+    f"\\{name}": name
+    for name in ["exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max", "sqrt"]
+} | {"√": "sqrt"}
 _SPELT_OUT = {"if": "_IF", "else": "_ELSE", "and": "_AND"}
 _SHORT_WORDS = {"oo", "pi", "inf", "abs", "exp", "log", "ln", "sin", "cos", "tan", "min", "max", "sum", "erf"}
 _GREEK_NAMES = {*LETTER_OF, "lambda", "Lambda", "varepsilon", "vartheta", "varphi", "varrho", "varkappa"}
@@ -133,7 +143,9 @@ class Scanner:
             plain = unicodedata.normalize("NFKC", text).replace("−", "-")
             yield from [("_POWER", "^"), ("_OPEN", "{"), *self._inserted(plain, start), ("_CLOSE", "}")]
         elif kind in ("fraction", "digit_fraction"):
-            top, bottom = text[-2:] if kind == "digit_fraction" else unicodedata.normalize("NFKC", text).split("⁄")
+            top, bottom = (
+                list(text[-2:]) if kind == "digit_fraction" else unicodedata.normalize("NFKC", text).split("⁄")
+            )
             if kind == "fraction" and self._text[start - 1 : start].isdigit():
                 raise self._error("a mixed number may be a sum or a product; write + or *", start)
             yield from [("PAIRED", "frac"), ("NUMBER", top), ("NUMBER", bottom)]
@@ -182,7 +194,12 @@ class Scanner:
         stem = re.split(r"[_\d]", text)[0]
         is_known = name in known.parameters or name.lower() in known.words or name in _SHORT_WORDS
         is_keyword = self._is_in("(") and re.match(r" *=", self._text[self._at :])
-        if self._is_latex and stem.isascii() and 1 < len(stem) <= 3 and not (is_known or is_keyword or is_variable_name(name)):
+        if (
+            self._is_latex
+            and stem.isascii()
+            and 1 < len(stem) <= 3
+            and not (is_known or is_keyword or is_variable_name(name))
+        ):
             self._at = start + 1
             yield "NAME", text[0]
         elif starred := _STARRED.match(self._text, self._at):
@@ -262,19 +279,25 @@ class Scanner:
         for i, piece in enumerate(pieces):
             opens = i + 1 < len(pieces) and pieces[i + 1].text == "("
             is_method = i > 0 and pieces[i - 1].kind == "_DOT"
-            if piece.kind in ("NAME", "LETTER", "PREFIX") and opens:
-                if is_method or i + 1 in commas or self._is_function(piece, pieces[i + 1]):
-                    piece = piece._replace(kind="CALL")
+            may_be_called = piece.kind in ("NAME", "LETTER", "PREFIX") and opens
+            if may_be_called and (is_method or i + 1 in commas or self._is_function(piece, pieces[i + 1])):
+                piece = piece._replace(kind="CALL")
             decided.append(piece._replace(kind="NAME") if piece.kind == "LETTER" else piece)
         return decided
 
     def _is_function(self, piece: Piece, bracket: Piece) -> bool:
         name, known = piece.text, self._vocabulary
-        is_adjacent = not self._text[bracket.position - 1].isspace() and not self._text.endswith("\\left", 0, bracket.position)
+        is_adjacent = not self._text[bracket.position - 1].isspace() and not self._text.endswith(
+            "\\left", 0, bracket.position
+        )
         if piece.kind == "PREFIX" or name == "Gamma" or re.sub(r"_?\d+$", "", name) in known.transforms:
             return name not in known.parameters or is_adjacent
-        if name in ("beta", "s_hat", "gamma") and piece.kind == "NAME" or name == "beta":
-            return is_adjacent and (name != "gamma" or name not in known.parameters) and (name == "gamma" or name in known.words)
+        if (name in ("beta", "s_hat", "gamma") and piece.kind == "NAME") or name == "beta":
+            return (
+                is_adjacent
+                and (name != "gamma" or name not in known.parameters)
+                and (name == "gamma" or name in known.words)
+            )
         if re.fullmatch(r"I\d|W0", name) and self._is_latex:
             return name not in known.parameters
         return name not in known.parameters and not is_variable_name(name)

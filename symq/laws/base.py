@@ -1,5 +1,6 @@
 """The contract that every law fulfils."""
 
+from dataclasses import replace
 from functools import cached_property, partial
 from math import factorial
 from typing import Any
@@ -76,7 +77,9 @@ class Law(Distribution):
             slope = sp.Derivative(self.expression(s) ** terms.expr, (s, count.expr))
             raise NeedsNumbers((-rate.expr) ** count.expr / sp.factorial(count.expr) * sp.Subs(slope, s, rate.expr))
         near = Series.about(rate)
-        return (-rate) ** count.integer * series.coefficient(series.power(self.transform(near), terms), near, count.integer)
+        return (-rate) ** count.integer * series.coefficient(
+            series.power(self.transform(near), terms), near, count.integer
+        )
 
     def closed_forms(self) -> dict[str, Any]:
         """Fields of `Time`, such as its `tail` and `density`, that need no inversion."""
@@ -134,7 +137,7 @@ class Law(Distribution):
             return general._moment(n) if n.integer is None else self.raw_moment(n.integer)
 
         general = Time(transform=self.transform, hints=hints, kinks=self.breaks, is_bounded=self.is_bounded)
-        return Time(**(vars(general) | {"known_moment": moment} | self.closed_forms()))
+        return replace(replace(general, known_moment=moment), **self.closed_forms())
 
     @property
     def _recipe(self) -> Recipe:  # type: ignore[override]

@@ -23,7 +23,7 @@ class Checks:
 
     def require(self, value: Ratio, kind: Kind, problem: str) -> None:
         condition = Condition(value, kind, f"{self.owner}: {problem}")
-        if value.number is not None or len(value.atoms) == value.size == 1 and value.atoms[0].is_Symbol:
+        if value.number is not None or (len(value.atoms) == value.size == 1 and value.atoms[0].is_Symbol):
             self.region.require(condition)
             return
         with within(self.region.conditions) as self.region:
@@ -106,7 +106,9 @@ class Checks:
             raise self.fail(f"the {name} must sum to 1, but sum to {inputs.short(whole)}; write the last as {last}")
         fix = ""
         if abs(whole.number - 1) * 50 < 1:
-            fix = f"; if they were rounded, write fractions: [{', '.join(inputs.short(p / whole) for p in values[:12])}]"
+            fix = (
+                f"; if they were rounded, write fractions: [{', '.join(inputs.short(p / whole) for p in values[:12])}]"
+            )
         raise self.fail(f"the {name} must sum to 1, but sum to {float(whole.number):.15g}{fix}")
 
     def one_of(self, **options: Any) -> tuple[str, Ratio]:

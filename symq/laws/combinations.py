@@ -37,7 +37,9 @@ class Mixture(_Combination):
         checks = Checks("Mixture")
         weights, parts = checks.distribution("probabilities", probabilities), checks.entries("laws", laws)
         if len(weights) != len(parts):
-            raise checks.fail(f"give one law for each probability, not {len(weights)} probabilities and {len(parts)} laws")
+            raise checks.fail(
+                f"give one law for each probability, not {len(weights)} probabilities and {len(parts)} laws"
+            )
         every = [as_law(law, "each part of a Mixture") for law in parts]
         self._combine(checks, [law for p, law in zip(weights, every, strict=True) if p])
         self._weighted = list(zip(filter(None, weights), self.laws, strict=True))

@@ -37,7 +37,9 @@ class Lognormal(IntegratedLaw):
         return {
             "known_moment": self._moment,
             "tail": lambda x: ratio(sp.erfc(factored(score(x)) / sp.sqrt(2))) / 2 if x else ONE,
-            "density": lambda x: exp(-(score(x) ** 2) / 2) / (x * self.log_sd * ratio(sp.sqrt(2 * sp.pi))) if x else ZERO,
+            "density": lambda x: (
+                exp(-(score(x) ** 2) / 2) / (x * self.log_sd * ratio(sp.sqrt(2 * sp.pi))) if x else ZERO
+            ),
         }
 
     def draw(self, rng: Any, size: int) -> Any:

@@ -55,7 +55,9 @@ class _PowerLaw(Law):
         return power(self.minimum / x, self.shape)
 
     def draw(self, rng: Any, size: int) -> Any:
-        return as_float(self.minimum) * (1 - rng.random(size) / as_float(self._parts[0][0])) ** (-1 / as_float(self.shape))
+        return as_float(self.minimum) * (1 - rng.random(size) / as_float(self._parts[0][0])) ** (
+            -1 / as_float(self.shape)
+        )
 
     def _inverse(self, p: Ratio) -> Ratio:
         return self.minimum * power(1 / (1 - p / self._parts[0][0]), 1 / self.shape)
@@ -99,7 +101,10 @@ class BoundedPareto(_PowerLaw):
         self.minimum, self.high = checks.positive("low", low), checks.positive("high", high)
         checks.require(self.high - self.minimum, "positive", "high must exceed low")
         self._scale = 1 / (1 - self._pareto_tail(self.high))
-        self._parts, self.breaks = [(self._scale, self.minimum), (1 - self._scale, self.high)], (self.minimum, self.high)
+        self._parts, self.breaks = (
+            [(self._scale, self.minimum), (1 - self._scale, self.high)],
+            (self.minimum, self.high),
+        )
         super().__init__(checks, self.shape, low=self.minimum, high=self.high)
 
     def raw_moment(self, n: int) -> Ratio:

@@ -41,7 +41,9 @@ class PhaseType(Law):
         ]
         self._transform = 1 - _characteristic(restarted) / _characteristic(self.generator)
         if self._transform.substitute({S: ZERO}) != 1:
-            raise checks.fail("the chain may never be absorbed: from some state that it reaches, no exit can be reached")
+            raise checks.fail(
+                "the chain may never be absorbed: from some state that it reaches, no exit can be reached"
+            )
         super().__init__(checks, self.initial, self.generator)
 
     def expression(self, s: Expr) -> Expr:
@@ -50,7 +52,9 @@ class PhaseType(Law):
     def draw(self, rng: Any, size: int) -> Any:
         import numpy as np
 
-        moves = np.array([[as_float(x) for x in (*row, out)] for row, out in zip(self.generator, self._exits, strict=True)])
+        moves = np.array(
+            [[as_float(x) for x in (*row, out)] for row, out in zip(self.generator, self._exits, strict=True)]
+        )
         rates = -moves.diagonal().copy()
         np.fill_diagonal(moves, 0)
         thresholds = moves.cumsum(axis=1)
@@ -79,7 +83,9 @@ def _characteristic(matrix: Matrix) -> Ratio:
     for k in range(1, size + 1):
         current = [[total(x * current[m][j] for m, x in enumerate(row) if x) for j in range(size)] for row in matrix]
         coefficients.append(-total(current[i][i] for i in range(size)) / k)
-        limits.check(coefficients[-1].size, limits.EXPANDED_TERMS // 20, "PhaseType: the number of terms in the transform")
+        limits.check(
+            coefficients[-1].size, limits.EXPANDED_TERMS // 20, "PhaseType: the number of terms in the transform"
+        )
         for i in range(size):
             current[i][i] += coefficients[-1]
     return polynomial(coefficients[::-1], ratio(S))

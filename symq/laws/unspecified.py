@@ -33,7 +33,9 @@ class Moments(Law):
         return [ONE, *self.moments][n] if n <= len(self.moments) else Ratio.atom(MissingMoment(repr(self), n, sp.false))
 
     def expression(self, s: Expr) -> Expr:
-        raise NotAvailableError(f"this needs the whole law, and {self} gives only moments; fit(moments=[...]) makes one")
+        raise NotAvailableError(
+            f"this needs the whole law, and {self} gives only moments; fit(moments=[...]) makes one"
+        )
 
     def draw(self, rng: Any, size: int) -> Any:
         self.expression(None)
@@ -54,7 +56,9 @@ def _check_sequence(checks: Checks, moments: list[Ratio]) -> None:
         if not sequence[1]:
             for later, value in enumerate(sequence[2:], order + 1):
                 if value and value.number is not None:
-                    raise checks.fail(f"no law has these moments: the first {order} fix the law, and with it moment {later}")
+                    raise checks.fail(
+                        f"no law has these moments: the first {order} fix the law, and with it moment {later}"
+                    )
             return
         inverse = [ONE]
         for n in range(1, len(sequence)):
@@ -68,7 +72,7 @@ class General(Law):
     def __init__(self, name: Any = "G") -> None:
         checks = Checks("General")
         label = name if isinstance(name, str) else getattr(name, "__name__", None)
-        value = None if label else inputs.exact(name)[0].expr
+        value: Any = None if label else inputs.exact(name)[0].expr
         if value is not None and not value.is_Symbol:
             raise checks.fail("the argument must be a name for the transform, as in General(G)")
         self.name = canonical(label or value.name)
@@ -79,7 +83,7 @@ class General(Law):
         return ratio(sp.Symbol(f"{self.name.lower()}{n}"))
 
     @property
-    def symbols(self) -> frozenset[Expr]:  # type: ignore[override]
+    def symbols(self) -> frozenset[Expr]:
         return self._symbol(1).free_symbols
 
     def substituted(self, values: dict[Expr, Ratio], laws: dict[str, Law]) -> Law:

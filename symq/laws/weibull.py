@@ -22,7 +22,9 @@ class Weibull(IntegratedLaw):
             raise checks.fail("libraries disagree on whether the second argument is a rate or a scale; write scale=")
         self.shape, self.scale = checks.positive("the shape", shape), checks.positive("the scale", scale)
         if self.shape.number is not None:
-            limits.check(int(max(self.shape.number, 1 / self.shape.number).floor()), 1000, "Weibull: the shape or its inverse")
+            limits.check(
+                int(max(self.shape.number, 1 / self.shape.number).floor()), 1000, "Weibull: the shape or its inverse"
+            )
         self.is_rational = self.shape == 1
         super().__init__(checks, self.shape, scale=self.scale)
 

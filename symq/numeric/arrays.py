@@ -47,7 +47,9 @@ def _power(base: Bounded, exponent: Bounded) -> Bounded:
     return rounded(value, np.abs(value) * (np.expm1(growth) + UNIT))
 
 
-def _smooth(function: Callable[[Array], Array], spread: Callable[[Bounded, Array], Array]) -> Callable[[Bounded], Bounded]:
+def _smooth(
+    function: Callable[[Array], Array], spread: Callable[[Bounded, Array], Array]
+) -> Callable[[Bounded], Bounded]:
     def apply(x: Bounded) -> Bounded:
         value = function(x.value)
         return rounded(value, spread(x, value) + 2 * UNIT * np.abs(value))
@@ -72,7 +74,7 @@ def bounded(expr: Expr, known: dict[Expr, Bounded]) -> Bounded:
         elif expr.is_Add or expr.is_Mul:
             known[expr] = reduce(_add if expr.is_Add else _multiply, (bounded(arg, known) for arg in expr.args))
         elif expr.is_Pow or expr.func in _FUNCTIONS:
-            known[expr] = _FUNCTIONS.get(expr.func, _power)(*(bounded(arg, known) for arg in expr.args))  # type: ignore[operator]
+            known[expr] = _FUNCTIONS.get(expr.func, _power)(*(bounded(arg, known) for arg in expr.args))
         else:
             raise Unsupported
     return known[expr]
@@ -115,7 +117,9 @@ def sign_change(equation: Expr, x: Expr, low: Array, high: Array, known: dict[Ex
     error, reach = np.full(np.shape(here), np.inf), 16 * UNIT * np.abs(here)
     for _ in range(_WIDENINGS):
         left, right = (bounded(equation, known | {x: Bounded(here + d * reach, 0.0)}) for d in (-1, 1))
-        is_sure = (left.value < -left.error) & (right.value > right.error) & (start < here - reach) & (here + reach < end)
+        is_sure = (
+            (left.value < -left.error) & (right.value > right.error) & (start < here - reach) & (here + reach < end)
+        )
         error = np.minimum(error, np.where(is_sure, 2 * reach, np.inf))
         if np.all(np.isfinite(error) | np.isnan(here)):
             break

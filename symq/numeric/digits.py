@@ -101,7 +101,7 @@ def certified(value: Ratio, digits: int) -> Digits:
                 close_call = found
         if attempt == 1 and ball.contains(0) and vanishes(value):
             return Digits(libmp.fzero, libmp.fzero, digits)
-        if 0 < before and reached < before + 8:
+        if before > 0 and reached < before + 8:
             break  # An estimated error that more precision does not shrink.
         before = reached
     if close_call:

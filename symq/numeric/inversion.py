@@ -33,9 +33,7 @@ def _euler(transform: Callable[[Ball], Ball], time: Ball, shift: Ball, terms: in
     return total * (line + shift * time).exp() / time
 
 
-def invert(
-    fresh_transform: Callable[[], Callable[[Ball], Ball]], time: Ball, shift: Ball, is_real: bool
-) -> Ball:
+def invert(fresh_transform: Callable[[], Callable[[Ball], Ball]], time: Ball, shift: Ball, is_real: bool) -> Ball:
     """The inverse transform at `time`. No pole may have a real part above `shift`.
 
     `fresh_transform()` gives the transform at the precision then in force, which exceeds the caller's.

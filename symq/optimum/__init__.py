@@ -81,7 +81,9 @@ def optimize(
     if special.cost._value.free_symbols != {x}:
         if closed is None:
             free = ", ".join(name for name in special.cost.parameters if name != x.name)
-            return replace(found, is_global=False, method=spoken(f"there is no closed form; a number needs values for {free}"))
+            return replace(
+                found, is_global=False, method=spoken(f"there is no closed form; a number needs values for {free}")
+            )
         return replace(found, cost=None if found.is_whole else general.cost_at(closed), method=_PROVED)
     best = closed if not point else special.closed_form()
     if best is None:

@@ -57,10 +57,22 @@ class Problem:
                     found[direction.direction].append(End(-rest / slope, condition.kind != "positive"))
         with within(self.others):
             low, high = (
-                next((e for e in sorted(ends, key=lambda e: e.is_allowed) if all(is_nonnegative(d * (e.value - o.value)) for o in ends)), None)
+                next(
+                    (
+                        e
+                        for e in sorted(ends, key=lambda e: e.is_allowed)
+                        if all(is_nonnegative(d * (e.value - o.value)) for o in ends)
+                    ),
+                    None,
+                )
                 for d, ends in found.items()
             )
-            if low and high and not is_nonnegative(high.value - low.value) and not (high.value - low.value).free_symbols:
+            if (
+                low
+                and high
+                and not is_nonnegative(high.value - low.value)
+                and not (high.value - low.value).free_symbols
+            ):
                 raise InputError(spoken(f"the range holds no valid, stable value of {self.x}"))
         return low, high
 
@@ -68,7 +80,10 @@ class Problem:
     def _is_whole_range(self) -> bool:
         """Whether every value between the ends is valid."""
         sides = ((end, d) for end, d in zip(self.ends, (1, -1), strict=True) if end is not None)
-        bounds = [Condition(d * (ratio(self.x) - end.value), "nonnegative" if end.is_allowed else "positive", "") for end, d in sides]
+        bounds = [
+            Condition(d * (ratio(self.x) - end.value), "nonnegative" if end.is_allowed else "positive", "")
+            for end, d in sides
+        ]
         with within([*self.others, *bounds]) as region:
             return all(c.kind == "integer" or c in self.others or region.holds(c) for c in self.cost._conditions)
 
@@ -147,7 +162,11 @@ class Problem:
         vertex, d = -coefficients[1] / (2 * coefficients[2]), lead.direction
         if is_nonnegative(d * (end.value - vertex)) or is_positive(-d * slope.substitute({self.x: end.value})):
             is_pure = not coefficients[1] and d > 0
-            return ratio(sp.sqrt(factored(-coefficients[0] / coefficients[2]))) if is_pure else quadratic_formula(coefficients, 1)
+            return (
+                ratio(sp.sqrt(factored(-coefficients[0] / coefficients[2])))
+                if is_pure
+                else quadratic_formula(coefficients, 1)
+            )
         return None
 
     def neighbours(self, point: Formula) -> list[Formula]:
@@ -164,5 +183,7 @@ def _is_polynomial(value: Ratio, x: Expr, degree: int) -> bool:
 
 def _positive_sides(value: Ratio) -> tuple[Expr, Expr]:
     atoms, terms = value.terms()
-    more, less = (Ratio.from_terms(atoms, {e: d * c for e, c in terms if d * c > 0}) / value.denominator for d in (1, -1))
+    more, less = (
+        Ratio.from_terms(atoms, {e: d * c for e, c in terms if d * c > 0}) / value.denominator for d in (1, -1)
+    )
     return factored(more), factored(less)

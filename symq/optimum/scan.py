@@ -63,7 +63,11 @@ def _grid(problem: Problem, octaves: int, per_octave: int) -> list[Any]:
     low, high = (None if end is None else sp.Rational(str(Formula(end.value).evalf(30))) for end in problem.ends)
     if low is None:
         raise NotAvailableError(spoken(f"{problem.x} has no lower end; give a range for it"))
-    weights = [sp.Rational(per_octave + j, per_octave) * sp.Integer(2) ** k for k in range(-octaves, octaves) for j in range(per_octave)]
+    weights = [
+        sp.Rational(per_octave + j, per_octave) * sp.Integer(2) ** k
+        for k in range(-octaves, octaves)
+        for j in range(per_octave)
+    ]
     if high is not None:
         return [low + (high - low) * w / (1 + w) for w in weights]
     queues = [subject for subject in problem.cost._subjects if isinstance(subject, Queue)]
@@ -93,9 +97,12 @@ def _by_slope(problem: Problem, slope: Ratio) -> tuple[list[Formula], list[Any]]
 
 def _by_values(problem: Problem) -> tuple[list[Any], list[Any]]:
     """The three lowest points in a row, and all the points."""
-    if any(isinstance(s, Queue) and s.service.has_atoms and s._model.d_policy == ratio(problem.x) for s in problem.cost._subjects):
+    if any(
+        isinstance(s, Queue) and s.service.has_atoms and s._model.d_policy == ratio(problem.x)
+        for s in problem.cost._subjects
+    ):
         raise NotAvailableError(
-            spoken(f"the cost jumps with {problem.x}, because the service law has atoms; with a constant service, optimise an N-policy")
+            spoken(f"the cost jumps with {problem.x}: the service law has atoms; try an N-policy instead")
         )
     points, values = [], []
     for point in _grid(problem, 5, 2):
@@ -116,7 +123,10 @@ def over_reals(problem: Problem) -> Found:
         around, grid = _by_values(problem)
         term, candidates = factored(problem.cost._value), []
         if len(around) == 3:
-            place, value = (Formula(Ratio.atom(nodes.bind(nodes.Minimum, name, x, term, around[0], around[2]))) for name in ("place", "value"))
+            place, value = (
+                Formula(Ratio.atom(nodes.bind(nodes.Minimum, name, x, term, around[0], around[2])))
+                for name in ("place", "value")
+            )
             candidates, costs = [place], {place: value}
     if not grid:
         raise AccuracyError("symq cannot evaluate the cost anywhere in the range")
@@ -124,11 +134,19 @@ def over_reals(problem: Problem) -> Found:
     ranked = sorted(costs, key=lambda point: costs[point].evalf(12))
     for point, way in ((grid[0], "falls"), (grid[-1], "rises")):
         edge = _ball(problem.cost._value, x, point)
-        if not ranked or edge < float(costs[ranked[0]].evalf(12)) - 1e-9 * abs(edge):
-            if ranked or bool(edge <= _ball(problem.cost._value, x, grid[len(grid) // 2])):
-                raise NotAvailableError(spoken(f"no minimum was found: the cost keeps falling as {x} {way} to {float(point):.6g}"))
+        if ranked:
+            is_lower = edge < float(costs[ranked[0]].evalf(12)) - 1e-9 * abs(edge)
+        else:
+            is_lower = edge <= _ball(problem.cost._value, x, grid[len(grid) // 2])
+        if is_lower:
+            problem_text = f"no minimum was found: the cost keeps falling as {x} {way} to {float(point):.6g}"
+            raise NotAvailableError(spoken(problem_text))
     if not ranked:
         raise NotAvailableError("no minimum of the cost was found in this range")
     kind = "an end of the range" if ranked[0] in ends else "a certified local minimum"
     reach = f"{len(grid)} points from {float(grid[0]):.3g} to {float(grid[-1]):.3g}"
-    return (ranked[0],), costs[ranked[0]], f"this is {kind}, the lowest in a scan of {reach}; it is not proved to be global"
+    return (
+        (ranked[0],),
+        costs[ranked[0]],
+        f"this is {kind}, the lowest in a scan of {reach}; it is not proved to be global",
+    )

@@ -47,12 +47,19 @@ def _factor_key(factor: Expr) -> tuple[Any, ...]:
     if base.is_Symbol and exponent.is_Integer:
         return (4.5, len(base.name), base.name) if isinstance(base, Piece) else _rank(base.name)
     if base.is_Add and exponent.is_Integer:
-        return 4, _size(base), sorted(_rank(s.name) for s in base.free_symbols), [_factor_key(t) for t in sorted(base.args, key=_factor_key)]
+        return (
+            4,
+            _size(base),
+            sorted(_rank(s.name) for s in base.free_symbols),
+            [_factor_key(t) for t in sorted(base.args, key=_factor_key)],
+        )
     if base.is_Rational and exponent.is_Rational:
         return -1, base.p
     if factor.is_Mul:
         return 9, [_factor_key(f) for f in sorted(factor.args, key=_factor_key)]
-    return 8 if factor.is_Function and not isinstance(factor, sp.exp) else 7 if isinstance(factor, sp.exp) else 6, _size(factor)
+    return 8 if factor.is_Function and not isinstance(factor, sp.exp) else 7 if isinstance(
+        factor, sp.exp
+    ) else 6, _size(factor)
 
 
 def fraction(expr: Expr) -> Fraction:
@@ -96,7 +103,9 @@ def terms(expr: Expr, main: Expr = None) -> list[Expr]:
     def key(pair: tuple[Expr, dict[Expr, Expr]]) -> tuple[Any, ...]:
         term, part = pair
         powers = {b: int(k) for b, k in part.items() if b.is_Symbol and k.is_Integer}
-        outer = [b**k for b, k in part.items() if b is not sp.S.One and not (k.is_Integer and (b.is_Symbol or b.is_Add))]
+        outer = [
+            b**k for b, k in part.items() if b is not sp.S.One and not (k.is_Integer and (b.is_Symbol or b.is_Add))
+        ]
         direction = 1 if is_rising else -1
         by_main = -powers.get(main, 0)
         by_powers = [direction * powers.get(s, 0) for s in (*leading, *symbols)]

@@ -22,9 +22,23 @@ _WIDTHS = {
     **dict.fromkeys("+-", 12.3),
     **dict.fromkeys(("=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx", r"\in", r"\times"), 13.4),
     **dict.fromkeys((r"\mathrm", r"\mathit", r"\text", r"\hat", r"\mathcal", r"\mathbf", r"\displaystyle"), 0.0),
-    **dict.fromkeys((r"\exp", r"\sin", r"\cos", r"\tan", r"\min", r"\max", r"\sinh", r"\cosh", r"\tanh", r"\sum"), 21.0),
-    **{r"\left": 5.6, r"\right": 5.6, r"\sqrt": 10.5, r"\int": 12.0, r"\ln": 10.0, r"\quad": 10.0, r"\infty": 10.0},
-    **{",": 4.5, r"\,": 1.7, r"\cdot": 7.3, r"\prime": 3.0, r"\operatorname": 3.4, r"\colon": 8.0, r"\mid": 8.4},
+    **dict.fromkeys(
+        (r"\exp", r"\sin", r"\cos", r"\tan", r"\min", r"\max", r"\sinh", r"\cosh", r"\tanh", r"\sum"), 21.0
+    ),
+    r"\left": 5.6,
+    r"\right": 5.6,
+    r"\sqrt": 10.5,
+    r"\int": 12.0,
+    r"\ln": 10.0,
+    r"\quad": 10.0,
+    r"\infty": 10.0,
+    ",": 4.5,
+    r"\,": 1.7,
+    r"\cdot": 7.3,
+    r"\prime": 3.0,
+    r"\operatorname": 3.4,
+    r"\colon": 8.0,
+    r"\mid": 8.4,
 }
 _SCRIPT = 0.82
 _REPEATED_WIDTH = 45.0
@@ -87,7 +101,9 @@ class Breaker:
         self._print, self.width = printer, width
         self.pieces: list[tuple[Expr, Expr]] = []
         self._names: dict[Expr, Expr] = {}
-        letter = next((c for c in "PQXYZ" if not any(re.fullmatch(rf"{c}\d*", name) for name in printer.taken)), "Piece")
+        letter = next(
+            (c for c in "PQXYZ" if not any(re.fullmatch(rf"{c}\d*", name) for name in printer.taken)), "Piece"
+        )
         self._fresh = (f"{letter}{k}" for k in numbers or count(1))
         self._variables: set[Expr] = set()
 
@@ -106,7 +122,9 @@ class Breaker:
         limit = room - INDENT - width_of("+")
         if not expr.is_Add:
             return [self._print(self._narrowed(expr, room), main)]
-        return packed(self._print.signed_terms(sp.Add(*(self._narrowed(term, limit) for term in expr.args)), main), room)
+        return packed(
+            self._print.signed_terms(sp.Add(*(self._narrowed(term, limit) for term in expr.args)), main), room
+        )
 
     def _size(self, expr: Expr) -> float:
         return width_of(self._print(expr))
@@ -120,7 +138,12 @@ class Breaker:
         return self._names[part]
 
     def _without_repeats(self, expr: Expr) -> Expr:
-        uses = Counter(arg for part in nodes.walk(expr) for arg in part.args if arg.is_Add or (arg.is_Function and not arg.func.__name__[0].isupper()))
+        uses = Counter(
+            arg
+            for part in nodes.walk(expr)
+            for arg in part.args
+            if arg.is_Add or (arg.is_Function and not arg.func.__name__[0].isupper())
+        )
         repeated = [part for part, n in uses.items() if n > 1 and self._size(part) * (n - 1) > 2 * _REPEATED_WIDTH]
         repeated = [part for part in repeated if self._size(part) > _REPEATED_WIDTH and not isinstance(part, sp.exp)]
         outermost = [part for part in repeated if not any(other != part and other.has(part) for other in repeated)]
@@ -148,7 +171,7 @@ def _swapped(expr: Expr, names: dict[Expr, Expr]) -> Expr:
     """Like xreplace, but it also finds a long whole number inside a fraction."""
     if expr in names:
         return names[expr]
-    if expr.is_Rational and not expr.is_Integer or expr.is_Integer and expr < 0:
+    if (expr.is_Rational and not expr.is_Integer) or (expr.is_Integer and expr < 0):
         top, bottom = (names.get(sp.Integer(part), sp.Integer(part)) for part in (abs(expr.p), expr.q))
         return sp.sign(expr) * top / bottom
     if not expr.args or not names or isinstance(expr, sp.CRootOf):
@@ -163,7 +186,13 @@ def _parts(expr: Expr) -> Iterator[Expr]:
         yield from (sp.Integer(n) for n in (abs(expr.p), expr.q) if n != expr)
     for arg in () if isinstance(expr, sp.CRootOf) else expr.args:
         is_whole = arg.is_Add or (arg.is_Mul and not expr.is_Mul) or (arg.is_Integer and arg > 0)
-        if is_whole or (expr.is_Mul and not arg.is_Atom and not arg.is_Pow and len(list(nodes.walk(arg))) > 3 and not any(_parts(arg))):
+        if is_whole or (
+            expr.is_Mul
+            and not arg.is_Atom
+            and not arg.is_Pow
+            and len(list(nodes.walk(arg))) > 3
+            and not any(_parts(arg))
+        ):
             yield arg
         else:
             yield from _parts(arg)

@@ -62,7 +62,9 @@ def _sentence(step: Step) -> str:
 
 
 def step_text(step: Step, number: int | None = None) -> str:
-    head = textwrap.fill(f"{_sentence(step)}:", _LINE, initial_indent=f"{number}. " * bool(number), subsequent_indent="   ")
+    head = textwrap.fill(
+        f"{_sentence(step)}:", _LINE, initial_indent=f"{number}. " * bool(number), subsequent_indent="   "
+    )
     joint = "and  " if step._left is None else "where"
     return "\n".join([head, f"     {step.equation}", *(f"     {joint} {text}" for text in _where_texts(step))])
 
@@ -80,7 +82,9 @@ def step_sheet(step: Step, names: Mapping[str, str], width: Any, numbers: Iterat
     typesetter.printer.names.update(names)
     if step._general is not None:
         typesetter.printer.names.setdefault(step._general[0], names.get(step._general[1], step._general[0]))
-        typesetter.printer.names.update({name: typesetter.notation(text) for name, text in _moment_labels(step).items()})
+        typesetter.printer.names.update(
+            {name: typesetter.notation(text) for name, text in _moment_labels(step).items()}
+        )
     if step._left is None:
         return Sheet([], typesetter.clauses(step.where), [], [])
     if not is_relation:

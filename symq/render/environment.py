@@ -16,13 +16,38 @@ from symq.names import LETTER_OF
 from symq.render.latex_printer import symbol_latex
 
 _TEX = {letter: "\\" + letter for letter in "&%$#_{}"} | {
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': "''", "`": "{`}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "–": "--", "—": "---", "−": "$-$"},
-    **{"‘": "`", "’": "'", "“": "``", "”": "''", "≈": r"$\approx$", "≤": r"$\le$", "≥": r"$\ge$", "[": "{[}", "]": "{]}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    '"': "''",
+    "`": "{`}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "–": "--",
+    "—": "---",
+    "−": "$-$",
+    "‘": "`",
+    "’": "'",
+    "“": "``",
+    "”": "''",
+    "≈": r"$\approx$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "[": "{[}",
+    "]": "{]}",
     **{letter: f"${symbol_latex(name)}$" for name, letter in LETTER_OF.items()},
-    **{"ŝ": r"$\hat{s}$", "×": r"$\times$", "…": r"\dots{}", "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}"},
+    "ŝ": r"$\hat{s}$",
+    "×": r"$\times$",
+    "…": r"\dots{}",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "ł": r"\l{}",
 }
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True))
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+)
 _LARGEST_NUMBER = 10**6
 
 
@@ -32,7 +57,7 @@ def tex_text(text: Any) -> str:
     def one(letter: str) -> str:
         if letter in _TEX or (letter.isascii() and letter.isprintable()):
             return _TEX.get(letter, letter)
-        base, *marks = unicodedata.normalize("NFKD", letter)
+        base, *marks = list(unicodedata.normalize("NFKD", letter))
         if letter.isspace() or (base != letter and not marks):
             return " " if letter.isspace() else one(base)
         if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
@@ -44,7 +69,11 @@ def tex_text(text: Any) -> str:
 
 def tex_code(text: Any) -> str:
     """Typewriter text that may break after punctuation."""
-    return r"\texttt{" + r"\allowbreak{}".join(map(tex_text, re.findall(r".{1,24}?(?:[,(._*/+-]|$)|.{1,24}", str(text)))) + "}"
+    return (
+        r"\texttt{"
+        + r"\allowbreak{}".join(map(tex_text, re.findall(r".{1,24}?(?:[,(._*/+-]|$)|.{1,24}", str(text))))
+        + "}"
+    )
 
 
 def markdown_text(text: Any) -> str:
@@ -57,7 +86,11 @@ def mathml(latex: str, display: bool = False) -> Markup:
     # The converter passes text through, so brackets of markup must not reach it.
     safe = latex.replace("<", r"\lt ").replace(">", r"\gt ").replace(r"\colon", ":")
     safe = re.sub(r"\\(?:mathrm|operatorname)(?=\{[A-Za-z]+\})", r"\\text", safe)
-    return Markup(convert(rf"\displaystyle {{{safe}}}" if display else safe).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
+    return Markup(
+        convert(rf"\displaystyle {{{safe}}}" if display else safe).replace(
+            ' xmlns="http://www.w3.org/1998/Math/MathML"', ""
+        )
+    )
 
 
 def _sentence(words: Any, mathematics: Any) -> Any:

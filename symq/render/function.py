@@ -35,7 +35,9 @@ class ArrayFunction:
             raise NotAvailableError("this formula has an unspecified law, so it has no values; give a concrete law")
         self._formula, self._has_gaps = formula, has_gaps
         self._digits = digits or (_NUMERICAL_DIGITS if formula.is_numerical else _DIGITS)
-        self.needed = formula._value.free_symbols.union(*(c.value.free_symbols for c in formula._conditions if not c.evident))
+        self.needed = formula._value.free_symbols.union(
+            *(c.value.free_symbols for c in formula._conditions if not c.evident)
+        )
         self._symbols = {symbol.name: symbol for symbol in sorted(symbols_of([formula]), key=str)}
 
     def _arrays(self, given: Mapping[str, Any]) -> dict[Expr, Array]:
@@ -87,7 +89,8 @@ class ArrayFunction:
 
     def _in_doubles(self, point: dict[Expr, Array], conditions: list[Condition]) -> tuple[Array, Array]:
         known = {symbol: arrays.rounded(array) for symbol, array in point.items()}
-        fails, holds = np.False_, np.True_
+        fails: Array = np.False_
+        holds: Array = np.True_
         for array in point.values():
             fails = fails | ~np.isfinite(array)
         for condition in conditions:

@@ -11,7 +11,7 @@ from symq.render.results import Results, results
 from symq.render.typeset import Typesetter
 
 STYLES = ("bare", "equation", "align", "table", "macros")
-_DIGIT_WORDS = "Zero One Two Three Four Five Six Seven Eight Nine".split()
+_DIGIT_WORDS = ["Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"]
 _TABLE_PADDING = 26.0
 
 
@@ -36,7 +36,9 @@ def latex(
 def formula_latex(formula: Formula, style: str | None = None, **options: Any) -> str:
     unknown = options.keys() - {"label", "names", "width", "at", "digits", "template"}
     if unknown:
-        raise InputError(f"latex has no option {min(unknown)}{suggestion(min(unknown), ['style', 'label', 'names', 'width'])}")
+        raise InputError(
+            f"latex has no option {min(unknown)}{suggestion(min(unknown), ['style', 'label', 'names', 'width'])}"
+        )
     return latex(formula, style or ("equation" if options.keys() - {"names"} else "bare"), **options)
 
 
@@ -65,9 +67,14 @@ def results_latex(
     typesetter = Typesetter(shown, names, width)
     if style == "bare" and template is None:
         if any(item.expr is None and item.value is None for item in shown.items):
-            raise NotAvailableError("this result is numerical: it has no formula, and no value until its parameters have")
+            raise NotAvailableError(
+                "this result is numerical: it has no formula, and no value until its parameters have"
+            )
         rows = Typesetter(shown, names).sheet().rows if any(item.expr is None for item in shown.items) else []
-        bare = (rf"\approx {rows[i].value}" if item.expr is None else typesetter.printer(item.expr) for i, item in enumerate(shown.items))
+        bare = (
+            rf"\approx {rows[i].value}" if item.expr is None else typesetter.printer(item.expr)
+            for i, item in enumerate(shown.items)
+        )
         return "\n".join(bare)
     from symq.render.environment import rendered
 
@@ -79,4 +86,11 @@ def results_latex(
         sheet = typesetter.sheet(_TABLE_PADDING) if style == "table" else typesetter.sheet()
     prefix = _macro_names([label])[0] if label else ""
     macros = [(prefix or "symq") + name for name in _macro_names([row.name or "result" for row in sheet.rows])]
-    return rendered(f"{style.replace('bare', 'align')}.tex.j2", template, sheet=sheet, label=label, macros=macros, prefix=prefix or "symq").rstrip()
+    return rendered(
+        f"{style.replace('bare', 'align')}.tex.j2",
+        template,
+        sheet=sheet,
+        label=label,
+        macros=macros,
+        prefix=prefix or "symq",
+    ).rstrip()

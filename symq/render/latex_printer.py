@@ -11,10 +11,32 @@ from symq.names import LETTER_OF, spoken
 from symq.render import arrange
 from symq.render.printer import Printer
 
-_LOOKS_LATIN = set("Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi omicron".split())
+_LOOKS_LATIN = {
+    "Alpha",
+    "Beta",
+    "Epsilon",
+    "Zeta",
+    "Eta",
+    "Iota",
+    "Kappa",
+    "Mu",
+    "Nu",
+    "Omicron",
+    "Rho",
+    "Tau",
+    "Chi",
+    "omicron",
+}
 _TALL = re.compile(r"\\(?:frac|sum|int|binom|left|begin)")
 _OPERATORS = {"exp", "sin", "cos", "tan", "sinh", "cosh", "tanh"}
-_NAMED = {"log": r"\ln", "gamma": r"\Gamma", "uppergamma": r"\Gamma", "Min": r"\min", "Max": r"\max", "LambertW": "W_{0}"}
+_NAMED = {
+    "log": r"\ln",
+    "gamma": r"\Gamma",
+    "uppergamma": r"\Gamma",
+    "Min": r"\min",
+    "Max": r"\max",
+    "LambertW": "W_{0}",
+}
 _FENCES = {"floor": (r"\lfloor", r"\rfloor"), "ceiling": (r"\lceil", r"\rceil"), "Abs": ("|", "|")}
 _LONGEST_EXPONENT = 90
 
@@ -53,7 +75,11 @@ class LatexPrinter(Printer):
     """`names` gives the LaTeX for symbols that are to be written otherwise."""
 
     constants: ClassVar[dict[Expr, str]] = {
-        **{sp.E: r"\mathrm{e}", sp.pi: r"\pi", sp.I: r"\mathrm{i}", sp.oo: r"\infty", -sp.oo: r"-\infty"}
+        sp.E: r"\mathrm{e}",
+        sp.pi: r"\pi",
+        sp.I: r"\mathrm{i}",
+        sp.oo: r"\infty",
+        -sp.oo: r"-\infty",
     }
     relations: ClassVar[dict[str, str]] = {"==": "{} = {}", "!=": r"{} \ne {}", "<=": r"{} \le {}", ">=": r"{} \ge {}"}
 
@@ -82,7 +108,10 @@ class LatexPrinter(Printer):
     def _side(self, factors: list[Expr], main: Expr = None) -> str:
         written = self.factors(factors, main)
         is_open = [text.startswith((r"\sum", r"\int")) for text in written]
-        closed = [self.bracketed(text) if open_ and sum(is_open) > 1 else text for text, open_ in zip(written, is_open, strict=True)]
+        closed = [
+            self.bracketed(text) if open_ and sum(is_open) > 1 else text
+            for text, open_ in zip(written, is_open, strict=True)
+        ]
         return self.joined(sorted(closed, key=lambda text: text.startswith((r"\sum", r"\int"))))
 
     def product(self, part: arrange.Fraction, main: Expr = None) -> str:
@@ -90,7 +119,10 @@ class LatexPrinter(Printer):
             return "-" * part.is_negative + self._side(part.above, main)
         if self._is_script:
             below = self._side(part.below)
-            return "-" * part.is_negative + f"{self._side(part.above)}/{self.bracketed(below) if len(part.below) > 1 else below}"
+            return (
+                "-" * part.is_negative
+                + f"{self._side(part.above)}/{self.bracketed(below) if len(part.below) > 1 else below}"
+            )
         beside = [f for f in part.above if _stands_beside(f) or f.as_base_exp()[0] == main]
         above = [f for f in part.above if f not in beside]
         text = rf"\frac{{{self._plain(above)}}}{{{self._plain(part.below)}}}"
@@ -145,7 +177,13 @@ class LatexPrinter(Printer):
         return f"I_{{{self(order)}}}{self.bracketed(self(argument))}"
 
     def print_Piecewise(self, *pairs: Expr) -> str:
-        rows = (r"\displaystyle " * bool(_TALL.search(self(v))) + self(v) + " & " + (r"\text{otherwise}" if c is sp.true else rf"\text{{if }} {self(c)}") for v, c in pairs)
+        rows = (
+            r"\displaystyle " * bool(_TALL.search(self(v)))
+            + self(v)
+            + " & "
+            + (r"\text{otherwise}" if c is sp.true else rf"\text{{if }} {self(c)}")
+            for v, c in pairs
+        )
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
     def print_And(self, *parts: Expr) -> str:
@@ -159,14 +197,18 @@ class LatexPrinter(Printer):
 
     def _summand(self, term: Expr) -> str:
         text = self(term)
-        return self.bracketed(text) if (term.is_Add and not arrange.over_one_denominator(term)) or text[0] == "-" else text
+        return (
+            self.bracketed(text) if (term.is_Add and not arrange.over_one_denominator(term)) or text[0] == "-" else text
+        )
 
     def print_RootSum(self, polynomial: Expr, term: Expr) -> str:
         x = term.variables[0]
         return rf"\sum_{{{self(x)} \colon {self(polynomial, x)} = 0}} {self._summand(term.expr)}"
 
     def print_Sum(self, term: Expr, limits: Expr) -> str:
-        return rf"\sum_{{{self(limits[0])} = {self.script(limits[1])}}}^{{{self.script(limits[2])}}} {self._summand(term)}"
+        return (
+            rf"\sum_{{{self(limits[0])} = {self.script(limits[1])}}}^{{{self.script(limits[2])}}} {self._summand(term)}"
+        )
 
     def print_Integral(self, term: Expr, limits: Expr) -> str:
         ends = rf"_{{{self.script(limits[1])}}}^{{{self.script(limits[2])}}}"
@@ -187,4 +229,6 @@ def _stands_beside(factor: Expr) -> bool:
     """Whether the factor reads better after a fraction than on top of it."""
     if type(factor).__name__ in ("RootSum", "Sum", "Integral", "Piecewise", "Subs"):
         return True
-    return (isinstance(factor, sp.exp) and bool(factor.free_symbols)) or (factor.is_Add and any(map(_stands_beside, factor.args)))
+    return (isinstance(factor, sp.exp) and bool(factor.free_symbols)) or (
+        factor.is_Add and any(map(_stands_beside, factor.args))
+    )

@@ -4,7 +4,7 @@ import inspect
 import textwrap
 from typing import Any
 
-from symq.language.reader import LAWS
+from symq.language.calls import LAWS
 from symq.queue import Queue, quantities
 from symq.render.tables import aligned
 
@@ -25,7 +25,9 @@ def quantity_entries(queue: Queue | None) -> list[dict[str, str]]:
     """With a queue, only those that some theory gives for it."""
     entries = []
     for name, member in quantities().items():
-        is_there = queue is None or name in (*_ALWAYS, *queue._model.laws) or any(t.offers(name) for t in queue._theories)
+        is_there = (
+            queue is None or name in (*_ALWAYS, *queue._model.laws) or any(t.offers(name) for t in queue._theories)
+        )
         arguments = list(inspect.signature(member).parameters)[1:] if inspect.isfunction(member) else None
         if is_there:
             usage = name if arguments is None else f"{name}({', '.join(arguments)})"

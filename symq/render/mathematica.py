@@ -13,8 +13,14 @@ from symq.render.printer import Printer
 from symq.render.python_code import require_closed_form
 from symq.render.results import Result, Results
 
-_FUNCTIONS = {name: name.capitalize() for name in "exp log sin cos tan sinh cosh tanh erf erfc gamma sqrt floor".split()}
-_FUNCTIONS |= {name: name.capitalize() for name in "ceiling factorial binomial re im Abs Min Max And Or".split()}
+_FUNCTIONS = {
+    name: name.capitalize()
+    for name in ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc", "gamma", "sqrt", "floor"]
+}
+_FUNCTIONS |= {
+    name: name.capitalize()
+    for name in ["ceiling", "factorial", "binomial", "re", "im", "Abs", "Min", "Max", "And", "Or"]
+}
 _FUNCTIONS |= {"asin": "ArcSin", "acos": "ArcCos", "atan": "ArcTan", "besseli": "BesselI", "uppergamma": "Gamma"}
 _FUNCTIONS |= {"LambertW": "ProductLog", "expint": "ExpIntegralE", "Ei": "ExpIntegralEi", "polygamma": "PolyGamma"}
 

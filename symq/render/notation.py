@@ -4,41 +4,86 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from symq.language.calls import LAW_WORDS
 from symq.language.grammar import kind, links, parse, ungrouped
-from symq.language.reader import LAW_WORDS
 from symq.language.tokens import Vocabulary
 from symq.queue import quantities
 from symq.render.latex_printer import LatexPrinter, starred, symbol_latex
 
 LETTERS = {
-    **{"load": r"\rho", "arrival": "G", "service": "B", "setup": "U", "first_service": "F"},
-    **{"waiting_time": "W", "sojourn_time": "S", "workload": "V", "attained_waiting_time": "A"},
-    **{"number_at_arrival": r"L_{\mathrm{a}}", "number_in_system": "L", "number_in_queue": r"L_{\mathrm{q}}"},
-    **{"busy_period": "T", "idle_period": "I", "dormant_period": r"T_{\mathrm{d}}", "busy_cycle": "C"},
-    **{"number_served": r"N_{\mathrm{c}}", "residual_busy_period": r"T_{\mathrm{r}}", "cycle_maximum": "M"},
-    **{"opening_count": "J", "opening_work": "R", "opening_residual": r"\Psi", "lift": r"L_{\mathrm{u}}"},
-    **{"ordinary_waiting_time": r"W_{\mathrm{o}}", "opening_waiting_time": "W_{J}", "services_in_idle_period": "C_{I}", "dual_workload": r"\tilde{V}"},
+    "load": r"\rho",
+    "arrival": "G",
+    "service": "B",
+    "setup": "U",
+    "first_service": "F",
+    "waiting_time": "W",
+    "sojourn_time": "S",
+    "workload": "V",
+    "attained_waiting_time": "A",
+    "number_at_arrival": r"L_{\mathrm{a}}",
+    "number_in_system": "L",
+    "number_in_queue": r"L_{\mathrm{q}}",
+    "busy_period": "T",
+    "idle_period": "I",
+    "dormant_period": r"T_{\mathrm{d}}",
+    "busy_cycle": "C",
+    "number_served": r"N_{\mathrm{c}}",
+    "residual_busy_period": r"T_{\mathrm{r}}",
+    "cycle_maximum": "M",
+    "opening_count": "J",
+    "opening_work": "R",
+    "opening_residual": r"\Psi",
+    "lift": r"L_{\mathrm{u}}",
+    "ordinary_waiting_time": r"W_{\mathrm{o}}",
+    "opening_waiting_time": "W_{J}",
+    "services_in_idle_period": "C_{I}",
+    "dual_workload": r"\tilde{V}",
 }
 _PATTERNS = {
-    **{"beta": r"\beta_{#1}", "transition_probability": "p_{#1,#2}", "s_hat": r"\hat{s}(#1)", "idle_renewals": "e_{#1}"},
-    **{"K": "K(#1, #2, #3)", "k": "k(#1, #2, #3)", "exit_probability": r"\theta_{#1}(0, #1 + #2)"},
-    **{"last_record_probability": r"\mathrm{P}(T_{#1}^{-} < T_{#1}^{+})", "delayed_renewal_function": "m(#1)"},
-    **{"transient_lst": r"\Phi_{#4}^{*}(#1, #2, #3)", "first_busy_period_lst": r"\Psi_{#4}^{*}(#1, #2, #3)"},
-    **{"empty_transform": r"\pi_{#2}^{*}(#1)", "renewal_transform": "m_{#2}^{*}(#1)"},
+    "beta": r"\beta_{#1}",
+    "transition_probability": "p_{#1,#2}",
+    "s_hat": r"\hat{s}(#1)",
+    "idle_renewals": "e_{#1}",
+    "K": "K(#1, #2, #3)",
+    "k": "k(#1, #2, #3)",
+    "exit_probability": r"\theta_{#1}(0, #1 + #2)",
+    "last_record_probability": r"\mathrm{P}(T_{#1}^{-} < T_{#1}^{+})",
+    "delayed_renewal_function": "m(#1)",
+    "transient_lst": r"\Phi_{#4}^{*}(#1, #2, #3)",
+    "first_busy_period_lst": r"\Psi_{#4}^{*}(#1, #2, #3)",
+    "empty_transform": r"\pi_{#2}^{*}(#1)",
+    "renewal_transform": "m_{#2}^{*}(#1)",
     "completion_transform": "g_{#3}^{*}(#1, #2)",
 }
 # @ is the random quantity, % the second of a pair, and ? its condition.
 _PROPERTIES = {
-    **{"mean": r"\mathrm{E}[@?]", "variance": r"\operatorname{Var}(@?)", "scv": "c^{2}_{@?}"},
-    **{"moment": r"\mathrm{E}[@^{#1}?]", "cdf": r"\mathrm{P}(@ \le #1?)", "sf": r"\mathrm{P}(@ > #1?)"},
-    **{"pmf": r"\mathrm{P}(@ = #1?)", "pdf": "f_{@}(#1?)", "quantile": "F_{@}^{-1}(#1?)", "lst": "@^{*}(#1?)"},
-    **{"pgf": r"\mathrm{E}[(#1)^{@}?]", "renewal_function": "m_{@}(#1)", "finite_probability": r"\mathrm{P}(@ < \infty?)"},
-    **{"customer_probability": "a_{#1}", "phase_probability": r"\pi_{#1}", "transition_probability": "p_{#1,#2}"},
-    **{"covariance": r"\operatorname{Cov}(@, %?)", "correlation": r"\operatorname{Corr}(@, %?)"},
+    "mean": r"\mathrm{E}[@?]",
+    "variance": r"\operatorname{Var}(@?)",
+    "scv": "c^{2}_{@?}",
+    "moment": r"\mathrm{E}[@^{#1}?]",
+    "cdf": r"\mathrm{P}(@ \le #1?)",
+    "sf": r"\mathrm{P}(@ > #1?)",
+    "pmf": r"\mathrm{P}(@ = #1?)",
+    "pdf": "f_{@}(#1?)",
+    "quantile": "F_{@}^{-1}(#1?)",
+    "lst": "@^{*}(#1?)",
+    "pgf": r"\mathrm{E}[(#1)^{@}?]",
+    "renewal_function": "m_{@}(#1)",
+    "finite_probability": r"\mathrm{P}(@ < \infty?)",
+    "customer_probability": "a_{#1}",
+    "phase_probability": r"\pi_{#1}",
+    "transition_probability": "p_{#1,#2}",
+    "covariance": r"\operatorname{Cov}(@, %?)",
+    "correlation": r"\operatorname{Corr}(@, %?)",
     "empty_probability": r"\mathrm{P}(@ = 0?)",
 }
 _OF_PAIRS = {"moment": r"\mathrm{E}[@^{#1} %^{#2}?]", "lst": r"\mathrm{E}[e^{-(#1) @ - (#2) %}?]"}
-_GIVEN = {"given_busy": r"\text{busy}", "given_finite": r"T < \infty", "given_work": "V(0) = #1", "given_opening": "J = #1"}
+_GIVEN = {
+    "given_busy": r"\text{busy}",
+    "given_finite": r"T < \infty",
+    "given_work": "V(0) = #1",
+    "given_opening": "J = #1",
+}
 _SIGNS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "==": "=", ":": r"\colon"}
 _CONSTANTS = {"oo": r"\infty", "inf": r"\infty", "e": r"\mathrm{e}", "i": r"\mathrm{i}"}
 _FUNCTION_NAMES = {"ln": "log", "abs": "Abs", "min": "Min", "max": "Max", "Gamma": "gamma", "ceil": "ceiling"}
@@ -135,7 +180,9 @@ class Notation:
     def _base(self, node: Any) -> str:
         text = self.of(node)
         is_closed = text.endswith((")", "]")) and not text.startswith(r"\frac") and kind(ungrouped(node)) != "power"
-        return text if is_closed or (isinstance(ungrouped(node), str) and "^" not in text) else self._print.bracketed(text)
+        return (
+            text if is_closed or (isinstance(ungrouped(node), str) and "^" not in text) else self._print.bracketed(text)
+        )
 
     def _power(self, base: Any, exponent: Any) -> str:
         return f"{self._base(base)}^{{{self._bare(exponent)}}}"
@@ -151,10 +198,16 @@ class Notation:
         return _filled(pattern, [self._bare(first), self._bare(second)])
 
     def _integral(self, low: Any, high: Any, body: Any, name: str) -> str:
-        return rf"\int_{{{self._bare(low)}}}^{{{self._bare(high)}}} {self._summand(body)} \, \mathrm{{d}}{self._print.symbol(name)}"
+        ends = rf"_{{{self._bare(low)}}}^{{{self._bare(high)}}}"
+        return rf"\int{ends} {self._summand(body)} \, \mathrm{{d}}{self._print.symbol(name)}"
 
     def _ranged(self, sign: Any, below: Any, *rest: Any) -> str:
-        return rf"\sum_{{{self._bare(below)}}}" + "".join(f"^{{{self._bare(x)}}}" for x in rest[:-1]) + " " + self.of(rest[-1])
+        return (
+            rf"\sum_{{{self._bare(below)}}}"
+            + "".join(f"^{{{self._bare(x)}}}" for x in rest[:-1])
+            + " "
+            + self.of(rest[-1])
+        )
 
     def _summand(self, node: Any) -> str:
         return self._print.bracketed(self.of(node)) if kind(node) in ("sum", "sign") else self.of(node)
@@ -191,7 +244,13 @@ class Notation:
         (name, children), *rest = chain[is_plain:]
         texts, given, second = self._arguments(children), [], ""
         if not rest:
-            return self._call(name, *children) if children else self.letter(name) if name in LETTERS else self._print.symbol(name)
+            return (
+                self._call(name, *children)
+                if children
+                else self.letter(name)
+                if name in LETTERS
+                else self._print.symbol(name)
+            )
         if name == "joint":
             first, second = texts
         elif name == "at_time":

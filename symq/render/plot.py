@@ -37,7 +37,9 @@ def new_axes(is_shown: bool = False) -> Any:
     try:
         from matplotlib.figure import Figure
     except ImportError:
-        raise NotAvailableError('plots need Matplotlib: pip install matplotlib, or install symq with "[plot]"') from None
+        raise NotAvailableError(
+            'plots need Matplotlib: pip install matplotlib, or install symq with "[plot]"'
+        ) from None
     if is_shown:
         from matplotlib import pyplot
 
@@ -89,10 +91,17 @@ def _grid(formula: Formula, over: Span) -> Any:
     if _is_whole(formula, name):
         return np.unique(np.linspace(np.ceil(float(low)), np.floor(float(high)), count).round())
     # Short decimals keep the exact evaluation of a point quick.
-    return np.array([float(f"{x:.{6 + max(int(np.log10(abs(float(high)) / float(high - low) + 1)), 0)}g}") for x in np.linspace(float(low), float(high), count)])
+    return np.array(
+        [
+            float(f"{x:.{6 + max(int(np.log10(abs(float(high)) / float(high - low) + 1)), 0)}g}")
+            for x in np.linspace(float(low), float(high), count)
+        ]
+    )
 
 
-def curves(formulas: Sequence[Formula], at: Mapping[str, Any], over: Span, axes: Any, names: Mapping[str, str] | None = None) -> Plot:
+def curves(
+    formulas: Sequence[Formula], at: Mapping[str, Any], over: Span, axes: Any, names: Mapping[str, str] | None = None
+) -> Plot:
     name, remarks, names = over[0], [], names or {}
     if name in map(canonical, at):
         raise InputError(spoken(f"{name} has both a value and a range"))
@@ -107,7 +116,9 @@ def curves(formulas: Sequence[Formula], at: Mapping[str, Any], over: Span, axes:
         is_used = name in {symbol.name for symbol in symbols_of([fixed])}
         ys, remark = function.evaluate({name: xs} if is_used else {})
         if np.iscomplexobj(ys) or not np.isfinite(ys).any():
-            raise InputError(f"{formula.label or 'the formula'} has no finite real value in this range: the queue may be unstable")
+            raise InputError(
+                f"{formula.label or 'the formula'} has no finite real value in this range: the queue may be unstable"
+            )
         ys, label = np.broadcast_to(ys, xs.shape), _label(formula, names) + " (numerical)" * fixed.is_numerical
         if _is_whole(fixed, name):
             (line,) = axes.plot(xs, ys, "o", markersize=4, label=label)
@@ -167,7 +178,9 @@ def _split(options: Mapping[str, Any]) -> tuple[dict[str, Any], Span | None]:
     ranges = {name: value for name, value in options.items() if isinstance(value, tuple | list)}
     if len(ranges) > 1 or any(len(value) not in (2, 3) for value in ranges.values()):
         raise InputError("give one parameter a range, as in plot(mu=(2, 5)), and each other one a value")
-    spans = [(canonical(name), Formula(x[0]), Formula(x[1]), int(x[2]) if x[2:] else None) for name, x in ranges.items()]
+    spans = [
+        (canonical(name), Formula(x[0]), Formula(x[1]), int(x[2]) if x[2:] else None) for name, x in ranges.items()
+    ]
     return {name: value for name, value in options.items() if name not in ranges}, spans[0] if spans else None
 
 
@@ -218,7 +231,9 @@ def plot_texts(texts: Sequence[str], queue: Queue, at: Mapping[str, Any], over: 
         if isinstance(found, Distribution):
             own = {name: x for name, x in at.items() if name in map(str, found._recipe.symbols)}
             if over and over[0] in map(str, queue._symbols):
-                raise InputError(f"{text.strip()} is a whole distribution; to plot against a parameter, name a number such as its .mean")
+                raise InputError(
+                    f"{text.strip()} is a whole distribution; to plot against a parameter, name its .mean, say"
+                )
             formula, span = distribution_curve(found, kind if kind in KINDS else None, own, over)
             text = f"{reader.text.strip()}.{formula._origin.path[-1]}"  # type: ignore[union-attr]
         formulas.append(queue.derive(text))

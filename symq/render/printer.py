@@ -57,7 +57,7 @@ class Printer:
 
     def signed_terms(self, expr: Expr, main: Expr = None) -> list[str]:
         """The terms of a sum, each after the first with its sign."""
-        written = []
+        written: list[str] = []
         for term in arrange.terms(expr, main):
             part = arrange.fraction(term)
             text = self.product(part._replace(is_negative=False), main)

@@ -17,13 +17,56 @@ from symq.render.environment import rendered
 from symq.render.printer import Printer
 from symq.render.results import Result, Results
 
-_SAME_NAME = """exp log sin cos tan sinh cosh tanh asin acos atan erf erfc gamma factorial binomial besseli expint
-sqrt floor""".split()
+_SAME_NAME = [
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "tan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "asin",
+    "acos",
+    "atan",
+    "erf",
+    "erfc",
+    "gamma",
+    "factorial",
+    "binomial",
+    "besseli",
+    "expint",
+    "sqrt",
+    "floor",
+]
 _FUNCTIONS = {name: f"mp.{name}" for name in _SAME_NAME} | {
-    **{"ceiling": "mp.ceil", "LambertW": "mp.lambertw", "uppergamma": "mp.gammainc", "Ei": "mp.ei", "polygamma": "mp.psi"},
-    **{"Abs": "abs", "Min": "min", "Max": "max", "re": "mp.re", "im": "mp.im"},
+    "ceiling": "mp.ceil",
+    "LambertW": "mp.lambertw",
+    "uppergamma": "mp.gammainc",
+    "Ei": "mp.ei",
+    "polygamma": "mp.psi",
+    "Abs": "abs",
+    "Min": "min",
+    "Max": "max",
+    "re": "mp.re",
+    "im": "mp.im",
 }
-_RESERVED = {"mp", "np", "abs", "min", "max", "range", "int", "warnings", "mpmath", "all", "float", "complex", "len", "sorted"}
+_RESERVED = {
+    "mp",
+    "np",
+    "abs",
+    "min",
+    "max",
+    "range",
+    "int",
+    "warnings",
+    "mpmath",
+    "all",
+    "float",
+    "complex",
+    "len",
+    "sorted",
+}
 
 
 def require_closed_form(item: Result, language: str) -> None:
@@ -33,7 +76,13 @@ def require_closed_form(item: Result, language: str) -> None:
 
 
 class _PythonPrinter(Printer):
-    constants: ClassVar[dict[Expr, str]] = {sp.E: "mp.e", sp.pi: "mp.pi", sp.I: "mp.j", sp.oo: "mp.inf", -sp.oo: "-mp.inf"}
+    constants: ClassVar[dict[Expr, str]] = {
+        sp.E: "mp.e",
+        sp.pi: "mp.pi",
+        sp.I: "mp.j",
+        sp.oo: "mp.inf",
+        -sp.oo: "-mp.inf",
+    }
     relations: ClassVar[dict[str, str]] = {}
 
     def constant(self, expr: Expr) -> str:
@@ -53,7 +102,9 @@ class _PythonPrinter(Printer):
         if name == "lowergamma":
             return f"mp.gammainc({arguments[0]}, 0, {arguments[1]})"
         if name not in _FUNCTIONS:
-            raise NotAvailableError(f"this formula has an unspecified law, or a part ({name}) that Python cannot evaluate")
+            raise NotAvailableError(
+                f"this formula has an unspecified law, or a part ({name}) that Python cannot evaluate"
+            )
         return f"{_FUNCTIONS[name]}({', '.join(arguments)})"
 
     def coefficients(self, polynomial: Expr, x: Expr) -> str:

@@ -30,8 +30,12 @@ from symq.steps import derivation
 
 _IMAGES = {".tex": "pdf", ".pdf": "pdf", ".md": "png", ".html": "svg"}
 _ROLES = {
-    **{"arrival": "Interarrival time", "service": "Service time", "setup": "Set-up time"},
-    **{"first_service": "First service", "n_policy": "N-policy, threshold", "d_policy": "D-policy, threshold"},
+    "arrival": "Interarrival time",
+    "service": "Service time",
+    "setup": "Set-up time",
+    "first_service": "First service",
+    "n_policy": "N-policy, threshold",
+    "d_policy": "D-policy, threshold",
 }
 _SCREEN_WIDTH = 440
 _TEX_SECONDS = 120
@@ -45,7 +49,9 @@ def check_target(path: str | Path) -> None:
     if _ending(path) not in _IMAGES:
         raise InputError("a report's file must end in .tex, .pdf, .md or .html")
     if _ending(path) == ".pdf" and shutil.which("pdflatex") is None:
-        raise NotAvailableError("a PDF needs pdflatex on PATH; install TeX Live or MiKTeX, or write a .tex or .html file")
+        raise NotAvailableError(
+            "a PDF needs pdflatex on PATH; install TeX Live or MiKTeX, or write a .tex or .html file"
+        )
 
 
 def _kendall(law: Law) -> str:
@@ -69,7 +75,9 @@ def _notation(typesetter: Typesetter, texts: list[str]) -> list[str]:
     """A sentence that says what each letter stands for."""
     words = set(re.findall(r"\w+", " ".join(texts)))
     spelt = {"arrival": "interarrival time", "service": "service time", "setup": "set-up time"}
-    used = [(typesetter.notation.letter(name), spelt.get(name, name.replace("_", " "))) for name in LETTERS if name in words]
+    used = [
+        (typesetter.notation.letter(name), spelt.get(name, name.replace("_", " "))) for name in LETTERS if name in words
+    ]
     pieces = ["We write "]
     for i, (letter, meaning) in enumerate(used, 1):
         pieces += [letter, f" for the {meaning}" + ("." if i == len(used) else " and " if i == len(used) - 1 else ", ")]
@@ -95,12 +103,16 @@ def _compiled(source: str, images: Mapping[str, bytes]) -> bytes:
             Path(folder, name).write_bytes(content)
         command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "report.tex"]
         try:
-            run = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=_TEX_SECONDS)
+            run = subprocess.run(
+                command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=_TEX_SECONDS
+            )
         except (subprocess.TimeoutExpired, OSError) as error:
             raise InputError(f"pdflatex did not finish ({type(error).__name__}); write a .tex file instead") from None
         if run.returncode or not Path(folder, "report.pdf").exists():
             problem = re.search(r"^! (.*)", run.stdout.decode(errors="replace"), re.MULTILINE)
-            raise InputError(f"pdflatex failed: {problem[1] if problem else 'it wrote no pages'}; write a .tex file to see why")
+            raise InputError(
+                f"pdflatex failed: {problem[1] if problem else 'it wrote no pages'}; write a .tex file to see why"
+            )
         return Path(folder, "report.pdf").read_bytes()
 
 
@@ -110,7 +122,9 @@ def _plots(
     from symq.render.plot import image_of
     from symq.render.report_plots import report_plots
 
-    span = next(((canonical(name), Formula(ends[0]), Formula(ends[1]), None) for name, ends in (over or {}).items()), None)
+    span = next(
+        ((canonical(name), Formula(ends[0]), Formula(ends[1]), None) for name, ends in (over or {}).items()), None
+    )
     kind, entries, images = _IMAGES[_ending(path)], [], {}
     for i, (plot, formula, values) in enumerate(report_plots(queue, formulas, at, span, typesetter.printer.names), 1):
         name, image = f"{re.sub(r'[^A-Za-z0-9_-]', '-', path.stem)}-plot{i}.{kind}", image_of(plot.axes, kind)
@@ -153,7 +167,9 @@ def report_files(
         title=title or f"The {_kendall(queue.arrival)}/{_kendall(queue.service)}/1 queue",
         model=_model_rows(queue, typesetter),
         stability=_stability(queue, renamed, points),
-        notation=_notation(typesetter, [*(f.label or "" for f in formulas), *(s.equation for s in steps), *(p["name"] for p in plots)]),
+        notation=_notation(
+            typesetter, [*(f.label or "" for f in formulas), *(s.equation for s in steps), *(p["name"] for p in plots)]
+        ),
         sheet=typesetter.sheet(),
         steps=[step_context(step, renamed, points, numbers) for step in steps],
         plots=plots,
@@ -186,7 +202,16 @@ def report(
     listed = [quantities] if isinstance(quantities, Formula | str) else quantities
     formulas = [queue.derive(x) if isinstance(x, str) else x for x in listed] or summary(queue)
     files, remarks = report_files(
-        queue, formulas, path, title=title, at=at or {}, over=over, digits=digits, names=names or {}, width=width, template=template
+        queue,
+        formulas,
+        path,
+        title=title,
+        at=at or {},
+        over=over,
+        digits=digits,
+        names=names or {},
+        width=width,
+        template=template,
     )
     for name, content in files.items():
         write_file(name, content)

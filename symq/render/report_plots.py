@@ -22,12 +22,18 @@ def _example(queue: Queue, at: Mapping[str, Formula], free: str | None) -> dict[
     own = {name: x for name, x in at.items() if name in map(str, queue._symbols)}
     rest = queue._substituted({s: x._value for s, x in point_of(own, queue._symbols).items()}, {})
     symbols = sorted(rest._symbols, key=str)
-    points = (p for p in simple_points(symbols, Region([*rest._conditions, rest._stability])) if all(x > 0 for x in p.values()))
+    points = (
+        p
+        for p in simple_points(symbols, Region([*rest._conditions, rest._stability]))
+        if all(x > 0 for x in p.values())
+    )
     chosen = next((p for p in points if len(set(p.values())) == len(p)), {}) if symbols else {}
     return dict(at) | {s.name: Formula(x) for s, x in chosen.items() if s.name != free}
 
 
-def _wanted(queue: Queue, formulas: Sequence[Formula], at: dict[str, Formula], over: Span | None) -> Iterator[tuple[Formula, Span]]:
+def _wanted(
+    queue: Queue, formulas: Sequence[Formula], at: dict[str, Formula], over: Span | None
+) -> Iterator[tuple[Formula, Span]]:
     if over is not None:
         point_of({over[0]: 0}, symbols_of(formulas))
         yield from ((formula, over) for formula in formulas if over[0] in formula.parameters)
@@ -35,7 +41,11 @@ def _wanted(queue: Queue, formulas: Sequence[Formula], at: dict[str, Formula], o
     spans = []
     for formula in formulas:
         with suppress(SymqError):
-            spans += [(formula, span) for span in [plot.natural_span(formula, {k: x for k, x in at.items() if k in map(str, queue._symbols)})] if span]
+            spans += [
+                (formula, span)
+                for span in [plot.natural_span(formula, {k: x for k, x in at.items() if k in map(str, queue._symbols)})]
+                if span
+            ]
     yield from spans
     for name, kind in () if spans else (("waiting_time", "sf"), ("number_in_system", "pmf")):
         with suppress(SymqError):
@@ -57,7 +67,11 @@ def report_plots(
     for formula, span in list(_wanted(queue, formulas, values, over))[:_MOST_PLOTS]:
         known = {symbol.name for symbol in symbols_of([formula])}
         fixed = {name: x for name, x in values.items() if name != span[0] and name in known}
-        shown = {name: x for name, x in values.items() if name in fixed or (name != span[0] and name in map(str, queue._symbols))}
+        shown = {
+            name: x
+            for name, x in values.items()
+            if name in fixed or (name != span[0] and name in map(str, queue._symbols))
+        }
         axes = plot.new_axes()
         try:
             drawn.append((plot.curves([formula], fixed, span, axes, names), formula, shown))

@@ -14,8 +14,20 @@ from symq.numeric.digits import check_digits
 from symq.presentation import Definition
 from symq.queue import Queue
 
-_SUMMARY = """load eta sigma waiting_time.mean waiting_time.variance sojourn_time.mean workload.mean
-number_in_system.mean busy_period.mean busy_period.variance idle_period.mean number_served.mean""".split()
+_SUMMARY = [
+    "load",
+    "eta",
+    "sigma",
+    "waiting_time.mean",
+    "waiting_time.variance",
+    "sojourn_time.mean",
+    "workload.mean",
+    "number_in_system.mean",
+    "busy_period.mean",
+    "busy_period.variance",
+    "idle_period.mean",
+    "number_served.mean",
+]
 
 
 @dataclass(frozen=True)
@@ -31,7 +43,9 @@ class Result:
     @property
     def needs_value(self) -> bool:
         """Whether the value tells a reader more than the expression does."""
-        return self.value is not None and not (self.expr is not None and (self.expr.is_Integer or self.expr.is_infinite))
+        return self.value is not None and not (
+            self.expr is not None and (self.expr.is_Integer or self.expr.is_infinite)
+        )
 
 
 @dataclass(frozen=True)
@@ -94,7 +108,11 @@ def point_of(given: Mapping[str, Any], symbols: Iterable[Expr]) -> dict[Expr, Fo
 
 
 def symbols_of(formulas: Iterable[Formula]) -> set[Expr]:
-    return {s for f in formulas for s in f._symbols.union(f._origin.symbols if f._origin else (), *(x._symbols for x in f._subjects))}
+    return {
+        s
+        for f in formulas
+        for s in f._symbols.union(f._origin.symbols if f._origin else (), *(x._symbols for x in f._subjects))
+    }
 
 
 def at_point(formula: Formula, point: dict[Expr, Formula]) -> Formula:

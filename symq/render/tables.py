@@ -71,7 +71,10 @@ def as_csv(
 
 
 def estimates_json(estimates: "Sequence[Estimate]") -> list[dict[str, Any]]:
-    return [asdict(e) | {"exact": "oo" if e.exact == float("inf") else e.exact, "covers_exact": e.covers_exact} for e in estimates]
+    return [
+        asdict(e) | {"exact": "oo" if e.exact == float("inf") else e.exact, "covers_exact": e.covers_exact}
+        for e in estimates
+    ]
 
 
 def _estimate_row(e: "Estimate") -> list[str]:
@@ -85,7 +88,10 @@ def _estimate_row(e: "Estimate") -> list[str]:
 def estimates_text(estimates: "Sequence[Estimate]", seed: int) -> str:
     table = aligned([["quantity", "estimate", "95% interval", "exact", ""], *map(_estimate_row, estimates)])
     has_miss = any(e.covers_exact is False for e in estimates)
-    return f"{table}\n{estimates[0].cycles:,} busy cycles, seed {seed}" + "; by chance, one interval in twenty misses" * has_miss
+    return (
+        f"{table}\n{estimates[0].cycles:,} busy cycles, seed {seed}"
+        + "; by chance, one interval in twenty misses" * has_miss
+    )
 
 
 def _shown(found: "Optimum", digits: int) -> tuple[Results, list[str]]:
@@ -97,7 +103,10 @@ def _shown(found: "Optimum", digits: int) -> tuple[Results, list[str]]:
 
 def optimum_json(found: "Optimum", digits: int) -> dict[str, Any]:
     shown, roles = _shown(found, digits)
-    entries = [terminal.json_result(shown, item, {}) | {"quantity": role} for item, role in zip(shown.items, roles, strict=True)]
+    entries = [
+        terminal.json_result(shown, item, {}) | {"quantity": role}
+        for item, role in zip(shown.items, roles, strict=True)
+    ]
     by_role = dict(zip(roles, entries, strict=True))
     return {
         "parameter": found.parameter,
@@ -114,7 +123,9 @@ def optimum_text(found: "Optimum", digits: int) -> str:
     shown, roles = _shown(found, digits)
     name, lines, used = spoken(found.parameter), [], []
     for item, role in zip(shown.items, roles, strict=True):
-        is_short = item.expr is not None and (item.value is None or (not item.where and len(plain_text(item.expr)) < 60))
+        is_short = item.expr is not None and (
+            item.value is None or (not item.where and len(plain_text(item.expr)) < 60)
+        )
         text = f"= {plain_text(item.expr)}" * is_short if item.expr is not None else ""
         text = f"{text} ≈ {item.value}".strip() if item.needs_value else text
         if role == "closed_form" and not found.is_whole and found.points == (found.closed_form,):
@@ -130,8 +141,12 @@ def optimum_text(found: "Optimum", digits: int) -> str:
             lines.append(f"closed form: {name} {text}{rounding}")
         else:
             is_tie = role == "optimum" and len(found.points) > 1
-            lines.append(f"{'optimum' + ' (a tie)' * is_tie + ': ' + name if role == 'optimum' else 'least cost'} {text}")
+            lines.append(
+                f"{'optimum' + ' (a tie)' * is_tie + ': ' + name if role == 'optimum' else 'least cost'} {text}"
+            )
         used += [item] * is_short
     where = tuple(dict.fromkeys(d for item in used for d in item.where))
-    conditions = dict.fromkeys(c for item in used for c in item.conditions if found.parameter not in map(str, c.free_symbols))
+    conditions = dict.fromkeys(
+        c for item in used for c in item.conditions if found.parameter not in map(str, c.free_symbols)
+    )
     return "\n".join([*lines, *clauses(where, conditions), found.method])

@@ -25,7 +25,11 @@ def _lines(item: Result, shared: tuple[Any, ...]) -> list[str]:
     line = name if exact == name else f"{name} = {exact}"
     if not item.needs_value:
         return [line, *ending]
-    return [f"{line} ≈ {item.value}", *ending] if len(line) + len(item.value) < _LINE else [line, f"    ≈ {item.value}", *ending]
+    return (
+        [f"{line} ≈ {item.value}", *ending]
+        if len(f"{line}{item.value}") < _LINE
+        else [line, f"    ≈ {item.value}", *ending]
+    )
 
 
 def as_text(results: Results) -> str:

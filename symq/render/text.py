@@ -53,7 +53,9 @@ def selection_text(definition: "Definition", printer: Printer | None = None) -> 
     write, symbol = printer or Printer(), definition.symbol
     if definition.interval is None:
         side = "<" if definition.side < 0 else ">"
-        return f"re({write(symbol)}) {side} 0: root {(definition.rank or 0) + 1}, by rising real and then imaginary part"
+        return (
+            f"re({write(symbol)}) {side} 0: root {(definition.rank or 0) + 1}, by rising real and then imaginary part"
+        )
     low, high = definition.interval
     if definition.interior:
         return f"{write(low)} < {write(symbol)}" + (f" < {write(high)}" if high is not sp.oo else "")
@@ -75,7 +77,8 @@ def definition_text(definition: "Definition", printer: TextPrinter | None = None
 def clauses(where: Sequence["Definition"], conditions: Iterable[Expr], notes: Sequence[str] | None = None) -> list[str]:
     """The lines under a formula. `notes` follow the definitions, one each."""
     lines = [
-        f"  {'where' if i == 0 else '     '} {definition}{notes[i] if notes else ''}" for i, definition in enumerate(where)
+        f"  {'where' if i == 0 else '     '} {definition}{notes[i] if notes else ''}"
+        for i, definition in enumerate(where)
     ]
     stated = " and ".join(map(plain_text, conditions))
     return [*lines, f"  for   {stated}"] if stated else lines

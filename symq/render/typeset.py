@@ -64,7 +64,9 @@ def points_of(width: Any) -> float | None:
     if width is None:
         return None
     text = str(width).strip().lower().replace(" ", "-").replace("_", "-").removesuffix("s")
-    text = {"onecolumn": "one-column", "twocolumn": "two-column", "one": "one-column", "two": "two-column"}.get(text, text)
+    text = {"onecolumn": "one-column", "twocolumn": "two-column", "one": "one-column", "two": "two-column"}.get(
+        text, text
+    )
     if text in WIDTHS:
         return WIDTHS[text]
     found = re.fullmatch(r"([0-9]+\.?[0-9]*)-?(pt|mm|cm|in)?", text)
@@ -78,7 +80,15 @@ def points_of(width: Any) -> float | None:
 
 def checked_names(names: Mapping[Any, str], results: Results) -> dict[str, str]:
     transforms = {law.name for law in _laws(results).values()}
-    known = {*results.names, *LETTERS, *transforms, "rho", "eta", "sigma", *(item.label for item in results.items if item.label)}
+    known = {
+        *results.names,
+        *LETTERS,
+        *transforms,
+        "rho",
+        "eta",
+        "sigma",
+        *(item.label for item in results.items if item.label),
+    }
     renamed = {}
     for name, latex in names.items():
         key = str(name) if str(name) in known or "." in str(name) else canonical(str(name))
@@ -91,12 +101,20 @@ def checked_names(names: Mapping[Any, str], results: Results) -> dict[str, str]:
 
 
 def _laws(results: Results) -> dict[str, General]:
-    models = [subject._model for item in results.items for subject in item.formula._subjects if hasattr(subject, "_model")]
+    models = [
+        subject._model for item in results.items for subject in item.formula._subjects if hasattr(subject, "_model")
+    ]
     return {key: law for model in models for key, law in model.laws.items() if isinstance(law, General)}
 
 
 class Typesetter:
-    def __init__(self, results: Results, names: Mapping[Any, str] | None = None, width: Any = None, numbers: Iterator[int] | None = None) -> None:
+    def __init__(
+        self,
+        results: Results,
+        names: Mapping[Any, str] | None = None,
+        width: Any = None,
+        numbers: Iterator[int] | None = None,
+    ) -> None:
         """Typesetters that share their `numbers` never give two parts of formulas the same name."""
         self.results, self.width = results, points_of(width)
         self.printer = LatexPrinter(results.names, checked_names(names or {}, results))
@@ -114,7 +132,11 @@ class Typesetter:
         room = self._room(fitting, reserved)
         rows = [self._row(item, left, left in fitting, room) for item, left in zip(items, lefts, strict=True)]
         stated = {(row.left, row.latex) for row in rows}
-        where = [d for d in self.results.where if d.abbreviates is None or (self.printer(d.symbol), self.printer(d.abbreviates)) not in stated]
+        where = [
+            d
+            for d in self.results.where
+            if d.abbreviates is None or (self.printer(d.symbol), self.printer(d.abbreviates)) not in stated
+        ]
         conditions = [self.printer(c) for c in self.results.shared_conditions]
         point = [f"{self.printer(s)} = {self.printer(x.expr)}" for s, x in self.results.point.items()]
         remarks = list(_remarks(rows, conditions, point))
@@ -166,7 +188,11 @@ class Typesetter:
             equation = nodes.replace(first.equation, {first.symbol: x})
             listed = ", ".join(symbols if len(symbols) <= 3 else [symbols[0], r"\dots", symbols[-1]])
             side = "negative" if first.side < 0 else "positive"
-            sentence = ["", listed, f" {'is the root' if len(group) == 1 else 'are the roots'} with {side} real part of"]
+            sentence = [
+                "",
+                listed,
+                f" {'is the root' if len(group) == 1 else 'are the roots'} with {side} real part of",
+            ]
             return Clause(sentence, [self._equation(equation, sp.S.Zero, x)])
         low, high = map(write, first.interval)
         if first.interior:
@@ -176,7 +202,10 @@ class Typesetter:
             sentence = ["", symbols[0], f" is the {which} root in ", write.bracketed(f"{low}, {high}", "[", "]"), " of"]
             if first.is_complex:
                 centre = first.node.disc[1]
-                sentence[2:4] = [" is the root with ", rf"{write(sp.Abs(first.symbol - centre, evaluate=False))} \le {high}"]
+                sentence[2:4] = [
+                    " is the root with ",
+                    rf"{write(sp.Abs(first.symbol - centre, evaluate=False))} \le {high}",
+                ]
         return Clause(sentence, [self._equation(*equation_sides(first.equation, first.symbol), first.symbol)])
 
     def _equation(self, left: Expr, right: Expr, symbol: Expr) -> Row:
@@ -210,5 +239,9 @@ def _family(definition: Definition) -> Any:
 
 def _broken_digits(value: str, room: float) -> list[str]:
     size = max(int((room - 30) / 5), _MOST_DIGITS_SHOWN // 3)
-    pieces = [piece for part in value.split(" ") for piece in (re.findall(rf".{{1,{size}}}", part) if re.fullmatch(r"[-\d.]+", part) else [part])]
+    pieces = [
+        piece
+        for part in value.split(" ")
+        for piece in (re.findall(rf".{{1,{size}}}", part) if re.fullmatch(r"[-\d.]+", part) else [part])
+    ]
     return packed(pieces, room - _EQUALS)

@@ -14,8 +14,17 @@ _MARGIN = 30.0
 
 
 def verdict_text(verdict: Verdict) -> str:
-    remark = "" if verdict.expect == "proved" else ", as expected" if verdict.expect == verdict.verdict else f", but expected {verdict.expect}"
-    lines = [f"{verdict.verdict}{remark}: {verdict.label + '  ' if verdict.label else ''}{verdict.claim}", f"  {verdict.method}"]
+    remark = (
+        ""
+        if verdict.expect == "proved"
+        else ", as expected"
+        if verdict.expect == verdict.verdict
+        else f", but expected {verdict.expect}"
+    )
+    lines = [
+        f"{verdict.verdict}{remark}: {verdict.label + '  ' if verdict.label else ''}{verdict.claim}",
+        f"  {verdict.method}",
+    ]
     if (found := verdict.counterexample) is not None:
         lines += [f"  at    {found.place}"] * bool(found.place)
         lines += [f"  left  {found.left}", f"  right {found.right}"]

@@ -37,7 +37,10 @@ def _with_opening(model: Model, s: str) -> dict[str, Relation]:
         ),
     }
     plain = {
-        "ordinary_waiting_time.mean": ("The two parts of the wait add", "opening_residual.mean + plain.waiting_time.mean"),
+        "ordinary_waiting_time.mean": (
+            "The two parts of the wait add",
+            "opening_residual.mean + plain.waiting_time.mean",
+        ),
         f"ordinary_waiting_time.lst({s})": (
             "The two parts of the wait are independent",
             f"opening_residual.lst({s})*plain.waiting_time.lst({s})",
@@ -45,7 +48,10 @@ def _with_opening(model: Model, s: str) -> dict[str, Relation]:
     }
     found |= {left: Relation(why, f"{LI_NIU}, (32)", left, right) for left, (why, right) in plain.items()}
     others = {
-        "sojourn_time.mean": ("Add the mean service over a cycle", "waiting_time.mean + busy_period.mean/number_served.mean"),
+        "sojourn_time.mean": (
+            "Add the mean service over a cycle",
+            "waiting_time.mean + busy_period.mean/number_served.mean",
+        ),
         "busy_period.mean": ("Wald's identity", f"opening_work.mean + {_ORDINARY}*service.mean"),
     }
     if model.arrival.exponential_rate is not None:

@@ -24,7 +24,9 @@ Transform = Callable[[Value], Value]
 _MOST_PHASES = 12
 
 
-def expectation(function: Transform, time: Transform, removable: tuple[Ratio, ...] = (), at_zero: Value = ZERO) -> Value:
+def expectation(
+    function: Transform, time: Transform, removable: tuple[Ratio, ...] = (), at_zero: Value = ZERO
+) -> Value:
     """`removable` are points at which the function's transform is 0/0, and `at_zero` is g(0)."""
     p = sp.Dummy("p")
     of_time, of_function = time(ratio(p)), function(ratio(p))

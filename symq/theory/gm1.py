@@ -9,7 +9,7 @@ from symq.algebra import nodes, series
 from symq.algebra.building import added_up, multiplied_out
 from symq.algebra.calculus import summation
 from symq.algebra.laplace import Hints, invert
-from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, ratio
+from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, ratio, total
 from symq.algebra.region import Condition, is_negative, require
 from symq.algebra.roots import real_root
 from symq.algebra.series import Series, Value
@@ -96,7 +96,7 @@ class GM1(Plain):
                 require(Condition(gap, "nonnegative", "this formula is for 1 <= j <= i + 1", evident=False))
             return self.beta(i + 1 - j)
         if i.integer is not None:
-            return 1 - sum(self.beta(ratio(k)) for k in range(i.integer + 1))
+            return 1 - total(self.beta(ratio(k)) for k in range(i.integer + 1))
         k = sp.Dummy("k")
         return 1 - summation(self.A.poisson_probability(self.mu, ratio(k)), k, ZERO, i)
 

@@ -146,7 +146,9 @@ class Opened(Theory):
     @quantity(_MECHANISM)
     def attained_waiting_time(self) -> Time:
         if not self.has_ordinary_services:
-            raise NotAvailableError("symq has no attained waiting time under a D-policy or an exceptional first service")
+            raise NotAvailableError(
+                "symq has no attained waiting time under a D-policy or an exceptional first service"
+            )
         wait = self.waiting_time()._transform
         return self._wait(lambda s: wait(s) * residual(self.B, s), lambda: ZERO)
 

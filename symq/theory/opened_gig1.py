@@ -51,7 +51,9 @@ class OpenedGIG1(Opened):
         """The principal parts at the poles of the laws, which need no root, and those at the left roots."""
         s, laws = sp.Dummy("s"), self.model.laws.values()
         equation = self.plain.characteristic(ratio(s))
-        if not all(law.is_rational and unfolded(law.continued(ratio(s))).denominator.resultant(equation, s) for law in laws):
+        if not all(
+            law.is_rational and unfolded(law.continued(ratio(s))).denominator.resultant(equation, s) for law in laws
+        ):
             return None
         self._is_root_free = True
         try:

@@ -66,11 +66,12 @@ def _with_values(claim: Claim, values: dict[Any, Formula]) -> Claim:
 
 def _side(reader: Reader, node: Any, other: Formula | None) -> Formula:
     """A side may use the roots and abbreviations in which symq writes the other one."""
-    names = {str(token) for token in ([node] if isinstance(node, str) else node.scan_values(lambda t: t.type == "NAME"))}
-    if other is not None and (unknown := names - reader.parameters - {s.name for s in other._symbols}):
-        if any(name[-1].isdigit() or name in ("s_hat", "gamma", "w", "x_p") for name in unknown):
-            known = {d.symbol.name: other._with(Ratio.atom(d.node)) for d in other.where if d.symbol.name in unknown}
-            reader.scope = known
+    names = {
+        str(token) for token in ([node] if isinstance(node, str) else node.scan_values(lambda t: t.type == "NAME"))
+    }
+    unknown = names - reader.parameters - {s.name for s in (other._symbols if other is not None else ())}
+    if other is not None and any(name[-1].isdigit() or name in ("s_hat", "gamma", "w", "x_p") for name in unknown):
+        reader.scope = {d.symbol.name: other._with(Ratio.atom(d.node)) for d in other.where if d.symbol.name in unknown}
     return reader.formula(node)
 
 
@@ -101,5 +102,7 @@ def claim_of_formulas(left: Any, right: Any, assume: Iterable[str] = ()) -> Clai
         return _side(reader, reader.tree, formulas[0])
 
     sides = read(left), read(right)
-    texts = [side if isinstance(side, str) else formula.label for side, formula in zip((left, right), sides, strict=True)]
+    texts = [
+        side if isinstance(side, str) else formula.label for side, formula in zip((left, right), sides, strict=True)
+    ]
     return _with_values(Claim(" = ".join(texts) if all(texts) else None, *sides, queues, assumed), values)  # type: ignore[arg-type]

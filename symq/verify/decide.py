@@ -48,7 +48,9 @@ def _proves(gap: Ratio) -> bool:
     if vanishes(gap):
         return True
     kinds = {type(part).__name__ for part in nodes.walk(*gap.atoms)}
-    if kinds & {"LambertW", "ComplexRootOf"} or any(a.is_Pow and a.exp.q == 3 for a in nodes.walk(*gap.atoms) if a.is_Pow and a.exp.is_Rational):
+    if kinds & {"LambertW", "ComplexRootOf"} or any(
+        a.is_Pow and a.exp.q == 3 for a in nodes.walk(*gap.atoms) if a.is_Pow and a.exp.is_Rational
+    ):
         return vanishes(explicit(gap))
     return False
 
@@ -98,8 +100,14 @@ def decide(claim: Claim) -> Verdict:
                 pass  # No proof; the search below still may decide.
             found, agreed = search(claim, region, thorough=True)
     if found is not None:
-        how = "by numerical methods whose estimated error is far smaller" if found.is_estimated else "in ball arithmetic"
-        return verdict("refuted", f"the two sides differ at this point, {'' if found.is_estimated else 'certified '}{how}", found)
+        how = (
+            "by numerical methods whose estimated error is far smaller" if found.is_estimated else "in ball arithmetic"
+        )
+        return verdict(
+            "refuted", f"the two sides differ at this point, {'' if found.is_estimated else 'certified '}{how}", found
+        )
     if agreed:
-        return verdict("undecided", f"the two sides agree at {agreed} sample point{'s' * (agreed > 1)}, but symq found no proof")
+        return verdict(
+            "undecided", f"the two sides agree at {agreed} sample point{'s' * (agreed > 1)}, but symq found no proof"
+        )
     return verdict("undecided", "symq found no proof, and no point at which it can evaluate both sides")

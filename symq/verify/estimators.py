@@ -108,7 +108,9 @@ class Estimator:
         if self._property == "quantile" and sum(kept.size for kept, _ in self._kept) < _MOST_KEPT:
             self._kept.append((columns[0], groups.astype(np.int8)))
         with np.errstate(all="ignore"):
-            self._sums = self._sums + _by_group(groups, self._features(*(x.astype(float) for x in columns), *self._arguments))
+            self._sums = self._sums + _by_group(
+                groups, self._features(*(x.astype(float) for x in columns), *self._arguments)
+            )
 
     def result(self) -> tuple[float, float, float]:
         """The estimate, and the ends of its 95% confidence interval."""

@@ -24,7 +24,8 @@ class SamplePath:
         self._model, self._rng, self.cycles = model, rng, np.arange(cycles)
         self.start = np.full(cycles, np.inf)
         self.length, self.work, self.count = np.zeros(cycles), np.zeros(cycles), np.zeros(cycles, dtype=int)
-        active, records, self.customers = self.cycles, [], 0
+        active, self.customers = self.cycles, 0
+        records: list[tuple[Array, ...]] = []
         while active.size:
             active, record = self._advance(active, is_first=not records)
             records.append(record)
@@ -56,7 +57,13 @@ class SamplePath:
         taken = np.where(ends, is_last.argmax(axis=1) + 1, shape[1])
         self.length[active], self.work[active], self.count[active] = (x[rows, taken] for x in (times, works, counts))
         kept = np.arange(shape[1]) < taken[:, None]
-        record = np.repeat(active, taken), times[:, :-1][kept], works[:, :-1][kept], service[kept], ~is_open[:, :-1][kept]
+        record = (
+            np.repeat(active, taken),
+            times[:, :-1][kept],
+            works[:, :-1][kept],
+            service[kept],
+            ~is_open[:, :-1][kept],
+        )
         return active[~ends], record
 
     @cached_property

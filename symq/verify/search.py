@@ -23,7 +23,9 @@ from symq.numeric.digits import certified
 from symq.numeric.precision import precision
 from symq.verify.claims import Claim
 
-_SIMPLE = [sp.Rational(x) for x in "1 2 1/2 3 4 1/3 3/2 1/4 5 2/3 0 10 1/10 -1".split()]
+_SIMPLE = [
+    sp.Rational(x) for x in ["1", "2", "1/2", "3", "4", "1/3", "3/2", "1/4", "5", "2/3", "0", "10", "1/10", "-1"]
+]
 _WHOLE = [sp.Integer(n) for n in (1, 2, 3, 0, 4, 5, 10)]
 _SIMPLE_TRIALS = 3000
 _SAME_DIGITS = 6
@@ -41,7 +43,10 @@ class Counterexample:
 
     @property
     def place(self) -> str:
-        parts = [*(f"{spoken(name)} = {x}" for name, x in self.point.items()), *(f"{k} = {v}" for k, v in self.laws.items())]
+        parts = [
+            *(f"{spoken(name)} = {x}" for name, x in self.point.items()),
+            *(f"{k} = {v}" for k, v in self.laws.items()),
+        ]
         return ", ".join(parts)
 
 
@@ -69,7 +74,8 @@ class _Case:
 
 
 def _specialised(claim: Claim, region: Region, chosen: dict[str, tuple[Law, Law]]) -> _Case | None:
-    values, transforms = {}, {}
+    values: dict[Expr, Ratio] = {}
+    transforms: dict[str, Any] = {}
     symbols = claim.left._symbols | claim.right._symbols | {s for c in region.conditions for s in c.value.free_symbols}
     for unspecified, law in chosen.values():
         if isinstance(unspecified, Moments):
@@ -99,10 +105,16 @@ def _cases(claim: Claim, region: Region) -> Iterator[_Case]:
     open_laws = {key: law for key, law in laws.items() if isinstance(law, General) or is_free(law)}
     concrete = _concrete_laws() if open_laws else []
     for shift, scale in product(range(len(concrete)), range(min(len(open_laws), 2))):
-        chosen = {key: (law, concrete[(shift + i * (scale + 1)) % len(concrete)]) for i, (key, law) in enumerate(open_laws.items())}
+        chosen = {
+            key: (law, concrete[(shift + i * (scale + 1)) % len(concrete)])
+            for i, (key, law) in enumerate(open_laws.items())
+        }
         if len(set(open_laws.values())) == len(open_laws) and (case := _specialised(claim, region, chosen)):
             yield case
-    if not any(isinstance(part, nodes.UnknownTransform) for part in nodes.walk(*claim.left._value.atoms, *claim.right._value.atoms)):
+    if not any(
+        isinstance(part, nodes.UnknownTransform)
+        for part in nodes.walk(*claim.left._value.atoms, *claim.right._value.atoms)
+    ):
         yield _Case({}, {}, claim.left._value, claim.right._value, region)
 
 
@@ -144,7 +156,9 @@ def _scattered_points(symbols: list[Expr], region: Region, count: int) -> Iterat
         if point != start and trial % 3 == 0:
             for _ in range(rng.choice((8, 24))):
                 middle = {s: x if s in region.integers else (x + start[s]) / 2 for s, x in point.items()}
-                point, start = (middle, start) if all(satisfies(middle, c) for c in region.conditions) else (point, middle)
+                point, start = (
+                    (middle, start) if all(satisfies(middle, c) for c in region.conditions) else (point, middle)
+                )
             yield point
 
 
@@ -207,14 +221,20 @@ def search(claim: Claim, region: Region, thorough: bool) -> tuple[Counterexample
     agreed = 0
     for case in islice(_cases(claim, region), (3 if is_costly else 20) if thorough else 1):
         conditions: list[Condition] = case.region.conditions
-        symbols = sorted(case.left.free_symbols.union(case.right.free_symbols, *(c.value.free_symbols for c in conditions)), key=str)
+        symbols = sorted(
+            case.left.free_symbols.union(case.right.free_symbols, *(c.value.free_symbols for c in conditions)), key=str
+        )
         simple, scattered = (2, 2) if is_costly else (40, 60 if case.laws else 200)
         points = list(islice(simple_points(symbols, case.region), simple if thorough else 1 if is_costly else 4))
         if symbols and (thorough or not points):
             points += _scattered_points(symbols, case.region, scattered if thorough else 2)
         trials = [(point, 96 if is_costly else 256) for point in points]
         if thorough and not is_costly:
-            trials += [(point, bits) for bits in (4096, 2**16) for point in (points[:2] + points[-1:])[: 3 if bits == 4096 else 1]]
+            trials += [
+                (point, bits)
+                for bits in (4096, 2**16)
+                for point in (points[:2] + points[-1:])[: 3 if bits == 4096 else 1]
+            ]
         for point, bits in trials:
             differs = _differs(case, point, bits, is_estimated)
             agreed += differs is False and bits <= 256

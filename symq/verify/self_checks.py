@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from math import comb, factorial
 
 from symq.errors import InputError, NotAvailableError, UnstableError
@@ -32,14 +33,15 @@ def _takacs_waiting(n: int) -> str:
 
 def _takacs_busy(n: int, s: str) -> str:
     """The n-th derivative of γ(s) = B(s + λ − λγ(s)) at 0, by Faà di Bruno's formula."""
-    inner = f"{s} - ({' + '.join(f'busy_period.moment({j})*(-{s})^{j}/{factorial(j)}' for j in range(1, n + 1))})/arrival.mean"
+    terms = (f"busy_period.moment({j})*(-{s})^{j}/{factorial(j)}" for j in range(1, n + 1))
+    inner = f"{s} - ({' + '.join(terms)})/arrival.mean"
     outer = " + ".join(f"service.moment({j})*(-({inner}))^{j}/{factorial(j)}" for j in range(1, n + 1))
     return f"busy_period.moment({n}) = (-1)^{n}*limit(diff({outer}, {s}, {n}), {s}, 0)"
 
 
 def _statements(queue: Queue) -> Iterator[tuple[str, str]]:
     model, theories = queue._model, queue._theories
-    s, t, a, b, n, z = _fresh(queue, "s", "t", "a", "b", "n", "z")
+    s, t, a, b, _n, z = _fresh(queue, "s", "t", "a", "b", "n", "z")
     is_small = all(law.is_rational and len(law.fraction[1]) <= _MOST_PHASES_INTEGRATED for law in model.laws.values())
     is_plain_mg1, is_plain_gm1 = MG1 in theories, GM1 in theories
     if is_plain_mg1:
@@ -104,9 +106,15 @@ def _erlang_first_service(queue: Queue) -> Claim:
 
 def self_checks(queue: Queue) -> list[Verdict]:
     """A check is left out if it needs more than the laws give, such as a third moment."""
-    checks: list[Check] = [(label, lambda text=text: read_claim(text, queue)) for label, text in _statements(queue)]  # type: ignore[misc]
-    if GM1 in queue._theories and queue.arrival.is_rational and len(queue.arrival.fraction[1]) <= _MOST_PHASES_INTEGRATED:
-        checks.append(("(23), for an Erlang first service, against integrating k", lambda: _erlang_first_service(queue)))
+    checks: list[Check] = [(label, partial(read_claim, text, queue)) for label, text in _statements(queue)]
+    if (
+        GM1 in queue._theories
+        and queue.arrival.is_rational
+        and len(queue.arrival.fraction[1]) <= _MOST_PHASES_INTEGRATED
+    ):
+        checks.append(
+            ("(23), for an Erlang first service, against integrating k", lambda: _erlang_first_service(queue))
+        )
     verdicts, refusals = [], []
     for label, claim in checks:
         try:

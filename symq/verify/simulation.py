@@ -17,8 +17,16 @@ from symq.render.results import at_point, point_of
 from symq.verify.estimators import GROUPS, Estimator
 from symq.verify.sample_path import SamplePath
 
-_DEFAULT = """waiting_time.mean waiting_time.variance sojourn_time.mean workload.mean number_in_system.mean
-busy_period.mean idle_period.mean number_served.mean""".split()
+_DEFAULT = [
+    "waiting_time.mean",
+    "waiting_time.variance",
+    "sojourn_time.mean",
+    "workload.mean",
+    "number_in_system.mean",
+    "busy_period.mean",
+    "idle_period.mean",
+    "number_served.mean",
+]
 _CYCLES, _CUSTOMERS = 200_000, 10_000_000
 _CUSTOMERS_IN_A_BLOCK = 400_000
 
@@ -86,7 +94,9 @@ def simulate(
 
     def exact(text: str) -> float | None:
         try:
-            formula = at_point(concrete.derive(text) if not point.keys() & queue._symbols else queue.derive(text), point)
+            formula = at_point(
+                concrete.derive(text) if not point.keys() & queue._symbols else queue.derive(text), point
+            )
             return float(formula.evalf(8 if formula.is_numerical else 17))
         except (NotAvailableError, AccuracyError):
             return None

@@ -11,10 +11,15 @@ import sympy as sp
 from line_solver.api.qsys import qsys_phm1
 
 
-def sympy_busy_moment(order):
-    """Of symbolic E3/M/1: differentiate s/(a + s) implicitly, then factor."""
+def sympy_busy_moment(order, as_polynomial):
+    """Of symbolic E3/M/1: differentiate s/(a + s) implicitly, then factor.
+
+    The root's equation is a polynomial, or is left as s = μ(1 − G(a + s)), which is quicker and reads worse.
+    """
     a, s, theta, mu, eta = sp.symbols("a s theta mu eta")
     equation = s - mu * (1 - (theta / (theta + a + s)) ** 3)
+    if as_polynomial:
+        equation = sp.expand(sp.numer(sp.together(equation)))
     slope = -equation.diff(a) / equation.diff(s)
     transform = s / (a + s)
     for _ in range(order):

@@ -12,6 +12,7 @@ import statistics
 import subprocess
 import sys
 import time
+from functools import partial
 from importlib.metadata import version
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -55,11 +56,13 @@ def seconds(value):
 
 def row(work, own, baseline, theirs, least):
     """`least` is the speed-up that the target asks for; below 1 it allows a slowdown."""
-    target = "faster" if least == 1 else f"{least:g}× faster" if least > 1 else f"within {1 / least:g}×"
     ratio = f"{theirs / own:.3g}× faster" if own < theirs else f"{own / theirs:.2g}× slower"
-    outcome = "met" if theirs / own >= least else "MISSED"
-    print(f"| {work} | {seconds(own)} | {baseline} | {seconds(theirs)} | {ratio} | {target}: {outcome} |", flush=True)
-    return outcome == "met"
+    is_met, target = least is None or theirs / own >= least, "none"
+    if least is not None:
+        target = "faster" if least == 1 else f"{least:g}× faster" if least > 1 else f"within {1 / least:g}×"
+        target += ": met" if is_met else ": MISSED"
+    print(f"| {work} | {seconds(own)} | {baseline} | {seconds(theirs)} | {ratio} | {target} |", flush=True)
+    return is_met
 
 
 def busy_moment(arrival, order):
@@ -68,21 +71,28 @@ def busy_moment(arrival, order):
 
 
 def moments():
-    theirs, expected = timed(lambda: baselines.sympy_busy_moment(4), 3)
-    own, (formula, expr, _) = timed(lambda: busy_moment(lambda: Erlang(3, "theta"), 4))
-    eta = Queue(Erlang(3, 2), Exponential(1)).eta.evalf(40)
-    assert abs(expected.subs({"theta": 2, "mu": 1, "eta": eta}) / formula.subs(theta=2, mu=1).evalf(40) - 1) < 1e-30
-    assert len(str(expr)) < len(str(expected))
-    work = f"Fourth busy-period moment of symbolic E3/M/1 ({len(str(expr))} characters)"
-    yield row(work, own, f"SymPy ({len(str(expected))} characters)", theirs, 100)
+    own, (formula, expr, _) = timed(lambda: busy_moment(lambda: Erlang(3, "theta"), 4), 25)
+    point = {"theta": 2, "mu": 1, "eta": Queue(Erlang(3, 2), Exponential(1)).eta.evalf(40)}
+    work = f"Fourth busy-period moment of symbolic E3/M/1, {len(str(expr))} characters"
+    for form, least in (("the root's polynomial", 100), ("the unexpanded equation", None)):
+        theirs, expected = timed(partial(baselines.sympy_busy_moment, 4, as_polynomial=bool(least)), 3)
+        assert abs(expected.subs(point) / formula.subs(theta=2, mu=1).evalf(40) - 1) < 1e-30
+        assert len(str(expr)) < len(str(expected))
+        yield row(
+            work if least else "The same",
+            own,
+            f"SymPy on {form}, {len(str(expected))} characters",
+            theirs,
+            least,
+        )
     own, (formula, *_) = timed(lambda: busy_moment(lambda: Erlang("k", "theta"), 10))
     concrete = Queue(Erlang(3, 2), Exponential(1)).busy_period.moment(10)
     assert formula.subs(k=3, theta=2, mu=1).evalf(30) == concrete.evalf(30)
-    yield row("Tenth moment for Erlang(k, θ)", own, "SymPy's fourth moment", theirs, 1)
+    yield row("Tenth moment for Erlang(k, θ)", own, "That fourth moment", theirs, 1)
     own, (formula, *_) = timed(lambda: busy_moment(lambda: Hyperexponential(["p", "1 - p"], ["a", "b"]), 6))
     concrete = Queue(Hyperexponential([0.25, 0.75], [1, 2]), Exponential(3)).busy_period.moment(6)
     assert formula.subs(p=0.25, a=1, b=2, mu=3).evalf(30) == concrete.evalf(30)
-    yield row("Sixth moment for symbolic H2", own, "SymPy's fourth moment", theirs, 1)
+    yield row("Sixth moment for symbolic H2", own, "That fourth moment", theirs, 1)
 
 
 def sojourn(phases, mu=1.25, digits=30):
@@ -92,8 +102,8 @@ def sojourn(phases, mu=1.25, digits=30):
 def sojourn_times():
     for phases, least in ((200, 1), (50, 1 / 5), (10, 1 / 5)):
         matrices = baselines.erlang_matrices(phases)
-        theirs, expected = timed(lambda: baselines.phm1_sojourn(matrices, 1.25), 25)  # noqa: B023
-        own, value = timed(lambda: sojourn(phases), 25)  # noqa: B023
+        theirs, expected = timed(partial(baselines.phm1_sojourn, matrices, 1.25), 51)
+        own, value = timed(partial(sojourn, phases), 51)
         assert abs(value / expected - 1) < 1e-8
         yield row(f"Mean sojourn time of E{phases}/M/1, 30 digits", own, "`qsys_phm1`", theirs, least)
 
@@ -103,7 +113,13 @@ def arrays():
     theirs, expected = timed(lambda: [baselines.phm1_sojourn(matrices, mu) for mu in rates[::100]], 3)
     own, values = timed(lambda: Queue(Erlang(5, 5), Exponential("mu")).sojourn_time.mean.to_function()(mu=rates))
     assert np.allclose(values[::100], expected, rtol=1e-7)
-    yield row("`to_function()` on 100,000 points of E5/M/1, for each", own / 100_000, "`qsys_phm1`", theirs / 1000, 50)
+    yield row(
+        "`to_function()` on 100,000 points of E5/M/1, for each",
+        own / 100_000,
+        "`qsys_phm1`",
+        theirs / 1000,
+        50,
+    )
 
 
 def distribution():
@@ -185,8 +201,11 @@ def main():
     Exponential("mu").mean.to_function()  # Whatever loads on first use counts as an import.
     gc.collect()
     gc.freeze()
-    packages = ", ".join(f"{name} {version(name)}" for name in ("sympy", "mpmath", "python-flint", "numpy", "line-solver"))
-    print(f"Python {platform.python_version()}, {packages}; {platform.system()} on {os.cpu_count()} {platform.machine()} cores.\n")
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("sympy", "mpmath", "python-flint", "numpy", "line-solver")
+    )
+    machine = f"{platform.system()} on {os.cpu_count()} {platform.machine()} cores"
+    print(f"Python {platform.python_version()}, {packages}; {machine}.\n")
     print("| Work | symq | Baseline | Its time | Ratio | Target |\n| --- | --- | --- | --- | --- | --- |")
     met = [*moments(), *sojourn_times(), *arrays(), *distribution(), *process(), *growth()]
     accuracy()
