@@ -170,6 +170,8 @@ class Canonical(Exponentials):
             c, b, *a = (self.of(x) for x in equation.coefficients(root.variable))
             # The equation rises through its root, which picks the sign.
             return (self._power(b * b - 4 * a[0] * c, ONE / 2) - b) / (2 * a[0]) if a else -c / b
+        if (twin := next((earlier for earlier in self._roots if self._are_twins(root, earlier)), None)) is not None:
+            return Ratio.atom(twin)
         for candidate in [*map(Ratio.atom, self._roots), *_hidden_solutions(root)] if is_real else ():
             if self.is_the_root(root, candidate):
                 return self.of(candidate)
@@ -188,6 +190,14 @@ class Canonical(Exponentials):
         if root in relation.atoms:
             self._add_relation(root, product(f for f, _ in relation.factors()[1] if not _never_zero(f)), start)
         return Ratio.atom(root)
+
+    def _are_twins(self, root: Expr, other: Expr) -> bool:
+        """Whether one rule picks both from one equation, written in two ways."""
+        if root.name != other.name or root.args[3:6] != other.args[3:6]:
+            return False
+        x = sp.Dummy()
+        one, two = (ratio(nodes.replace(node.equation, {node.variable: x})) for node in (root, other))
+        return is_positive(ratio((one / two).number or 0)) or self._vanishes(one - two)
 
     def is_the_root(self, root: Expr, candidate: Ratio) -> bool:
         """A zero of the equation inside the interval is the root, since there is only one."""
@@ -213,6 +223,9 @@ class Canonical(Exponentials):
     def _ranked_root(self, root: Expr) -> Ratio:
         """Each further root of one polynomial is a root of it with the earlier ones divided out."""
         value = self._monic(root, _VARIABLE)
+        if value.degree(_VARIABLE) == 2:
+            c, b, _ = value.coefficients(_VARIABLE)
+            return ((2 * root.rank - 1) * self._power(b * b - 4 * c, ONE / 2) - b) / 2
         if not any(value == known for known, _, _ in self._root_sets):
             self._root_sets.append((value, {}, [value.numerator]))
         _, found, quotients = next(entry for entry in self._root_sets if entry[0] == value)

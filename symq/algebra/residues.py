@@ -190,7 +190,9 @@ def sum_over_roots(polynomial: Ratio, x: Expr, term: Ratio) -> Ratio:
         return _at(term, x, _linear_root(polynomial, x))
     is_small = polynomial.degree(x) <= 4 or (polynomial.atoms == (x,) and polynomial.degree(x) <= 40)
     if is_small and is_rational(term, x) and term.size < 400:
-        return trace(unfolded(term, x), polynomial, x)
+        plain = unfolded(term, x)
+        if all(atom == x or x not in atom.free_symbols for atom in plain.atoms):
+            return trace(plain, polynomial, x)
     if polynomial.degree(x) == 2 and (found := _quadratic_sum(polynomial, x, unfolded(term, x))) is not None:
         return found
     return Ratio.atom(nodes.bind(nodes.SumOverRoots, "x", x, polynomial.expr, factored(term)))

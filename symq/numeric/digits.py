@@ -47,9 +47,10 @@ def check_digits(digits: Any) -> None:
     limits.check(digits, limits.DIGITS, "the number of digits")
 
 
-def _raw(ball: Ball) -> Any:
+def _raw(ball: Ball, digits: int) -> Any:
+    """Cut short, because mpmath would write every digit of a tiny number, and Python refuses past 4,300."""
     mantissa, exponent = ball.mid().man_exp()
-    return libmp.from_man_exp(int(mantissa), int(exponent))
+    return libmp.from_man_exp(int(mantissa), int(exponent), 4 * digits + 200, "n")
 
 
 def _precisions(value: Ratio, needed: int) -> Iterator[int]:
@@ -71,7 +72,7 @@ def _precisions(value: Ratio, needed: int) -> Iterator[int]:
 
 
 def _rounds_one_way(ball: Ball, digits: int) -> bool:
-    return len({libmp.to_str(_raw(end), digits) for end in (ball.lower(), ball.upper())}) == 1
+    return len({libmp.to_str(_raw(end, digits), digits) for end in (ball.lower(), ball.upper())}) == 1
 
 
 def certified(value: Ratio, digits: int) -> Digits:
@@ -95,7 +96,7 @@ def certified(value: Ratio, digits: int) -> Digits:
                 parts = [p * 0 if p.contains(0) and p.rad() * 2 ** (needed + 16) < size else p for p in parts]
             reached = min(needed if part.is_zero() else part.rel_accuracy_bits() for part in parts)
             if reached >= needed:
-                found = Digits(_raw(parts[0]), _raw(parts[1]), digits)
+                found = Digits(_raw(parts[0], digits), _raw(parts[1], digits), digits)
                 if close_call or all(_rounds_one_way(part, digits) for part in parts):
                     return found
                 close_call = found

@@ -15,7 +15,7 @@ from symq.algebra.ratio import Ratio, ratio
 from symq.algebra.region import within
 from symq.errors import SymqError
 from symq.formula import Formula
-from symq.laws import General, Law
+from symq.laws import General, Law, Moments
 from symq.model import Model
 from symq.names import spoken
 from symq.queue import Queue
@@ -129,6 +129,8 @@ class _Chain(StepWriter):
         role: str,
     ) -> None:
         def sides() -> tuple[Formula, Formula]:
+            if isinstance(self.model.laws[role], Moments) and ".lst(" in label.replace(".pgf(", ".lst("):
+                return formula, reread(formula)  # Moments alone give no transform.
             return left(), self._for_this_law(formula, letter, role)
 
         self.steps.append(
