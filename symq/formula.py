@@ -196,7 +196,7 @@ class Formula:
                 return origin.derive()
             if isinstance(error, InputError):
                 raise
-            raise InputError("the formula is infinite or undefined at that point") from None
+            raise InputError("the formula has no finite value at that point, and symq finds no limit there") from None
         if origin is not None and self._aliases:
             with within(region.conditions):
                 aliases = _surviving(self._aliases, values, transforms)

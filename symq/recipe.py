@@ -9,13 +9,14 @@ import sympy as sp
 from symq import inputs
 from symq.algebra import nodes
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, ratio
-from symq.algebra.region import Condition, current, require, sign, within
+from symq.algebra.ratio import Ratio, factored, ratio, unfolded
+from symq.algebra.region import Condition, Region, current, require, sign, within
 from symq.algebra.substitution import substituted
 from symq.errors import InputError, NeedsNumbers, NotAvailableError
 from symq.formula import Formula
 
 Aliases = Callable[[], Iterable[Expr]]
+_BELOW_ZERO = {"sf": 1, "cdf": 0, "pdf": 0, "pmf": 0, "renewal_function": 0}
 _ORDINALS = ["zeroth", "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"]
 
 
@@ -96,7 +97,12 @@ class Recipe:
             if name == "quantile":
                 earlier = replace(self, path=self.path[:i])
                 return start.quantile(*arguments or (), cdf=lambda x: earlier.then("cdf", x)._derived()[0])  # noqa: B023
-            start = start.member(name)(*arguments or ())
+            member = start.member(name)
+            start = (
+                _at_any_level(member, _BELOW_ZERO[name], *arguments or ())
+                if name in _BELOW_ZERO
+                else member(*arguments or ())
+            )
         return start
 
     def target(self) -> Any:
@@ -116,7 +122,7 @@ class Recipe:
             ), tuple
         except ZeroDivisionError:
             raise InputError(f"{self.label} is infinite or undefined") from None
-        return _settled(value, self.label), aliases
+        return _with_rhythms(_settled(value, self), self.subject), aliases
 
     def derive(self) -> Formula:
         with within([*self.subject._conditions, *self.conditions]):
@@ -140,17 +146,61 @@ class Pending:
         return self.recipe.label
 
 
-def _settled(value: Ratio, label: str) -> Ratio:
+def _at_any_level(function: Callable[[Ratio], Ratio], below_zero: int, x: Any) -> Ratio:
+    """The symbols in t or t + x are taken to be 0 or more. An argument such as t − 1 may be negative too."""
+    if not x.free_symbols or x.expr.is_Symbol or sign(x) is not None:
+        return function(x)
+    known = {symbol for condition in current().conditions for symbol in condition.value.free_symbols}
+    lone = [
+        Condition(ratio(s), "nonnegative", f"{s} must be 0 or more") for s in sorted(x.free_symbols - known, key=str)
+    ]
+    if Region([*current().conditions, *lone]).holds(Condition(x, "nonnegative", "")):
+        for condition in lone:
+            require(condition)
+        return function(x)
+    guard = Condition(x, "nonnegative", "")
+    with within([*current().conditions, guard]) as inside:
+        value = function(x)
+    for condition in inside.conditions:
+        if condition is not guard:
+            require(condition)
+    return ratio(sp.Piecewise((factored(value), sp.Ge(x.expr, 0)), (below_zero, True)))
+
+
+def _with_rhythms(value: Ratio, subject: Any) -> Ratio:
+    """Tells each numerical inversion the mean and spread of the laws, whose sums may make its function ripple."""
+    if not any(isinstance(part, nodes.Inversion) for part in nodes.walk(*value.atoms)):
+        return value
+    laws, rhythms = list(subject._model.laws.values()) if hasattr(subject, "_model") else [subject], []
+    for law in laws:
+        laws += getattr(law, "laws", ())
+        if not hasattr(law, "name") and (mean := law.raw_moment(1)):
+            rhythm = sp.Tuple(mean.expr, (law.raw_moment(2) / mean**2 - 1).expr)
+            rhythms += [] if nodes.contains(rhythm, nodes.MissingMoment) else [rhythm]
+
+    def told(part: Expr) -> Expr:
+        return nodes.Inversion(*part.args[:7], sp.Tuple(*rhythms)) if isinstance(part, nodes.Inversion) else part
+
+    return value.substitute({atom: ratio(nodes.rewrite(atom, told)) for atom in value.atoms})
+
+
+def _settled(value: Ratio, recipe: Recipe) -> Ratio:
     """Infinity, or an error, if the result needs a moment that is infinite or was not given."""
     missing = [part for part in nodes.walk(*value.atoms) if isinstance(part, nodes.MissingMoment)]
     if not missing:
         return value
-    highest = max(missing, key=lambda moment: (not moment.infinite, moment.order))
+    label, highest = recipe.label, max(missing, key=lambda moment: (not moment.infinite, moment.order))
     which = f"the {_ORDINALS[highest.order]} moment" if highest.order < 10 else f"moment {highest.order}"
     if not highest.infinite:
         raise InputError(f"{label} needs {which} of {highest.law}, which was not given; give {highest.order} moments")
     opaque = [atom for atom in value.atoms if not isinstance(atom, nodes.MissingMoment | nodes.Named)]
     if set(missing) & set(nodes.walk(*opaque, *value.denominator.atoms)):
         raise InputError(f"{label} is undefined, because {which} of {highest.law} is infinite")
-    weight = sign(value.coefficients(highest)[-1]) if highest in value.atoms else None
-    return ratio(sp.oo) * (-1 if weight is not None and weight.direction < 0 else 1)
+    weight = unfolded(value).coefficients(highest)[-1]
+    for factor, power in weight.factors()[1]:
+        found = sign(factor)
+        if power > 0 and not (found and found.strict) and all(atom.is_Symbol for atom in factor.atoms):
+            oriented = factor * (found.direction if found else 1)
+            require(Condition(oriented, "positive" if found else "nonzero", f"{label} is finite there", evident=False))
+    found = sign(weight)
+    return ratio(sp.oo) * (-1 if found is not None and found.direction < 0 else 1)

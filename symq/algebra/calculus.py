@@ -56,7 +56,10 @@ def summation(term: Ratio, n: Expr, low: Ratio, high: Ratio | None) -> Ratio:
     try:
         return _through_root_sums(term, n, lambda part, roots: _summed(part, n, low, high, roots))
     except _NoClosedForm:
-        return _unevaluated(nodes.Summation, "n", term, n, low, high)
+        # An infinite sum may diverge, so no two of them may cancel.
+        return _unevaluated(
+            nodes.Summation, "n" if high is not None else f"n{sp.Dummy().dummy_index}", term, n, low, high
+        )
 
 
 def _unevaluated(kind: type, name: str, term: Ratio, variable: Expr, low: Ratio, high: Ratio | None) -> Ratio:

@@ -14,7 +14,7 @@ from symq.algebra import nodes
 from symq.algebra.exponentials import Exponentials, guard
 from symq.algebra.nodes import Expr
 from symq.algebra.polynomials import modulo, polynomial_degree, remainder, trace, without_root
-from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio, total
+from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio, total, unfolded
 from symq.algebra.region import current, is_negative, is_positive, sign
 from symq.algebra.signs import Sign
 
@@ -120,6 +120,8 @@ class Canonical(Exponentials):
 
     def _binomial(self, expr: Expr) -> Ratio:
         n, k = map(self._normal, expr.args)
+        if not is_positive(n + 1):
+            return Ratio.atom(expr)  # The gamma functions may have poles.
         return self._gamma(n + 1) / (self._gamma(k + 1) * self._gamma(n - k + 1))
 
     def _sign(self, gap: Ratio) -> Sign:
@@ -135,9 +137,11 @@ class Canonical(Exponentials):
     def _holds(self, condition: Expr) -> bool:
         if condition in (sp.true, sp.false):
             return bool(condition)
+        if isinstance(condition, sp.ITE | sp.Not):
+            return self._holds(condition.to_nnf(simplify=False))
         if isinstance(condition, sp.And | sp.Or):
             return (all if isinstance(condition, sp.And) else any)(map(self._holds, condition.args))
-        gap = ratio(condition.lhs - condition.rhs)
+        gap = unfolded(ratio(condition.lhs - condition.rhs))
         direction, strict = self._sign(gap)
         outcomes = {bool(condition.func(d, 0)) for d in ((direction,) if strict else (direction, 0))}
         if len(outcomes) > 1:
@@ -155,10 +159,8 @@ class Canonical(Exponentials):
         return self._convert(best)
 
     def _absolute(self, expr: Expr) -> Ratio:
-        if nodes.contains(expr, (type(sp.I), nodes.RankedRoot, sp.log)) or any(
-            part.is_Pow and not part.exp.is_Integer and sign(ratio(part)) is None for part in nodes.walk(expr)
-        ):
-            return Ratio.atom(expr)  # It may be complex.
+        if not current().is_real(expr.args[0]):
+            return Ratio.atom(expr)
         return self._convert(expr.args[0]) * (self._sign(ratio(expr.args[0])).direction or 1)
 
     def _root(self, root: Expr) -> Ratio:

@@ -6,11 +6,14 @@ printed names only when a result is presented.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
+
+from symq.errors import NotAvailableError
 
 Expr = Any
 
@@ -27,8 +30,12 @@ class Node(sp.Expr):
         return sp.Expr.__new__(cls, *map(_part, args))
 
     @cached_property
-    def free_symbols(self) -> frozenset[Expr]:
+    def _free(self) -> frozenset[Expr]:
         return frozenset().union(*(arg.free_symbols for arg in self.args))
+
+    @property
+    def free_symbols(self) -> set[Expr]:
+        return set(self._free)
 
     def __getstate__(self) -> None:
         return None
@@ -57,7 +64,7 @@ class Binder(Node):
     variable = property(lambda self: self.args[1])
 
     @cached_property
-    def free_symbols(self) -> frozenset[Expr]:
+    def _free(self) -> frozenset[Expr]:
         return frozenset().union(*(arg.free_symbols for arg in self.args[2:])) - {self.variable}
 
 
@@ -118,6 +125,8 @@ class Quadrature(Ranged):
     """An integral with no closed form."""
 
     def _eval_derivative(self, symbol: Expr) -> Expr:
+        if any({symbol, self.variable} <= gap.free_symbols for gap in switches(self.term)):
+            raise NotAvailableError(f"the integrand jumps at a place that moves with {symbol}; give it a value first")
         inside = self.term.diff(symbol)
         total = Quadrature(*self.args[:2], inside, self.low, self.high) if inside != 0 else sp.S.Zero
         for end, direction in ((self.high, 1), (self.low, -1)):
@@ -159,11 +168,13 @@ class Inversion(Binder):
     start = property(lambda self: self.args[4])
     delays = property(lambda self: self.args[5])
     poles = property(lambda self: self.args[6])
+    rhythms = property(lambda self: self.args[7] if len(self.args) > 7 else ())
+    """The mean and the squared coefficient of variation of times whose sums shape the function."""
 
     def _eval_derivative(self, symbol: Expr) -> Expr:
         # After time 0 a constant in the transform contributes nothing, so the start value can be left in.
         transform = self.transform.diff(symbol) + self.variable * self.transform * self.time.diff(symbol)
-        return Inversion(*self.args[:2], transform, self.time, sp.nan, self.delays, self.poles)
+        return Inversion(*self.args[:2], transform, self.time, sp.nan, *self.args[5:])
 
 
 class Minimum(Ranged):
@@ -190,6 +201,16 @@ class MissingMoment(Node):
     infinite = property(lambda self: bool(self.args[2]))
 
 
+@dataclass(frozen=True)
+class _Unordered:
+    """Two contents may print alike and differ. SymPy also sorts them, in any order."""
+
+    content: Any
+
+    def __lt__(self, other: "_Unordered") -> bool:
+        return hash(self) < hash(other)
+
+
 class Payload(sp.Atom):
     """Any hashable object as a leaf of an expression."""
 
@@ -201,8 +222,8 @@ class Payload(sp.Atom):
     def __getnewargs__(self) -> tuple[Any]:
         return (self.content,)
 
-    def _hashable_content(self) -> tuple[str]:
-        return (repr(self.content),)
+    def _hashable_content(self) -> tuple[str, "_Unordered"]:
+        return repr(self.content), _Unordered(self.content)
 
     def _sympystr(self, printer: Any) -> str:
         return str(self.content)
@@ -220,8 +241,6 @@ class Deferred(Node):
         return self.args[0].content.resolve(tuple(values))
 
     def _eval_derivative(self, symbol: Expr) -> Expr:
-        from symq.errors import NotAvailableError
-
         raise NotAvailableError(f"{self.args[0]} has no closed form in {symbol}, so symq cannot differentiate it")
 
 
@@ -247,6 +266,13 @@ def walk(*exprs: Expr) -> Iterator[Expr]:
 
 def contains(expr: Expr, kinds: type | tuple[type, ...]) -> bool:
     return any(isinstance(part, kinds) for part in walk(expr))
+
+
+def switches(*exprs: Expr) -> list[Expr]:
+    """Where one of these is 0, the expression may jump."""
+    parts = list(walk(*exprs))
+    steps = [sp.sin(sp.pi * part.args[0]) for part in parts if isinstance(part, sp.floor | sp.ceiling)]
+    return steps + [part.lhs - part.rhs for part in parts if getattr(part, "is_Relational", False)]
 
 
 def rewrite(expr: Expr, rule: Callable[[Expr], Expr]) -> Expr:

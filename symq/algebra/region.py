@@ -57,10 +57,17 @@ class Region:
             from symq.algebra.zero import sign_of_number
 
             return sign_of_number(value)
+        return self._prover.sign(value)
+
+    def is_real(self, expr: Expr) -> bool:
+        return self._prover.is_real(expr)
+
+    @property
+    def _prover(self) -> SignProver:
         if SignProver not in self.cache:
             bounds = [c for c in self.conditions if c.kind not in ("integer", "nonzero")]
             self.cache[SignProver] = SignProver([(c.value, c.kind == "positive") for c in bounds])
-        return self.cache[SignProver].sign(value)
+        return self.cache[SignProver]
 
     def holds(self, condition: Condition) -> bool | None:
         """Whether the condition is true all over the region, false all over it, or neither for certain."""

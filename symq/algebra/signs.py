@@ -10,11 +10,15 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symq.algebra.nodes import Expr, RankedRoot, Root, SumOverRoots, UnknownTransform, walk
+from symq.algebra.nodes import Expr, Named, Root, UnknownTransform, walk
 from symq.algebra.ratio import Ratio, ratio, unfolded
 
 _LARGEST = 400
 _HIGHEST_DEGREE = 60
+_KEEP_REAL = (
+    *(Named, UnknownTransform, sp.exp, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc),
+    *(sp.gamma, sp.factorial, sp.binomial, sp.floor, sp.ceiling, sp.Abs, sp.Min, sp.Max),
+)
 
 
 class Sign(NamedTuple):
@@ -28,11 +32,13 @@ class SignProver:
     def __init__(self, bounds: list[tuple[Ratio, bool]]) -> None:
         """Each bound is a value that is positive (True) or nonnegative (False) on the region."""
         self._strict: dict[Expr, bool] = {}
+        self._real: dict[Expr, bool] = {}
         self._not_both_zero: list[tuple[Expr, Expr]] = []
         self._changes: list[dict[Expr, Ratio]] = []
         self._stated: list[tuple[Ratio, bool]] = []
         for value, strict in sorted(bounds, key=lambda bound: (bound[0].size, len(bound[0].atoms))):
             self._learn(value, strict)
+            self._real.clear()
 
     def _variable(self, strict: bool) -> Ratio:
         variable = sp.Dummy()
@@ -86,11 +92,24 @@ class SignProver:
         top, bottom = self._plain_sign(value.numerator), self._plain_sign(value.denominator)
         return top is not None and bottom is not None and top.direction * bottom.direction >= 0
 
+    def is_real(self, expr: Expr) -> bool:
+        """Whether every part of the expression is provably real on the region."""
+        if expr in self._real:
+            return self._real[expr]
+        if not expr.args or isinstance(expr, Root):
+            found = sp.I not in walk(expr)
+        elif isinstance(expr, sp.log | sp.LambertW) or (expr.is_Pow and not expr.exp.is_Integer):
+            found = all(map(self.is_real, expr.args)) and self._direction(ratio(expr.args[0])) >= 0
+        else:
+            is_kind = expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, _KEEP_REAL)
+            found = is_kind and all(map(self.is_real, expr.args))
+        return self._real.setdefault(expr, found)
+
     def _atom_is_strict(self, atom: Expr) -> bool | None:
         """True for a positive atom, False for a nonnegative one, None for any other."""
         if atom in self._strict or atom.is_Symbol:
             return self._strict.get(atom)
-        if any(isinstance(part, RankedRoot | SumOverRoots) or part is sp.I for part in walk(atom)):
+        if not self.is_real(atom):
             return None
         if isinstance(atom, sp.exp) or atom in (sp.E, sp.pi):
             return True

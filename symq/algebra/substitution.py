@@ -122,6 +122,11 @@ def _simplified(node: Expr) -> Expr:
             return sp.Add(*terms)
     if isinstance(node, nodes.Quadrature) and node.low == node.high:
         return sp.S.Zero
+    if isinstance(node, nodes.Quadrature) and node.low is not -sp.oo and nodes.switches(node.term):
+        from symq.algebra.calculus import integral
+
+        t, high = sp.Dummy("t"), None if node.high is sp.oo else ratio(node.high)
+        return factored(integral(ratio(nodes.replace(node.term, {node.variable: t})), t, ratio(node.low), high))
     return node
 
 
@@ -160,6 +165,8 @@ def expansion(expr: Expr, symbol: Expr, near: Series) -> Value:
             return series.exp(visit(part.args[0]))
         if part.is_Pow and symbol not in part.exp.free_symbols:
             return series.power(visit(part.base), ratio(part.exp))
+        if may_jump_at(Ratio.atom(part), symbol, near[0]):
+            raise ZeroDivisionError
         derivatives = [part]
 
         def rule(n: int) -> Ratio:
@@ -169,7 +176,9 @@ def expansion(expr: Expr, symbol: Expr, near: Series) -> Value:
                 derivatives.append(derivative(derivatives[-1], symbol))
             return substituted(ratio(derivatives[n]), {symbol: near[0]}) / factorial(n)
 
-        return Series(near.variable, rule)
+        regular = Series(near.variable, rule)
+        regular[0]  # A pole must show now: a factor 0 beside it would never ask.
+        return regular
 
     return visit(expr)
 
@@ -190,7 +199,9 @@ def derivative(expr: Expr, symbol: Expr) -> Expr:
         if isinstance(part, sp.Abs):
             return visit(part.args[0]) * part / part.args[0]
         if isinstance(part, sp.Piecewise):
-            return sp.Piecewise(*((visit(value), condition) for value, condition in part.args))
+            # The value at a single point says nothing of the slope there.
+            wide = [(v, c) for v, c in part.args if not (isinstance(c, sp.Eq) and symbol in c.free_symbols)]
+            return sp.Piecewise(*((visit(value), condition) for value, condition in wide))
         if isinstance(part, nodes.Node):
             return part._eval_derivative(symbol)
         if part.is_Add:
@@ -211,16 +222,39 @@ def differentiated(value: Ratio, symbol: Expr) -> Ratio:
     return total(value.derivative(atom) * ratio(derivative(atom, symbol)) for atom in varying)
 
 
+def may_jump_at(value: Ratio, symbol: Expr, point: Ratio) -> bool:
+    gaps = (ratio(gap) for gap in nodes.switches(*value.atoms) if symbol in gap.free_symbols)
+    return any(zero_status(substituted(gap, {symbol: point})) is not False for gap in gaps)
+
+
+def _limit_in(value: Ratio, symbol: Expr, point: Ratio) -> Ratio:
+    near = Series.about(point)
+    found = series.regular(near.lift(expansion(factored(value), symbol, near)))[0]
+    powers = (part for part in nodes.walk(*value.atoms) if part.is_Pow and not part.exp.is_Integer)
+    if any(symbol in part.base.free_symbols and not substituted(ratio(part.base), {symbol: point}) for part in powers):
+        mirrored = nodes.replace(factored(value), {symbol: 2 * point.expr - symbol})
+        if not zero_status(found - series.regular(near.lift(expansion(mirrored, symbol, near)))[0]):
+            raise ZeroDivisionError
+    return found
+
+
 def limit_at(value: Ratio, values: dict[Expr, Ratio]) -> Ratio:
-    """The limit, taken in one symbol after another. Raises ZeroDivisionError at a pole."""
+    """Raises ZeroDivisionError at a pole, and if the side or the order of the symbols matters."""
     stand_ins = {symbol: sp.Dummy(symbol.name) for symbol in values}
     if any(symbol in x.free_symbols for symbol in values for x in values.values()):
         value = substituted(value, {symbol: ratio(dummy) for symbol, dummy in stand_ins.items()})
         values = {stand_ins[symbol]: x for symbol, x in values.items()}
-    for symbol, point in values.items():
-        try:
-            value = substituted(value, {symbol: point})
-        except ZeroDivisionError:
-            near = Series.about(point)
-            value = series.regular(near.lift(expansion(factored(value), symbol, near)))[0]
-    return value
+
+    def in_turn(symbols: list[Expr]) -> Ratio:
+        result = value
+        for symbol in symbols:
+            try:
+                result = substituted(result, {symbol: values[symbol]})
+            except ZeroDivisionError:
+                result = _limit_in(result, symbol, values[symbol])
+        return result
+
+    found = in_turn(list(values))
+    if len(values) > 1 and zero_status(found - in_turn(list(values)[::-1])) is False:
+        raise ZeroDivisionError
+    return found

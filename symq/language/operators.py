@@ -6,13 +6,14 @@ from math import prod
 import sympy as sp
 
 from symq import inputs, limits
+from symq.algebra import nodes
 from symq.algebra.calculus import integral, summation
 from symq.algebra.nodes import Expr
 from symq.algebra.ratio import Ratio, ratio
-from symq.algebra.region import Condition, Kind, within
+from symq.algebra.region import Condition, Kind, Region, within
 from symq.algebra.residues import loose_total, sum_over_roots
-from symq.algebra.substitution import substituted
-from symq.errors import InputError
+from symq.algebra.substitution import may_jump_at, substituted
+from symq.errors import InputError, NotAvailableError
 from symq.formula import Formula
 
 Term = Callable[[Formula], Formula]
@@ -107,10 +108,46 @@ def summed_over_roots(term: Term, polynomial: Term, name: str) -> Formula:
         return summand._with(loose_total(k * sum_over_roots(f, symbol, summand._value) for f, k in factors), equation)
 
 
+def over_parameter(formula: Formula, symbol: Expr) -> Term:
+    """A formula as a function of one of the model's parameters, which its quantities hold too."""
+
+    def term(value: Formula) -> Formula:
+        is_bound = any(s.is_Dummy for s in value._value.free_symbols)
+        return (formula._with(formula._value) if is_bound else formula)._substituted({symbol: value})
+
+    return term
+
+
+def under_guard(branch: Formula, compared: list[tuple[Formula, str, Formula]]) -> Formula:
+    """A branch without the conditions that its own guard grants."""
+    gaps = [((b - a if op[0] == "<" else a - b)._value, op) for a, op, b in compared if op[0] in "<>"]
+    guard = Region(Condition(gap, "nonnegative" if "=" in op else "positive", "") for gap, op in gaps)
+    return branch._with(branch._value, _conditions=[c for c in branch._conditions if not guard.holds(c)])
+
+
 def limit(term: Term, name: str, point: Formula) -> Formula:
+    """The point may lie on the edge of the region, as in heavy traffic."""
     symbol = sp.Dummy(name)
     general = term(Formula(ratio(symbol)))
-    return general._with(general._value)._substituted({symbol: point})
+    if inputs.is_infinite(point._value):
+        raise InputError("a limit needs a finite point; for one at infinity, let x go to 0 in the term at 1/x")
+    kept, values = [], {symbol: point._value}
+    with within([*point._conditions, *(c for c in general._conditions if symbol not in c.value.free_symbols)]):
+        if may_jump_at(general._value, symbol, point._value):
+            raise NotAvailableError("the term may jump at that point, so symq cannot take its limit")
+        for condition in general._conditions:
+            if condition.kind != "positive" or not _is_zero_at(condition.value, values):
+                kept.append(condition)
+            elif nodes.contains(general._value.expr, (nodes.Binder, nodes.Deferred)):
+                raise NotAvailableError("symq cannot take the limit of a root at the edge of its region")
+    return general._with(general._value, _conditions=kept)._substituted({symbol: point})
+
+
+def _is_zero_at(value: Ratio, values: dict[Expr, Ratio]) -> bool:
+    try:
+        return not substituted(value, values)
+    except ZeroDivisionError:
+        return False
 
 
 def multiplied(term: Term, name: str, low: Formula, high: Formula) -> Formula:

@@ -193,11 +193,20 @@ class Reader(CallReader):
             self.scope = outer
 
     def _function_of(self, body: Any, name: str) -> operators.Term:
+        if self.queue is not None and sp.Symbol(name) in self.queue._symbols and name not in self.scope:
+            return operators.over_parameter(self.formula(body), sp.Symbol(name))
+        if self.queue is not None and name in ("rho", "lamda", "mu", "eta", "sigma") and self._names_a_quantity(body):
+            raise self.error(body, f"{name} follows from the model, so it cannot be varied; use one of its parameters")
+
         def term(value: Formula) -> Formula:
             with self._binding(name, value):
                 return self.formula(body)
 
         return term
+
+    def _names_a_quantity(self, node: Any) -> bool:
+        tokens = [node] if isinstance(node, str) else node.scan_values(lambda token: token.type in ("NAME", "CALL"))
+        return any(token in quantities() and not is_variable_name(token) for token in tokens)
 
     def _read_integral(self, node: Any, low: Any, high: Any, body: Any, name: str) -> Formula:
         return operators.integrated(self._function_of(body, name), name, self.formula(low), self.formula(high))
@@ -235,7 +244,7 @@ class Reader(CallReader):
                 raise self.error(condition, "only real numbers can be compared") from None
             used += [side for a, _, b in compared for side in (a, b)]
             if truth is not sp.false:
-                used.append(self.formula(body))
+                used.append(operators.under_guard(self.formula(body), compared))
                 pairs.append((factored(used[-1]._value), truth))
             if truth is sp.true:
                 break

@@ -242,7 +242,10 @@ class Evaluator:
 
     def _quadrature(self, node: Expr) -> Ball:
         low, high = (None if end in (sp.oo, -sp.oo) else self(end).real for end in (node.low, node.high))
-        return quadrature.double_exponential(self.function(node.variable, node.term), low, high)
+        if any(node.variable in gap.free_symbols for gap in nodes.switches(node.term)):
+            raise AccuracyError("the integrand jumps at a place that symq cannot find; split the integral there")
+        is_cheap = not nodes.contains(node.term, (nodes.Binder, nodes.Deferred))
+        return quadrature.double_exponential(self.function(node.variable, node.term), low, high, is_cheap)
 
     def _minimum(self, node: Expr) -> Ball:
         place, value = solve.minimum(self.function(node.variable, node.term), self(node.low), self(node.high))
@@ -280,7 +283,8 @@ class Evaluator:
         def fresh_transform() -> Callable[[Ball], Ball]:
             return Evaluator(values, self._stand_ins).function(node.variable, node.transform)
 
-        return invert(fresh_transform, time, shift, self._is_real(node)) if shift.is_finite() else NAN
+        rhythms = [(float(self(mean).real.mid()), float(self(scv).real.mid())) for mean, scv in node.rhythms]
+        return invert(fresh_transform, time, shift, self._is_real(node), rhythms) if shift.is_finite() else NAN
 
     def _unknown_transform(self, node: Expr) -> Ball:
         if not self._stand_ins:
@@ -297,6 +301,8 @@ class Evaluator:
     def _truth(self, condition: Expr) -> bool | None:
         if condition in (sp.true, sp.false):
             return bool(condition)
+        if isinstance(condition, sp.ITE | sp.Not):
+            return self._truth(condition.to_nnf(simplify=False))
         if isinstance(condition, sp.And | sp.Or):
             truths, decisive = [self._truth(arg) for arg in condition.args], isinstance(condition, sp.Or)
             return decisive if decisive in truths else None if None in truths else not decisive

@@ -9,13 +9,14 @@ agree, and the ball is a hundred times wider than their spread.
 
 from collections.abc import Callable
 from itertools import accumulate
-from math import comb
+from math import comb, log1p, pi
 
 from flint import acb, arb
 
 from symq.numeric.precision import NAN, Ball, precision, widened, working_bits
 
 _MOST_TERMS = 700
+_WIDEST_RHYTHM = 0.2
 
 
 def _euler(transform: Callable[[Ball], Ball], time: Ball, shift: Ball, terms: int, is_real: bool) -> Ball:
@@ -33,7 +34,26 @@ def _euler(transform: Callable[[Ball], Ball], time: Ball, shift: Ball, terms: in
     return total * (line + shift * time).exp() / time
 
 
-def invert(fresh_transform: Callable[[], Callable[[Ball], Ball]], time: Ball, shift: Ball, is_real: bool) -> Ball:
+def _ripple_terms(time: float, rhythms: list[tuple[float, float]], bits: int) -> int:
+    """The terms between one resonance and the next, for sums of nearly constant times.
+
+    Runs that all stop short of a resonance agree on a smoothed function. The strength is that of a gamma law.
+    """
+    spans = [0]
+    for mean, scv in rhythms:
+        decay = log1p((2 * pi * scv) ** 2) / (2 * scv) if scv > 0 else 0.0
+        if scv < _WIDEST_RHYTHM and decay * time / mean < bits:
+            spans.append(int(min(2 * time / mean, 1e9)))
+    return max(spans)
+
+
+def invert(
+    fresh_transform: Callable[[], Callable[[Ball], Ball]],
+    time: Ball,
+    shift: Ball,
+    is_real: bool,
+    rhythms: list[tuple[float, float]],
+) -> Ball:
     """The inverse transform at `time`. No pole may have a real part above `shift`.
 
     `fresh_transform()` gives the transform at the precision then in force, which exceeds the caller's.
@@ -41,7 +61,8 @@ def invert(fresh_transform: Callable[[], Callable[[Ball], Ball]], time: Ball, sh
     goal = working_bits() - 24
     growth = float((shift * time).upper())
     terms, runs, best = int(0.55 * goal + 0.8 * growth) + 2, [], NAN
-    ceiling = max(_MOST_TERMS, 2 * terms) if growth < _MOST_TERMS else 0
+    ripple = _ripple_terms(float(time.mid()), rhythms, goal)
+    ceiling = max(_MOST_TERMS, 2 * terms) if growth < _MOST_TERMS and terms + ripple <= _MOST_TERMS + terms // 2 else 0
     while terms <= ceiling:
         with precision(goal + 2 * terms + int(1.5 * growth) + 64):
             runs.append(_euler(fresh_transform(), time.mid(), shift, terms, is_real))
@@ -52,5 +73,5 @@ def invert(fresh_transform: Callable[[], Callable[[Ball], Ball]], time: Ball, sh
             best = widened(runs[-1], 100 * spread)
             if spread < arb(2) ** -(goal - 4) * max(abs(best).upper(), arb(1)):
                 break
-        terms += terms // 6 + 1 if len(runs) < 3 else terms // 2
+        terms += max(terms // 6 + 1 if len(runs) < 3 else terms // 2, ripple // 2 + 1)
     return best

@@ -9,7 +9,7 @@ from symq.numeric.precision import NAN, Ball, real_if_exact, widened, working_bi
 Function = Callable[[Ball], Ball]
 
 _LEVELS = 9
-_LONGEST_SIDE = 400
+_LONGEST_SIDE, _FARTHEST = 400, 240
 
 
 def log_concave_integral(integrand: Function, envelope: Function) -> Ball:
@@ -36,8 +36,16 @@ def log_concave_integral(integrand: Function, envelope: Function) -> Ball:
     return widened(real_if_exact(value), tails)
 
 
-def double_exponential(function: Function, low: Ball | None, high: Ball | None) -> Ball:
-    """The tanh-sinh rule and its kin for infinite ends (None). The error is estimated from halving the step."""
+def _rises_again(term: Function, k: int, here: Ball) -> bool:
+    later = (term(arb(j) / 4) for j in range(k + 1, max(_FARTHEST, k + 2)))
+    return any(abs(value).lower() > abs(here).upper() * 0.99 for value in later if value.is_finite())
+
+
+def double_exponential(function: Function, low: Ball | None, high: Ball | None, looks_far: bool) -> Ball:
+    """The tanh-sinh rule and its kin for infinite ends (None). The error is estimated from halving the step.
+
+    With `looks_far`, an infinite range is searched for a second hump or a slow tail, up to exp(60).
+    """
     half_pi = arb.pi() / 2
 
     def term(t: Ball) -> Ball:
@@ -57,14 +65,14 @@ def double_exponential(function: Function, low: Ball | None, high: Ball | None) 
     total, reach = term(arb(0)), []
     scale = abs(total).upper()
     for direction in (-1, 1):
-        small = 0
+        small, is_open = 0, looks_far and (low is None or high is None)
         for k in range(1, _LONGEST_SIDE):
             value = term(arb(direction * k) / 4)
             if not value.is_finite():
                 return NAN
             total, scale = total + value, max(scale, abs(value).upper())
             small = small + 1 if abs(value).lower() < epsilon * scale and k > 8 else 0
-            if small == 2:
+            if small >= 2 and not (is_open and direction > 0 and _rises_again(term, k, value)):
                 break
         else:
             return NAN

@@ -12,6 +12,7 @@ from symq.formula import Formula
 from symq.names import canonical, spoken
 from symq.optimum import scan
 from symq.optimum.exact import Problem
+from symq.queue import Queue
 from symq.render.results import at_point, point_of, symbols_of
 
 __all__ = ["Optimum", "optimize"]
@@ -74,6 +75,11 @@ def optimize(
         raise InputError(spoken(f"{x} is the parameter to be found, so it cannot have a value"))
     if inputs.is_infinite(cost._value) or x not in cost._value.free_symbols:
         raise InputError(spoken(f"the cost does not depend on {x}"))
+    queues = [subject for subject in cost._subjects if isinstance(subject, Queue)]
+    with within([*cost._conditions, *(c for queue in queues for c in queue._conditions)]) as region:
+        for queue in queues:
+            region.require(queue._stability)
+    cost = cost._with(cost._value, _conditions=region.conditions)
     priced = _inside(cost, x, between) if between else cost
     general, special = (Problem(_with_positive_prices(f), x) for f in (priced, at_point(priced, point)))
     closed = general.closed_form()

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symq.algebra import nodes
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ONE, Ratio, factored, ratio, unfolded
+from symq.algebra.ratio import Ratio, factored, ratio, unfolded
 from symq.algebra.region import Condition, is_negative, is_nonnegative, is_positive, sign, within
 from symq.algebra.roots import quadratic_formula
 from symq.algebra.shorten import Shortener
@@ -90,7 +90,9 @@ class Problem:
     @cached_property
     def slope(self) -> Ratio | None:
         """The derivative without its factors that are provably positive."""
-        if any(isinstance(part, sp.floor | nodes.Deferred) for part in nodes.walk(*self.cost._value.atoms)):
+        if any(
+            isinstance(part, sp.floor | sp.ceiling | nodes.Deferred) for part in nodes.walk(*self.cost._value.atoms)
+        ):
             return None
         with within(self.cost._conditions):
             derivative = unfolded(differentiated(self.cost._value, self.x))
@@ -100,8 +102,8 @@ class Problem:
                 found = sign(factor)
                 if found is not None and (found.strict or power < 0):
                     kept *= found.direction ** abs(power)
-                elif power % 2 or not all(atom.is_Symbol for atom in factor.atoms):
-                    kept *= factor**power if power % 2 or power > 0 else ONE
+                elif power % 2 or power < 0 or not all(atom.is_Symbol for atom in factor.atoms):
+                    kept *= factor**power
         return kept
 
     @property
@@ -121,7 +123,9 @@ class Problem:
         slope, (low, high) = self.slope, self.ends
         if slope is None or self.x in slope.denominator.free_symbols:
             return None
-        if not self._is_whole_range:
+        if not self._is_whole_range or any(
+            self.x in gap.free_symbols for gap in nodes.switches(*self.cost._value.atoms)
+        ):
             return None
         with within(self.cost._conditions):
             direction = sign(slope)

@@ -143,6 +143,11 @@ def over_reals(problem: Problem) -> Found:
             raise NotAvailableError(spoken(problem_text))
     if not ranked:
         raise NotAvailableError("no minimum of the cost was found in this range")
+    least = float(costs[ranked[0]].evalf(12))
+    for point in grid if problem.slope is not None else ():
+        if _ball(problem.cost._value, x, point) < least - 1e-9 * abs(least):
+            problem_text = f"the cost jumps, and is lower near {x} = {float(point):.6g} than at any smooth minimum"
+            raise NotAvailableError(spoken(f"{problem_text}; give a range without a jump"))
     kind = "an end of the range" if ranked[0] in ends else "a certified local minimum"
     reach = f"{len(grid)} points from {float(grid[0]):.3g} to {float(grid[-1]):.3g}"
     return (

@@ -190,7 +190,7 @@ class LatexPrinter(Printer):
         return r" \text{ and } ".join(map(self, parts))
 
     def print_Or(self, *parts: Expr) -> str:
-        return r" \text{ or } ".join(map(self, parts))
+        return self.bracketed(r" \text{ or } ".join(map(self, parts)))
 
     def print_Contains(self, element: Expr, _: Expr) -> str:
         return rf"{self(element)} \in \mathbf{{Z}}"

@@ -89,6 +89,9 @@ class Printer:
             return self.function("sqrt", [self(base)])
         return f"{self.operand(base)}{self.power_sign}{self.operand(exponent)}"
 
+    def print_ITE(self, *parts: Expr) -> str:
+        return self(sp.ITE(*parts).to_nnf(simplify=False))
+
     def print_Tuple(self, *items: Expr) -> str:
         return f"({', '.join(map(self, items))})"
 

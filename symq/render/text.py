@@ -31,6 +31,9 @@ class TextPrinter(Printer):
     def print_And(self, *parts: Expr) -> str:
         return " and ".join(map(self, parts))
 
+    def print_Or(self, *parts: Expr) -> str:
+        return f"({' or '.join(map(self, parts))})"
+
     def print_Contains(self, element: Expr, _: Expr) -> str:
         return f"{self(element)} whole"
 

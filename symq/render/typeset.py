@@ -143,7 +143,10 @@ class Typesetter:
         return Sheet([row for row in rows if row.lines], self.clauses(where), conditions, point, remarks)
 
     def _row(self, item: Result, left: str, fits: bool, room: float) -> Row:
-        lines = [] if item.expr is None or self.printer(item.expr) == left else self._breaker.lines(item.expr, room)
+        is_own_name = item.expr is not None and self.printer(item.expr) == left
+        if is_own_name and item.expr not in [d.symbol for d in item.where]:
+            left, is_own_name = "", False
+        lines = [] if item.expr is None or is_own_name else self._breaker.lines(item.expr, room)
         row = Row(left, lines, "=" if left else "", item.label, numerical=item.expr is None)
         if item.expr is not None:
             row.text, row.latex = plain_text(item.expr), self.printer(item.expr)

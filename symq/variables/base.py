@@ -13,6 +13,11 @@ from symq.errors import InputError, NotAvailableError
 _LARGEST_SQUARED = 24
 
 
+def _is_lone(value: Ratio) -> bool:
+    """A condition on a lone argument goes without saying; one on a compound argument is printed."""
+    return len(value.free_symbols) <= 1 and value.size == 1
+
+
 def require_finite(value: Ratio, what: str) -> None:
     if inputs.is_infinite(value):
         raise InputError(f"{what} must be finite")
@@ -20,13 +25,13 @@ def require_finite(value: Ratio, what: str) -> None:
 
 def require_nonnegative(value: Ratio, what: str) -> None:
     require_finite(value, what)
-    require(Condition(value, "nonnegative", f"{what} must be a real number, 0 or more"))
+    require(Condition(value, "nonnegative", f"{what} must be a real number, 0 or more", _is_lone(value)))
 
 
 def require_whole(value: Ratio, what: str, least: int = 0, most: int | None = limits.COUNT) -> None:
     require_finite(value, what)
     message = f"{what} must be a whole number, {least} or more"
-    require(Condition(value, "integer", message))
+    require(Condition(value, "integer", message, _is_lone(value)))
     require(Condition(value - least, "nonnegative", message))
     if value.integer is not None and most is not None:
         limits.check(value.integer, most, what)
@@ -34,7 +39,7 @@ def require_whole(value: Ratio, what: str, least: int = 0, most: int | None = li
 
 def require_right_half_plane(value: Ratio, what: str = "the argument of a transform") -> None:
     require_finite(value, what)
-    require(Condition(value, "right half-plane", f"{what} must have a real part of 0 or more"))
+    require(Condition(value, "right half-plane", f"{what} must have a real part of 0 or more", _is_lone(value)))
 
 
 @dataclass(kw_only=True)

@@ -11,6 +11,7 @@ from symq.errors import InputError
 from symq.formula import Formula
 from symq.language import Reader
 from symq.language.grammar import kind, ungrouped
+from symq.names import spoken
 from symq.queue import Queue
 
 _KINDS: dict[str, Kind] = {">": "positive", ">=": "nonnegative", "!=": "nonzero"}
@@ -28,7 +29,7 @@ class Claim:
 def _assumptions(texts: Iterable[str], queue: Queue | None) -> tuple[tuple[Condition, ...], dict[Any, Formula]]:
     """The conditions, and the values of the parameters that an equation fixes."""
     conditions: list[Condition] = []
-    values = {}
+    values: dict[Any, Formula] = {}
     for text in texts:
         name, _, word = text.strip().rpartition(" ")
         if word in ("whole", "integer"):
@@ -40,7 +41,10 @@ def _assumptions(texts: Iterable[str], queue: Queue | None) -> tuple[tuple[Condi
             if sign in ("=", "=="):
                 if not left._value.expr.is_Symbol:
                     raise InputError(f"an assumed equation must have one parameter on its left, and {text!r} has not")
-                values[left._value.expr] = right
+                symbol, value = left._value.expr, right._substituted(values)
+                if symbol in values or symbol in value._value.free_symbols:
+                    raise InputError(f"the assumption {text} fixes {spoken(symbol.name)} a second time, or by itself")
+                values = {other: x._substituted({symbol: value}) for other, x in values.items()} | {symbol: value}
                 continue
             gap = right - left if sign[0] == "<" else left - right
             message = f"the assumption {text} cannot hold for this queue"

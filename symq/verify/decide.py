@@ -1,6 +1,6 @@
 """A claim is proved by exact algebra, refuted by one certified point, or left undecided."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from symq import inputs
 from symq.algebra import nodes
@@ -56,7 +56,9 @@ def _proves(gap: Ratio) -> bool:
 
 
 def _region_text(claim: Claim, region: Region) -> str:
-    shown = Formula(0, _conditions=region.conditions).conditions
+    own = {c.key for queue in claim.queues for c in queue._conditions if c.evident}
+    stated = [replace(c, evident=c.key in own) for c in region.conditions]
+    shown = Formula(0, _conditions=stated).conditions
     return f", for all valid parameters with {' and '.join(map(plain_text, shown))}" if shown else ""
 
 

@@ -76,7 +76,8 @@ Uniform( FromLST( if else and \begin{cases} \end{cases} & \\""".split()
 leaves = st.sampled_from("mu theta eta x n 0 1 2 -1 1/2 oo I rho sigma".split())
 PATTERNS = r"""(A+B) (A-B) A*B (A/B) (A)^(B) \frac{A}{B} \sqrt{A} exp(A) log(A) min(A,B) floor(A) abs(A) (A)! gamma(A)
 sum(A,n,0,B) integral(A,x,0,B) limit(A,x,B) diff(A,mu) waiting_time.lst(A) waiting_time.sf(A) number_in_system.pmf(A)
-number_in_system.pgf(A) waiting_time.moment(A) waiting_time.quantile(A) beta(A) s_hat(A) Erlang(A,B).mean Uniform(A,B).cdf(1)"""
+number_in_system.pgf(A) waiting_time.moment(A) waiting_time.quantile(A) beta(A) s_hat(A)
+Erlang(A,B).mean Uniform(A,B).cdf(1)"""
 grammatical = st.recursive(
     leaves,
     lambda inner: st.builds(

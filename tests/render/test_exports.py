@@ -61,7 +61,7 @@ def test_unstable_points_give_nan_and_one_warning(run, tmp_path):
 
 def test_to_function_names_what_is_wrong():
     function = Queue("Exp(lambda)", "Exp(mu)").sojourn_time.mean.to_function()
-    assert function(lambda_=1, mu=3) == function(**{"λ": 1, "mu": 3}) == 0.5
+    assert function(lambda_=1, mu=3) == function(λ=1, mu=3) == 0.5
     for given, message in [
         ({"mu": 1}, "values for lambda"),
         ({"nu": 1}, "no parameter nu"),
