@@ -15,6 +15,7 @@ from symq.algebra.residues import sum_over_roots
 from symq.algebra.roots import real_root
 from symq.algebra.series import Series, Value
 from symq.algebra.zero import zero_status
+from symq.errors import InputError
 
 Transform = Callable[[int, Ratio], Ratio]
 """Gives a derivative of some order at some point."""
@@ -65,7 +66,10 @@ class _Substitution:
             return _power(*args)
         if isinstance(expr, sp.factorial | sp.gamma | sp.binomial) and args[0].is_Number:
             limits.check(int(abs(args[0])), 10 * limits.COUNT, "the argument of a factorial")
-        rebuilt = expr.func(*args)
+        try:
+            rebuilt = expr.func(*args)
+        except (TypeError, ValueError):
+            raise InputError("at that point the formula compares numbers that are not real") from None
         if rebuilt in (sp.nan, sp.zoo) or (rebuilt.is_Atom and rebuilt in (sp.oo, -sp.oo)):
             raise ZeroDivisionError
         return _simplified(rebuilt) if isinstance(rebuilt, nodes.Node) else rebuilt

@@ -17,6 +17,8 @@ from symq.numeric import quadrature, solve
 from symq.numeric.inversion import invert
 from symq.numeric.precision import NAN, Ball, real_if_exact, working_bits
 
+# Closer than this share of the time, the runs of an inversion could agree on the middle of the jump.
+_NEAR_A_JUMP = 0.002
 _MOST_TERMS = 10 * limits.COUNT
 
 
@@ -273,8 +275,8 @@ class Evaluator:
             if node.start is sp.nan:
                 raise AccuracyError("numerical inversion gives no value at time 0; ask for a small positive time")
             return self(node.start)
-        if _is_sum_of(time, [self(delay).real for delay in node.delays]):
-            raise AccuracyError("the function may jump at exactly this time, where numerical inversion is unsound")
+        if _is_sum_of(time * arb(1, _NEAR_A_JUMP), [self(delay).real for delay in node.delays]):
+            raise AccuracyError("the function may jump at or very near this time, where numerical inversion is unsound")
         poles = self.roots(node.variable, node.poles) if node.variable in node.poles.free_symbols else []
         shift = max([arb(0), *(pole.real.upper() for pole in poles)])
         # The caller's balls are too coarse for the higher precision inside, and the estimate ignores their width.
@@ -331,13 +333,13 @@ def _whole_power(base: Ball, exponent: int) -> Ball:
 
 
 def _is_sum_of(time: Ball, delays: list[Ball]) -> bool:
-    """Whether `time` may be a sum of whole multiples of the delays, or so near one that it cannot be told."""
+    """Whether `time` may be a sum of whole multiples of the delays."""
     delays = sorted((delay for delay in delays if delay > 0), reverse=True)
     if not delays:
         return False
     multiple = time / delays[0]
     if len(delays) == 1:
-        return (multiple + arb(0, 2.0 ** -min(working_bits() // 2, 1000))).contains_integer()
+        return multiple.contains_integer()
     rests = (time - k * delays[0] for k in range(int(float(multiple.upper())) + 2))
     return prod(float((time / d).upper()) for d in delays[:-1]) > 1e5 or any(
         not rest < 0 and _is_sum_of(rest, delays[1:]) for rest in rests

@@ -107,6 +107,6 @@ def certified(value: Ratio, digits: int) -> Digits:
         before = reached
     if close_call:
         return close_call
-    certain = max(int((reached - _GUARD_BITS) / 3.33), 0)
+    certain = max(int((max(reached, before) - _GUARD_BITS) / 3.33), 0)
     advice = f"; {certain} are within reach" if certain else ""
     raise AccuracyError(f"symq cannot compute {digits} certain digits of this value{advice}")

@@ -1,37 +1,35 @@
-"""Numerical inversion of Laplace transforms, by the Euler summation of Abate and Whitt (2006).
+"""Numerical inversion of Laplace transforms, by the Fourier series of Abate and Whitt (1995).
 
 It reads the transform only on a vertical line in the right half-plane, where the transform of any bounded
-function is analytic. Contours that bend to the left fail on delays and branch cuts.
+function is analytic. Contours that bend to the left fail on delays and branch cuts. The series is summed under
+an error-function window, which converges geometrically at any distance from a kink; Euler's does so only far off.
 
 The error is estimated, not bounded: three runs on different lines, with different numbers of terms, must
 agree, and the ball is a hundred times wider than their spread.
 """
 
 from collections.abc import Callable
-from itertools import accumulate
-from math import comb, log1p, pi
+from math import log1p, pi
 
 from flint import acb, arb
 
 from symq.numeric.precision import NAN, Ball, precision, widened, working_bits
 
-_MOST_TERMS = 700
+_MOST_TERMS = 1500
 _WIDEST_RHYTHM = 0.2
 
 
-def _euler(transform: Callable[[Ball], Ball], time: Ball, shift: Ball, terms: int, is_real: bool) -> Ball:
-    # A line at a smaller distance than Abate and Whitt's gives up digits of aliasing for terms of the series.
-    line = arb(terms) * 2 / 3
-    tails = list(accumulate(comb(terms, k) for k in range(terms + 1)))
+def _series(
+    transform: Callable[[Ball], Ball], time: Ball, line: Ball, terms: int, steepness: Ball, is_real: bool
+) -> Ball:
     total = arb(0)
     for k in range(2 * terms + 1):
-        point = (acb(line, k * arb.pi()) / time + shift).mid()
+        point = (acb(line, k * arb.pi()) / time).mid()
         value = transform(point).real if is_real else (transform(point) + transform(point.conjugate())) / 2
-        weight = arb(1) / 2 if k == 0 else 1 if k <= terms else arb(tails[2 * terms - k]) / 2**terms
-        total += (-1) ** k * weight * value
+        total += (-1) ** k * value * (steepness * (k - terms) / terms).erfc() / (2 if k else 4)
         if not total.is_finite():
             return NAN
-    return total * (line + shift * time).exp() / time
+    return total * line.exp() / time
 
 
 def _ripple_terms(time: float, rhythms: list[tuple[float, float]], bits: int) -> int:
@@ -58,14 +56,18 @@ def invert(
 
     `fresh_transform()` gives the transform at the precision then in force, which exceeds the caller's.
     """
-    goal = working_bits() - 24
-    growth = float((shift * time).upper())
-    terms, runs, best = int(0.55 * goal + 0.8 * growth) + 2, [], NAN
-    ripple = _ripple_terms(float(time.mid()), rhythms, goal)
-    ceiling = max(_MOST_TERMS, 2 * terms) if growth < _MOST_TERMS and terms + ripple <= _MOST_TERMS + terms // 2 else 0
+    goal, growth = working_bits() - 24, float((shift * time).upper())
+    # The series adds exp(−2·line) times the function at 3t, and its terms cancel from exp(line) down.
+    line = 0.35 * goal + 1.5 * growth + 3
+    nats = line + 0.7 * goal + 6
+    terms, ripple = int(min(0.7 * nats, 1e9)), _ripple_terms(float(time.mid()), rhythms, goal)
+    ceiling = max(_MOST_TERMS, 2 * terms) if max(growth, ripple) < _MOST_TERMS / 2 else 0
+    runs, best = [], NAN
     while terms <= ceiling:
-        with precision(goal + 2 * terms + int(1.5 * growth) + 64):
-            runs.append(_euler(fresh_transform(), time.mid(), shift, terms, is_real))
+        with precision(int(1.5 * nats) + 64):
+            runs.append(
+                _series(fresh_transform(), time.mid(), arb(line + len(runs) / 4), terms, arb(nats).sqrt(), is_real)
+            )
         if not runs[-1].is_finite():
             break
         if len(runs) >= 3:
@@ -73,5 +75,6 @@ def invert(
             best = widened(runs[-1], 100 * spread)
             if spread < arb(2) ** -(goal - 4) * max(abs(best).upper(), arb(1)):
                 break
-        terms += max(terms // 6 + 1 if len(runs) < 3 else terms // 2, ripple // 2 + 1)
+        is_near = len(runs) < 2 or abs(runs[-1] - runs[-2]) < arb(2) ** -(goal // 2)
+        terms += max(terms // 6 + 1 if is_near else terms // 2, ripple // 2 + 1)
     return best

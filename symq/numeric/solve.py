@@ -21,7 +21,8 @@ def sign_change(function: Function, low: Ball, high: Ball | None) -> Ball:
     """
     start, tolerance = low.lower(), arb(2) ** (8 - working_bits())
     left, right = start, None if high is None else high.upper()
-    x = (low + 1).mid() if high is None else ((low + high) / 2).mid()
+    # A round number would often be a point where a distribution jumps.
+    x = (low + 0.9301).mid() if high is None else ((low + high) / 2).mid()
     last, stride = None, 1
     widths: list[Ball] = []
     for _ in range(_MOST_STEPS + working_bits()):

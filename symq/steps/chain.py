@@ -13,7 +13,7 @@ import sympy as sp
 from symq.algebra import nodes
 from symq.algebra.ratio import Ratio, ratio
 from symq.algebra.region import within
-from symq.errors import SymqError
+from symq.errors import NeedsNumbers, SymqError
 from symq.formula import Formula
 from symq.laws import General, Law, Moments
 from symq.model import Model
@@ -47,9 +47,12 @@ class _Chain(StepWriter):
         if recipe.subject is not self.queue and recipe.subject != self.queue:
             reason = "For this law" if isinstance(recipe.subject, Law) else "In the plain queue"
             return self._state(reason, "", formula) if is_wanted or is_short(formula) else None
-        with within([*self.queue._conditions, *formula._conditions]):
-            theory = self.queue._solved(recipe)[1]
         first, last = recipe.path[0].name, recipe.path[-1].name
+        with within([*self.queue._conditions, *formula._conditions]):
+            try:
+                theory = self.queue._solved(recipe)[1]
+            except NeedsNumbers:
+                theory = next(kind for kind in self.queue._theories if kind.offers(first))(self.model)
         source, reason = getattr(theory, first).source, "For this queue"
         if "_eta" in vars(getattr(theory, "plain", theory)):
             self._eta()

@@ -69,8 +69,9 @@ def test_text_reaches_only_quantities(quantity):
         QUEUE.derive(quantity)
 
 
-WORDS = r"""mu theta eta rho lambda x n 0 1 2 1/2 0.5 1e3 oo pi e I + - * / ^ ** ( ) ( ) [ ] { } , . = < ! _ ' \frac \sqrt
-\left( \right) \mu \cdot \sum \int dx \infty \exp \hat{s} G^* √ ² ½ − exp( log( sqrt( sum( diff( integral( limit( min( floor(
+WORDS = r"""mu theta eta rho lambda x n 0 1 2 1/2 0.5 1e3 oo pi e I + - * / ^ ** ( ) ( ) [ ] { } , . = < ! _ '
+\frac \sqrt \left( \right) \mu \cdot \sum \int dx \infty \exp \hat{s} G^* √ ² ½ − exp( log( sqrt( sum(
+diff( integral( limit( min( floor(
 gamma( waiting_time busy_period number_served .mean .lst( .pmf( .moment( .cdf( K( beta( joint( Erlang( Exp( Mixture(
 Uniform( FromLST( if else and \begin{cases} \end{cases} & \\""".split()
 leaves = st.sampled_from("mu theta eta x n 0 1 2 -1 1/2 oo I rho sigma".split())
