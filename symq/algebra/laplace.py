@@ -17,6 +17,7 @@ from symq.algebra.residues import PrincipalPart, is_rational, loose_total, princ
 from symq.errors import NeedsNumbers
 
 _MOST_DELAYS = 48
+_MOST_ROOTS, _HIGHEST_POLE = 150, 400
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,16 @@ def from_parts(parts: Iterable[PrincipalPart], time: Ratio, shift: Ratio = ZERO)
     return loose_total(map(inverse, parts))
 
 
+def has_few_poles(transform: Ratio, s: Expr) -> bool:
+    """Whether partial fractions exist, and would not run to hundreds of pages."""
+    below = transform.denominator.atoms
+    degrees = ((polynomial_degree(atom, s), atom) for atom in transform.atoms)
+    return all(n is not None and n <= (_MOST_ROOTS if atom in below else _HIGHEST_POLE) for n, atom in degrees)
+
+
 def invert(transform: Ratio, s: Expr, time: Ratio, hints: Hints = _NO_HINTS) -> Ratio:
     """The right-continuous function with this Laplace transform, at a time ≥ 0. Atoms at 0 are left out."""
-    if is_rational(transform, s):
+    if has_few_poles(transform, s):
         return from_parts(principal_parts(transform, s, hints.removable), time, hints.shift)
     if is_negative(time - hints.earliest):
         return ZERO

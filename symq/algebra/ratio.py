@@ -6,12 +6,13 @@ treated as an indeterminate. Relations between atoms are the business of `identi
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from math import prod
+from math import comb, prod
 from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz
 
+from symq import limits
 from symq.algebra.building import added_up, multiplied_out
 from symq.algebra.nodes import Expr, Named
 from symq.algebra.rings import NUMBERS, Ring, context_of, joined, moved, ring_of
@@ -137,6 +138,13 @@ class Ratio:
             if exponent < 0 and not self._num:
                 raise ZeroDivisionError
             return Ratio(NUMBERS, self._num**exponent, _ONE)
+        if abs(exponent) > 4 and self.size > 1:
+            terms = max(len(self._num), len(self._den)) - 1
+            spread = (
+                comb(abs(exponent) + terms, terms),
+                comb(abs(exponent) * self.total_degree + len(self.atoms), len(self.atoms)),
+            )
+            limits.check(min(spread), 10 * limits.EXPANDED_TERMS, "the number of terms in a power")
         num, den = (self._num, self._den) if exponent >= 0 else (self._den, self._num)
         return Ratio(self._ring, num ** abs(exponent), den ** abs(exponent))
 

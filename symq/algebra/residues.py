@@ -15,6 +15,9 @@ from symq.algebra.roots import quadratic_formula, square_root
 from symq.algebra.series import Series, Value
 from symq.algebra.zero import zero_status
 
+# A higher power of a root stays folded: reducing it would spread it over all the other symbols.
+_HIGHEST_REDUCED = 12
+
 
 @dataclass(frozen=True)
 class PrincipalPart:
@@ -189,6 +192,11 @@ def sum_over_roots(polynomial: Ratio, x: Expr, term: Ratio) -> Ratio:
     if polynomial.degree(x) == 1:
         return _at(term, x, _linear_root(polynomial, x))
     is_small = polynomial.degree(x) <= 4 or (polynomial.atoms == (x,) and polynomial.degree(x) <= 40)
+    is_folded = (
+        polynomial.atoms != (x,) and max(polynomial_degree(a, x) or 0 for a in (x, *term.atoms)) > _HIGHEST_REDUCED
+    )
+    if is_folded:
+        return Ratio.atom(nodes.bind(nodes.SumOverRoots, "x", x, polynomial.expr, factored(term)))
     if is_small and is_rational(term, x) and term.size < 400:
         plain = unfolded(term, x)
         if all(atom == x or x not in atom.free_symbols for atom in plain.atoms):

@@ -30,11 +30,6 @@ class GIG1(Plain):
             return False
         return A.is_rational and B.is_rational and not (A.atom_at_zero and B.atom_at_zero)
 
-    def characteristic(self, s: Value) -> Value:
-        """The numerator of 1 − A(−s)B(s)."""
-        (a_top, a_bottom), (b_top, b_bottom) = self.A.fraction, self.B.fraction
-        return polynomial(a_bottom, -s) * polynomial(b_bottom, s) - polynomial(a_top, -s) * polynomial(b_top, s)
-
     @cached_property
     def roots(self) -> tuple[list[Ratio], ...]:
         """Those left and those right of the imaginary axis; the root 0 is divided out."""

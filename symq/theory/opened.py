@@ -54,7 +54,8 @@ class Opened(Theory):
 
     def overshoot(self, work: Transform, s: Value) -> Value:
         """Λ(s) = E ∫₀^R exp(−s(R − u)) dm(u)."""
-        return expectation(lambda p: self.plain.m_hat(p) / (p + s), work, self.plain.hidden_roots)
+        removable = tuple(root for root in self.plain.hidden_roots if root + series.constant_term(s))
+        return expectation(lambda p: self.plain.m_hat(p) / (p + s), work, removable)
 
     def _ordinary_count(self, work: Transform) -> Ratio:
         """Li and Niu, (40) and (41)."""

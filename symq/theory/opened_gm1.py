@@ -18,9 +18,11 @@ from symq.laws import Deterministic
 from symq.theory.base import ABP, quantity
 from symq.theory.expectation import expectation
 from symq.theory.gm1 import GM1
-from symq.theory.opened import Opened
+from symq.theory.opened_rational import OpenedRational
 from symq.variables import Joint, Time
 from symq.variables.base import require_whole
+
+_SMALL_THRESHOLD = 4
 
 
 def _of_plain_queue(name: str) -> Any:
@@ -28,12 +30,17 @@ def _of_plain_queue(name: str) -> Any:
     return quantity(getattr(GM1, name).source)(lambda self, *arguments: getattr(self.plain, name)(*arguments))
 
 
-class OpenedGM1(Opened):
+class OpenedGM1(OpenedRational):
     title = "G/M/1 with a set-up, a first service or a policy"
     base = GM1
 
     eta, sigma, beta, s_hat, K, k = map(_of_plain_queue, ("eta", "sigma", "beta", "s_hat", "K", "k"))
     services_in_idle_period, idle_renewals = map(_of_plain_queue, ("services_in_idle_period", "idle_renewals"))
+
+    @property
+    def _left_roots(self) -> list[Ratio]:
+        is_large = self.model.n_policy is not None and (self.model.n_policy.integer or 0) > _SMALL_THRESHOLD
+        return [-self.plain.eta()] if is_large and self.plain.eta().atoms else []
 
     def _busy_and_idle(self, a: Value, b: Value) -> Value:
         """k averaged over the opening work, with the set-up U taken out of the time again: a weight exp(aU)."""

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symq.algebra.laplace import Hints, invert
-from symq.algebra.ratio import ZERO, Ratio, ratio
+from symq.algebra.ratio import ZERO, Ratio, polynomial, ratio
 from symq.algebra.series import Value
 from symq.model import Model
 from symq.theory.base import LI_NIU, Theory, quantity
@@ -32,6 +32,11 @@ class Plain(Theory):
     def not_idle(self, s: Value) -> Value:
         """1 − I(s), where I is the transform of the idle period."""
         raise NotImplementedError
+
+    def characteristic(self, s: Value) -> Value:
+        """The numerator of 1 − A(−s)B(s), for rational laws."""
+        (a_top, a_bottom), (b_top, b_bottom) = self.A.fraction, self.B.fraction
+        return polynomial(a_bottom, -s) * polynomial(b_bottom, s) - polynomial(a_top, -s) * polynomial(b_top, s)
 
     @property
     def hidden_roots(self) -> tuple[Ratio, ...]:

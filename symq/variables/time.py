@@ -9,7 +9,7 @@ import sympy as sp
 
 from symq.algebra import nodes, series
 from symq.algebra.calculus import require_decay
-from symq.algebra.laplace import Hints, from_parts, generating_coefficient, invert
+from symq.algebra.laplace import Hints, from_parts, generating_coefficient, has_few_poles, invert
 from symq.algebra.nodes import Expr
 from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, power, ratio
 from symq.algebra.region import Condition, current, is_negative, is_nonnegative, is_positive, within
@@ -93,7 +93,7 @@ class Time(Variable):
             return from_parts(parts_at(lambda s: -self._transform(s) / s, self.poles()), x)
         s = sp.Dummy("s")
         transform, hints = self._transform(ratio(s)), self.hints(s)
-        if is_rational(transform, s):
+        if has_few_poles(transform, s):
             return invert((1 - transform) / ratio(s), s, x, replace(hints, removable=(ZERO, *hints.removable)))
         return 1 - invert(transform / ratio(s), s, x, hints)
 

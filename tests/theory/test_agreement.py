@@ -89,3 +89,14 @@ def test_the_arrangement_for_many_roots_changes_no_value(opening, monkeypatch):
     arranged = values()
     monkeypatch.setattr(OpenedGIG1, "_has_many_roots", False)
     assert values() == arranged
+
+
+@pytest.mark.parametrize("arrival", ["Erlang(2, 2)", "Erlang(3, 3)", "Hyperexponential([1/4, 3/4], [1/2, 2])"])
+@pytest.mark.parametrize("threshold", [5, 14])
+def test_the_arrangement_for_a_large_threshold_changes_no_value(arrival, threshold, monkeypatch):
+    def value():
+        return Queue(arrival, "Exp(2)", n_policy=threshold).sojourn_time.sf(3).evalf(25)
+
+    arranged = value()
+    monkeypatch.setattr(OpenedGM1, "_left_roots", [])
+    assert value() == arranged
