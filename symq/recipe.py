@@ -169,7 +169,7 @@ def _at_any_level(function: Callable[[Ratio], Ratio], below_zero: int, x: Any) -
 
 def _with_rhythms(value: Ratio, subject: Any) -> Ratio:
     """Tells each numerical inversion the mean and spread of the laws, whose sums may make its function ripple."""
-    if not any(isinstance(part, nodes.Inversion) for part in nodes.walk(*value.atoms)):
+    if nodes.Inversion not in nodes.kinds_in(*value.atoms):
         return value
     laws, rhythms = list(subject._model.laws.values()) if hasattr(subject, "_model") else [subject], []
     for law in laws:
@@ -186,9 +186,9 @@ def _with_rhythms(value: Ratio, subject: Any) -> Ratio:
 
 def _settled(value: Ratio, recipe: Recipe) -> Ratio:
     """Infinity, or an error, if the result needs a moment that is infinite or was not given."""
-    missing = [part for part in nodes.walk(*value.atoms) if isinstance(part, nodes.MissingMoment)]
-    if not missing:
+    if nodes.MissingMoment not in nodes.kinds_in(*value.atoms):
         return value
+    missing = [part for part in nodes.walk(*value.atoms) if isinstance(part, nodes.MissingMoment)]
     label, highest = recipe.label, max(missing, key=lambda moment: (not moment.infinite, moment.order))
     which = f"the {_ORDINALS[highest.order]} moment" if highest.order < 10 else f"moment {highest.order}"
     if not highest.infinite:

@@ -16,6 +16,7 @@ from sympy.core.symbol import Str
 from symq.errors import NotAvailableError
 
 Expr = Any
+_FIRST_BOUND = sp.Symbol("_1")
 
 
 def _part(given: Any) -> Expr:
@@ -32,6 +33,10 @@ class Node(sp.Expr):
     @cached_property
     def _free(self) -> frozenset[Expr]:
         return frozenset().union(*(arg.free_symbols for arg in self.args))
+
+    @cached_property
+    def _kinds(self) -> set[type]:
+        return {type(self), *kinds_in(*self.args)}
 
     @property
     def free_symbols(self) -> set[Expr]:
@@ -264,8 +269,22 @@ def walk(*exprs: Expr) -> Iterator[Expr]:
     return iter(order[:-1])
 
 
+def kinds_in(*exprs: Expr) -> set[type]:
+    """The types of all parts. Each node remembers its own."""
+    found, seen, stack = set(), set(), list(exprs)
+    while stack:
+        expr = stack.pop()
+        if isinstance(expr, Node):
+            found |= expr._kinds
+        elif id(expr) not in seen:
+            seen.add(id(expr))
+            found.add(type(expr))
+            stack += expr.args
+    return found
+
+
 def contains(expr: Expr, kinds: type | tuple[type, ...]) -> bool:
-    return any(isinstance(part, kinds) for part in walk(expr))
+    return any(issubclass(kind, kinds) for kind in kinds_in(expr))
 
 
 def switches(*exprs: Expr) -> list[Expr]:
@@ -304,7 +323,9 @@ def replace(expr: Expr, values: dict[Expr, Expr]) -> Expr:
 def bound_variable(*bodies: Expr) -> Expr:
     """A variable that nothing in `bodies` binds. Equal bodies get equal variables, so equal nodes are equal."""
     used = [int(part.variable.name[1:]) for part in walk(*bodies) if isinstance(part, Binder)]
-    return sp.Symbol(f"_{max(used, default=0) + 1}")
+    if not used:
+        return _FIRST_BOUND
+    return sp.Symbol(f"_{max(used) + 1}")
 
 
 def bind(kind: type, name: str, variable: Expr, *bodies: Any) -> Expr:

@@ -7,6 +7,7 @@ from symq.algebra.nodes import Expr
 from symq.algebra.ratio import ONE, ZERO, Ratio, polynomial, ratio, total
 
 Polynomial = list[Ratio]
+_NOT_RATIONAL = 10**9
 
 
 def divide(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
@@ -87,24 +88,26 @@ def trace(value: Ratio, modulus: Ratio, atom: Expr) -> Ratio:
 
 def polynomial_degree(expr: Expr, variable: Expr) -> int | None:
     """A bound on the degree of numerator and denominator, without expanding; None if not rational."""
-    degrees: dict[Expr, tuple[int, int]] = {}
-    for part in nodes.walk(expr):
-        known = [degrees[arg] for arg in part.args if arg in degrees]
-        if part == variable:
-            degrees[part] = (1, 0)
-        elif not known or (isinstance(part, nodes.Binder) and part.variable == variable):
-            continue
-        elif part.is_Add:
-            below = sum(b for _, b in known)
-            degrees[part] = (max(below, *(a + below - b for a, b in known)), below)
-        elif part.is_Mul:
-            degrees[part] = (sum(a for a, _ in known), sum(b for _, b in known))
-        elif part.is_Pow and part.exp.is_Integer:
-            a, b = (abs(int(part.exp)) * d for d in known[0])
-            degrees[part] = (a, b) if part.exp > 0 else (b, a)
-        elif isinstance(part, nodes.Named):
-            degrees[part] = known[0]
-        else:
-            degrees[part] = (10**9, 10**9)
-    degree = max(degrees.get(expr, (0, 0)))
-    return degree if degree < 10**9 else None
+    known: dict[int, tuple[int, int]] = {}
+
+    def degrees(part: Expr) -> tuple[int, int]:
+        if not part.args:
+            return int(part.is_Symbol and part == variable), 0
+        if id(part) not in known:
+            known[id(part)] = combined(part)
+        return known[id(part)]
+
+    def combined(part: Expr) -> tuple[int, int]:
+        if isinstance(part, nodes.Named):
+            return degrees(part.value)
+        if part.is_Pow and part.exp.is_Integer:
+            a, b = (abs(part.exp.p) * d for d in degrees(part.base))
+            return (a, b) if part.exp.p > 0 else (b, a)
+        if not (part.is_Add or part.is_Mul):
+            return (_NOT_RATIONAL, _NOT_RATIONAL) if variable in part.free_symbols else (0, 0)
+        parts = list(map(degrees, part.args))
+        below = sum([b for _, b in parts])
+        return max([a + below - b for a, b in parts]) if part.is_Add else sum([a for a, _ in parts]), below
+
+    degree = max(degrees(expr))
+    return degree if degree < _NOT_RATIONAL else None

@@ -28,7 +28,7 @@ def rational(number: Any) -> Expr:
 class Ratio:
     """A quotient of coprime polynomials with a monic denominator. A constant is held as a plain rational."""
 
-    __slots__ = ("_atoms", "_den", "_num", "_ring")
+    __slots__ = ("_atoms", "_den", "_factors", "_num", "_ring")
 
     def __init__(self, ring: Ring, num: Any, den: Any) -> None:
         if ring is not NUMBERS:
@@ -40,6 +40,7 @@ class Ratio:
                 ring, num, den = NUMBERS, num.leading_coefficient(), _ONE
         self._ring, self._num, self._den = ring, num, den
         self._atoms: tuple[Expr, ...] | None = () if ring is NUMBERS else None
+        self._factors: Any = None
 
     @staticmethod
     def atom(expr: Expr) -> "Ratio":
@@ -254,6 +255,11 @@ class Ratio:
         """A rational constant, and the irreducible factors with their powers, negative in the denominator."""
         if self._ring is NUMBERS:
             return self._num, []
+        if self._factors is None:
+            self._factors = self._factorised()
+        return self._factors[0], list(self._factors[1])
+
+    def _factorised(self) -> tuple[Any, list[tuple["Ratio", int]]]:
         (top, above), (bottom, below) = self._num.factor(), (_ONE, []) if self._den.is_one() else self._den.factor()
         found = [(self._polynomial(factor), int(power)) for factor, power in above]
         return top / bottom, found + [(self._polynomial(factor), -int(power)) for factor, power in below]

@@ -22,6 +22,8 @@ class Checks:
         return InputError(f"{self.owner}: {problem}")
 
     def require(self, value: Ratio, kind: Kind, problem: str) -> None:
+        if kind != "integer" and value.number is not None and value.number > 0:
+            return
         condition = Condition(value, kind, f"{self.owner}: {problem}")
         if value.number is not None or (len(value.atoms) == value.size == 1 and value.atoms[0].is_Symbol):
             self.region.require(condition)
@@ -68,8 +70,10 @@ class Checks:
         return self._signed(name, given, "nonnegative", "0 or positive")
 
     def whole(self, name: str, given: Any, limit: int, advice: str = "") -> Ratio:
+        if type(given) is int and 1 <= given <= limit:
+            return ratio(given)
         value = self.positive(name, given)
-        shown = "" if value.atoms or value.integer else f", not {inputs.short(value)}"
+        shown = "" if value.atoms else f", not {inputs.short(value)}"
         self.require(value, "integer", f"{name} must be a whole number{shown}{advice}")
         self.require(value - 1, "nonnegative", f"{name} must be 1 or more")
         limits.check(value.integer or 0, limit, f"{self.owner}: {name}")

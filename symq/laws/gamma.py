@@ -44,13 +44,19 @@ class Gamma(Law):
 
     def expression(self, s: Expr) -> Expr:
         rate = factored(self.rate)
+        if rate.is_Symbol and 0 < (phases := self.shape.integer or 0) <= 4:
+            return multiplied_out(sp.S.One, [(rate, phases), (added_up([rate, s]), -phases)])
         base = multiplied_out(rate, [(added_up([rate, s]), -1)]) if rate.is_Rational else rate / (rate + s)
         # SymPy would raise the rate to the power, and Erlang(200, 200) would show 460 digits.
         is_large = (self.shape.integer or 0) > 4 or self.shape.integer is None
         return sp.Pow(Named("", base), self.shape.expr, evaluate=False) if is_large else base**self.shape.expr
 
     def raw_moment(self, n: int) -> Ratio:
-        return product(self.shape + i for i in range(n)) / self.rate**n
+        return self._mean if n == 1 else product(self.shape + i for i in range(n)) / self.rate**n
+
+    @cached_property
+    def _mean(self) -> Ratio:
+        return self.shape / self.rate
 
     def taylor(self, point: Ratio, value: Ratio | None = None) -> Coefficients:
         known = power(self.rate / (self.rate + point), self.shape) if value is None else value

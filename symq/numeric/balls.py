@@ -104,10 +104,10 @@ class Evaluator:
         return compiled if callable(compiled) else lambda x: compiled
 
     def _compile(self, variable: Expr, body: Expr) -> Any:
-        if variable not in self._free(body):
-            return self(body)
         if body == variable:
             return lambda x: x
+        if not body.args or variable not in self._free(body):
+            return self(body)
         if isinstance(body, nodes.Named) and len(body.args) == 2:
             return self._compile(variable, body.value)
         if body.is_Add or body.is_Mul:
@@ -117,6 +117,9 @@ class Evaluator:
             start, first = combine(fixed), varying[0]
             if len(varying) == 1:
                 return (lambda x: first(x) + start) if body.is_Add else (lambda x: first(x) * start)
+            if len(varying) == 2 and body.is_Add:
+                second = varying[1]
+                return lambda x: first(x) + second(x) + start
             return lambda x: combine([part(x) for part in varying], start=start)
         if body.is_Pow and body.exp.is_Integer:
             base, whole = self._compile(variable, body.base), int(body.exp)
@@ -149,6 +152,8 @@ class Evaluator:
             return arb(value.number)
 
         def polynomial(part: Ratio) -> Ball:
+            if part.number is not None:
+                return arb(part.number)
             atoms, terms = part.terms()
             balls = [self(atom) for atom in atoms]
             return sum(

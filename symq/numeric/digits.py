@@ -54,7 +54,7 @@ def _raw(ball: Ball, digits: int) -> Any:
 
 
 def _precisions(value: Ratio, needed: int) -> Iterator[int]:
-    kinds = {type(part) for part in nodes.walk(*value.atoms)}
+    kinds = nodes.kinds_in(*value.atoms)
     if nodes.Minimum in kinds:
         most = max(8 * needed, 700)
     elif nodes.Inversion in kinds:

@@ -62,7 +62,8 @@ def invert(
     nats = line + 0.7 * goal + 6
     terms, ripple = int(min(0.7 * nats, 1e9)), _ripple_terms(float(time.mid()), rhythms, goal)
     ceiling = max(_MOST_TERMS, 2 * terms) if max(growth, ripple) < _MOST_TERMS / 2 else 0
-    runs, best = [], NAN
+    runs: list[Ball] = []
+    best = NAN
     while terms <= ceiling:
         with precision(int(1.5 * nats) + 64):
             runs.append(

@@ -70,10 +70,10 @@ class Theory:
     def stability(self) -> Condition:
         if isinstance(self.mean_service.expr, nodes.MissingMoment):
             return Condition(ZERO, "positive", "the queue is unstable: its load is infinite", False, UnstableError)
-        is_plain_sailing = self.load().number is not None and self.load().number < 1
-        shown = "" if is_plain_sailing else inputs.short(self.load())
+        load = self.load()
+        shown = "" if load.number is not None and load.number < 1 else inputs.short(load)
         message = f"the queue is unstable: its load is {shown}, and this quantity needs a load below 1"
-        return Condition(1 - self.load(), "positive", message, False, UnstableError)
+        return Condition(1 - load, "positive", message, False, UnstableError)
 
     @property
     def is_stable(self) -> bool | None:

@@ -56,7 +56,7 @@ class GM1(Plain):
             return self.mu - self.lam
         mu, x = factored(self.mu), nodes.bound_variable()
         transform = self.A.expression(x)
-        if any(isinstance(part, nodes.Binder) for part in nodes.walk(transform, mu)):
+        if any(issubclass(kind, nodes.Binder) for kind in nodes.kinds_in(transform, mu)):
             x = nodes.bound_variable(self.A.expression(S), mu)
             transform = self.A.expression(x)
         if mu.is_Rational and transform.is_Pow and transform.exp.is_Integer:

@@ -82,7 +82,7 @@ class Variable(Members):
         raise NotImplementedError
 
     def mean(self) -> Ratio:
-        return self.moment(ONE)
+        return self.known_mean() if self.known_mean else (self.known_moment or self._moment)(ONE)
 
     def variance(self) -> Ratio:
         second = self.moment(2 * ONE)

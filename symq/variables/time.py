@@ -44,7 +44,9 @@ class Time(Variable):
         """Exponential with chance `weight`, and otherwise 0."""
         return cls(
             transform=lambda s: 1 - weight + weight * rate / (rate + s),
-            known_moment=lambda n: weight * ratio(sp.factorial(n.expr)) * power(rate, -n),
+            known_moment=lambda n: (
+                weight * ratio(factorial(n.integer) if n.integer else sp.factorial(n.expr)) * power(rate, -n)
+            ),
             tail=lambda x: weight * exp(-rate * x),
             density=lambda x: weight * rate * exp(-rate * x),
             **more,

@@ -3,6 +3,7 @@
 It needs the extra "benchmark", and a system with fork. It prints Markdown, and exits 1 if a target is missed.
 """
 
+import compileall
 import gc
 import multiprocessing
 import os
@@ -14,6 +15,7 @@ import sys
 import time
 from functools import partial
 from importlib.metadata import version
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -21,6 +23,7 @@ import baselines
 import numpy as np
 import sympy as sp
 
+import symq
 from symq import Erlang, Exponential, Hyperexponential, Queue, latex
 
 REPEATS = 7
@@ -36,16 +39,22 @@ def clear_caches():
                     member.cache_clear()
 
 
-def timed(work, repeats=REPEATS):
-    """The median time of cold runs, and the last answer."""
-    times = []
+def side_by_side(*works, repeats=REPEATS):
+    """For each work, the median time of cold runs and the last answer. They take turns, so drift hits all."""
+    times, answers = [[] for _ in works], []
     for _ in range(repeats):
-        clear_caches()
-        gc.collect()
-        start = time.perf_counter()
-        answer = work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times), answer
+        answers.clear()
+        for work, own in zip(works, times, strict=True):
+            clear_caches()
+            gc.collect()
+            start = time.perf_counter()
+            answers.append(work())
+            own.append(time.perf_counter() - start)
+    return list(zip(map(statistics.median, times), answers, strict=True))
+
+
+def timed(work, repeats=REPEATS):
+    return side_by_side(work, repeats=repeats)[0]
 
 
 def seconds(value):
@@ -71,11 +80,12 @@ def busy_moment(arrival, order):
 
 
 def moments():
-    own, (formula, expr, _) = timed(lambda: busy_moment(lambda: Erlang(3, "theta"), 4), 25)
+    routes = [partial(baselines.sympy_busy_moment, 4, as_polynomial) for as_polynomial in (True, False)]
+    *baseline, (own, (formula, expr, _)) = side_by_side(*routes, lambda: busy_moment(lambda: Erlang(3, "theta"), 4))
     point = {"theta": 2, "mu": 1, "eta": Queue(Erlang(3, 2), Exponential(1)).eta.evalf(40)}
     work = f"Fourth busy-period moment of symbolic E3/M/1, {len(str(expr))} characters"
-    for form, least in (("the root's polynomial", 100), ("the unexpanded equation", None)):
-        theirs, expected = timed(partial(baselines.sympy_busy_moment, 4, as_polynomial=bool(least)), 3)
+    forms = ("the root's polynomial", "the unexpanded equation")
+    for (theirs, expected), form, least in zip(baseline, forms, (100, None), strict=True):
         assert abs(expected.subs(point) / formula.subs(theta=2, mu=1).evalf(40) - 1) < 1e-30
         assert len(str(expr)) < len(str(expected))
         yield row(
@@ -102,8 +112,8 @@ def sojourn(phases, mu=1.25, digits=30):
 def sojourn_times():
     for phases, least in ((200, 1), (50, 1 / 5), (10, 1 / 5)):
         matrices = baselines.erlang_matrices(phases)
-        theirs, expected = timed(partial(baselines.phm1_sojourn, matrices, 1.25), 51)
-        own, value = timed(partial(sojourn, phases), 51)
+        works = partial(baselines.phm1_sojourn, matrices, 1.25), partial(sojourn, phases)
+        (theirs, expected), (own, value) = side_by_side(*works, repeats=101)
         assert abs(value / expected - 1) < 1e-8
         yield row(f"Mean sojourn time of E{phases}/M/1, 30 digits", own, "`qsys_phm1`", theirs, least)
 
@@ -128,8 +138,7 @@ def distribution():
         return latex(tail), tail.subs(t=2).evalf(30)
 
     coefficients = baselines.me10_denominator()
-    theirs, roots = timed(lambda: baselines.polyroots(coefficients))
-    own, (_, value) = timed(work)
+    (theirs, roots), (own, (_, value)) = side_by_side(partial(baselines.polyroots, coefficients), work)
     assert abs(value - sp.Float(baselines.me10_tail(coefficients, roots, 2), 30)) < 1e-20
     yield row("Waiting-time distribution of M/E10/1, LaTeX and one value", own, "`mpmath.polyroots`", theirs, 1 / 10)
 
@@ -138,8 +147,9 @@ def process():
     def run(*arguments):
         return lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True, text=True).stdout
 
-    theirs, _ = timed(run("-c", "import sympy"))
-    own, text = timed(run("-m", "symq", "derive", "--arrival", "Erlang(2, theta)", "--service", "Exp(mu)"))
+    compileall.compile_dir(Path(symq.__file__).parent, quiet=1)  # As pip has done for SymPy.
+    derive = run("-m", "symq", "derive", "--arrival", "Erlang(2, theta)", "--service", "Exp(mu)")
+    (theirs, _), (own, text) = side_by_side(run("-c", "import sympy"), derive)
     assert "busy_period.mean = 1/eta" in text
     yield row("`symq derive`, the summary of symbolic E2/M/1, as a process", own, "`import sympy`", theirs, 1 / 2)
 
