@@ -54,6 +54,9 @@ def read_text(path: str | Path) -> str:
     elif b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     for encoding in encodings:
+        if encoding == "cp1252" and not data.decode("utf-8", "ignore").isascii():
+            line = data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
+            raise InputError(f"{path}, line {line}: the file mixes UTF-8 with another encoding; save it as UTF-8")
         try:
             return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
         except UnicodeDecodeError:
@@ -116,7 +119,7 @@ def _claim(value: Any, shared: dict[str, str], place: str) -> StoredClaim:
 
 
 def read_document(path: str | Path) -> Document:
-    text = read_text(path)
+    text = read_text(path).replace("\u00a0", " ")
     _check_backslashes(text, path)
     try:
         data = tomllib.loads(text, parse_float=Decimal)
@@ -128,6 +131,8 @@ def read_document(path: str | Path) -> Document:
     table = _table(data, ("title", "model", "claim", "schema"), str(path))
     model = _model(table.get("model", {}), f"{path}: [model]")
     listed = table.get("claim", [])
+    if not model and not listed:
+        raise InputError(f"{path} holds no [model] and no [[claim]]")
     lines = [text.count("\n", 0, found.start()) + 1 for found in re.finditer(r"(?m)^[ \t]*\[\[ *claim *\]\]", text)]
     claims = (
         _claim(entry, model, f"{path}, line {lines[i]}: claim" if i < len(lines) else f"{path}: claim {i + 1}")

@@ -8,7 +8,7 @@ import sympy as sp
 from symq.algebra.nodes import Expr
 from symq.errors import NotAvailableError
 from symq.names import LETTER_OF, spoken
-from symq.presentation import Definition
+from symq.presentation import Definition, RootSum
 from symq.render.printer import Printer
 from symq.render.python_code import require_closed_form
 from symq.render.results import Result, Results
@@ -57,7 +57,10 @@ class _MathematicaPrinter(Printer):
         return f"{head}[{self(expr.args[0])}]"
 
     def pure(self, body: Expr, x: Expr) -> str:
-        return f"Function[{self(x)}, {self(body, x if body.is_polynomial(x) else None)}]"
+        if body.has(RootSum, sp.CRootOf):
+            return f"Function[{self(x)}, {self(body)}]"
+        slot = sp.Symbol("#")
+        return f"{self(body.xreplace({x: slot}), slot if body.is_polynomial(x) else None)} &"
 
     def print_Tuple(self, *items: Expr) -> str:
         return f"{{{', '.join(map(self, items))}}}"

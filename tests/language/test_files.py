@@ -53,3 +53,12 @@ def test_a_malformed_file_points_at_the_place(old, new, message, tmp_path, run):
     path.write_text(FILE.replace(old, new, 1), encoding="utf-8")
     status, out, error = run("verify", path)
     assert (status, out) == (2, "") and re.search(message, error), error
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [(FILE.encode() + b"# \xe9", "line 17: the file mixes"), (b"", "holds no")]
+)
+def test_a_stray_byte_and_an_empty_file(content, message, tmp_path, run):
+    (path := tmp_path / "claims.toml").write_bytes(content)
+    status, _, error = run("verify", path)
+    assert status == 2 and message in error

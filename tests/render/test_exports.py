@@ -84,7 +84,7 @@ def test_the_mathematica_export_selects_the_right_root(arrival, service, quantit
     text = run("derive", quantity, "--arrival", arrival, "--service", service, "--format", "mathematica")[1]
     head, body = text.split("\n", 2)[1:]
     name, meaning = head.removeprefix("With[{").removesuffix("},").split(" = ")
-    polynomial = meaning[meaning.index(", ") + 2 : meaning.rindex("], ")].replace(name, "x")
+    polynomial = meaning[meaning.index("[") + 1 : meaning.rindex(" &")].replace("#", "x")
     root = sp.Poly(parse_mathematica(polynomial)).real_roots()[0] * (-1 if meaning.startswith("-") else 1)
     value = parse_mathematica(body.strip()[:-1].replace(name, "x")).subs("x", root.evalf(30))
     assert abs(value - Queue(arrival, service).derive(quantity).evalf(30)) < 1e-25
