@@ -98,7 +98,9 @@ def _meaning(definition: Definition, write: _MathematicaPrinter) -> str:
         raise NotAvailableError("the Mathematica export takes real arguments only")
     if definition.interval is None:
         roots = f"Table[Root[{write.pure(equation, x)}, root$], {{root$, {sp.Poly(equation, x).degree()}}}]"
-        return f"SortBy[{roots}, {{Re[N[#, 50]] &, Im[N[#, 50]] &}}][[{(definition.rank or 0) + 1}]]"
+        # Rounding lets a pair of conjugates tie in the real part.
+        key = "{Round[10^30*Re[N[#, 60]]], Im[N[#, 60]]} &"
+        return f"SortBy[{roots}, {key}][[{(definition.rank or 0) + 1}]]"
     if equation.is_polynomial(x) and definition.node.name in ("eta", "s_hat", "gamma", "w"):
         # Root counts the real roots first, from the least.
         mirrored = definition.is_largest
