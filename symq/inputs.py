@@ -10,7 +10,8 @@ import sympy as sp
 
 from symq import limits
 from symq.algebra import nodes
-from symq.algebra.ratio import Ratio, factored, power, product, ratio, total
+from symq.algebra.folding import factored, power
+from symq.algebra.ratio import Ratio, product, ratio, total
 from symq.algebra.region import Condition
 from symq.errors import InputError
 from symq.names import canonical, spoken

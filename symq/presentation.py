@@ -10,8 +10,9 @@ import sympy as sp
 
 from symq.algebra import nodes
 from symq.algebra.canonical import is_true_root
+from symq.algebra.folding import unfolded
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ONE, Ratio, ratio, total, unfolded
+from symq.algebra.ratio import ONE, Ratio, ratio, total
 from symq.algebra.region import Condition, Region, current, sign
 from symq.algebra.roots import minimal_polynomial
 from symq.algebra.shorten import Shortener

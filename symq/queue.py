@@ -4,8 +4,9 @@ from functools import cached_property
 from typing import Any
 
 from symq.algebra import nodes
+from symq.algebra.folding import unfolded
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, unfolded
+from symq.algebra.ratio import Ratio
 from symq.algebra.region import Condition, within
 from symq.errors import InputError, NotAvailableError
 from symq.formula import Formula

@@ -8,8 +8,9 @@ import sympy as sp
 
 from symq import inputs
 from symq.algebra import nodes
+from symq.algebra.folding import factored, unfolded
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, factored, ratio, unfolded
+from symq.algebra.ratio import Ratio, ratio
 from symq.algebra.region import Condition, Region, current, require, sign, within
 from symq.algebra.substitution import substituted
 from symq.errors import InputError, NeedsNumbers, NotAvailableError

@@ -10,9 +10,10 @@ import sympy as sp
 
 from symq import limits
 from symq.algebra import nodes
+from symq.algebra.folding import exp, factored, power, unfolded
 from symq.algebra.nodes import Expr
 from symq.algebra.polynomials import modulo, polynomial_degree
-from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, polynomial, power, ratio, total, unfolded
+from symq.algebra.ratio import ONE, ZERO, Ratio, polynomial, ratio, total
 from symq.algebra.region import Condition, current, is_nonnegative, is_positive, require, within
 from symq.algebra.residues import loose_total, sum_over_roots
 from symq.algebra.substitution import limit_at, substituted

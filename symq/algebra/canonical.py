@@ -12,9 +12,10 @@ import sympy as sp
 
 from symq.algebra import nodes
 from symq.algebra.exponentials import Exponentials, guard
+from symq.algebra.folding import unfolded
 from symq.algebra.nodes import Expr
 from symq.algebra.polynomials import modulo, polynomial_degree, remainder, trace, without_root
-from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio, total, unfolded
+from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio, total
 from symq.algebra.region import current, is_negative, is_positive, sign
 from symq.algebra.signs import Sign
 

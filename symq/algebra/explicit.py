@@ -5,9 +5,10 @@ from flint import arb
 
 from symq.algebra import nodes
 from symq.algebra.canonical import is_true_root
+from symq.algebra.folding import factored, unfolded
 from symq.algebra.nodes import Expr, RankedRoot, Root
 from symq.algebra.polynomials import polynomial_degree
-from symq.algebra.ratio import Ratio, factored, ratio, unfolded
+from symq.algebra.ratio import Ratio, ratio
 from symq.algebra.region import is_negative, is_positive
 from symq.algebra.roots import minimal_polynomial, quadratic_formula, square_root, written_out
 from symq.algebra.zero import sample

@@ -9,9 +9,10 @@ from typing import Any
 import sympy as sp
 
 from symq.algebra import nodes
+from symq.algebra.folding import exp, factored, power, unfolded
 from symq.algebra.nodes import Expr
 from symq.algebra.polynomials import divide, polynomial_degree
-from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, power, product, ratio, total, unfolded
+from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio, total
 from symq.algebra.region import is_negative, is_nonnegative
 from symq.algebra.residues import PrincipalPart, is_rational, loose_total, principal_parts
 from symq.errors import NeedsNumbers

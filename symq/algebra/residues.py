@@ -7,9 +7,10 @@ from functools import cache
 import sympy as sp
 
 from symq.algebra import nodes, series
+from symq.algebra.folding import exp, factored, folded, unfolded
 from symq.algebra.nodes import Expr
 from symq.algebra.polynomials import modulo, polynomial_degree, trace, without_root
-from symq.algebra.ratio import ZERO, Ratio, exp, factored, folded, product, ratio, total, unfolded
+from symq.algebra.ratio import ZERO, Ratio, product, ratio, total
 from symq.algebra.region import sign
 from symq.algebra.roots import quadratic_formula, square_root
 from symq.algebra.series import Series, Value

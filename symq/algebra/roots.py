@@ -6,9 +6,10 @@ import sympy as sp
 from flint import arb, fmpq_poly, fmpz_mat
 
 from symq.algebra import nodes
+from symq.algebra.folding import factored, unfolded
 from symq.algebra.nodes import Expr, RankedRoot, Root
 from symq.algebra.polynomials import polynomial_degree
-from symq.algebra.ratio import ONE, Ratio, factored, product, ratio, rational, unfolded
+from symq.algebra.ratio import ONE, Ratio, product, ratio, rational
 from symq.algebra.region import Condition, current, sign, within
 from symq.algebra.zero import sample
 from symq.errors import AccuracyError

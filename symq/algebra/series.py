@@ -13,10 +13,11 @@ from itertools import count
 from math import comb, factorial, inf
 from typing import Any
 
+from symq.algebra.folding import exp as exp_of
+from symq.algebra.folding import named
+from symq.algebra.folding import power as power_of
 from symq.algebra.nodes import RankedRoot, walk
-from symq.algebra.ratio import ONE, ZERO, Ratio, named, ratio, total
-from symq.algebra.ratio import exp as exp_of
-from symq.algebra.ratio import power as power_of
+from symq.algebra.ratio import ONE, ZERO, Ratio, ratio, total
 from symq.algebra.zero import is_zero, zero_status
 from symq.errors import AccuracyError
 

@@ -8,10 +8,11 @@ import sympy as sp
 
 from symq.algebra import nodes
 from symq.algebra.canonical import is_true_root
+from symq.algebra.folding import unfolded
 from symq.algebra.layout import Layout, Plan, cheapest
 from symq.algebra.nodes import Expr, Named
 from symq.algebra.polynomials import modulo, polynomial_degree, remainder
-from symq.algebra.ratio import Ratio, product, ratio, unfolded
+from symq.algebra.ratio import Ratio, product, ratio
 from symq.algebra.region import Region, sign
 from symq.algebra.roots import minimal_polynomial, written_out
 

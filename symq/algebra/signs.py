@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symq.algebra.folding import unfolded
 from symq.algebra.nodes import Expr, Named, Root, UnknownTransform, walk
-from symq.algebra.ratio import Ratio, ratio, unfolded
+from symq.algebra.ratio import Ratio, ratio
 
 _LARGEST = 400
 _HIGHEST_DEGREE = 60

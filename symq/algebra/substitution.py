@@ -8,8 +8,9 @@ import sympy as sp
 
 from symq import limits
 from symq.algebra import nodes, series
+from symq.algebra.folding import factored
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, factored, product, ratio, total
+from symq.algebra.ratio import Ratio, product, ratio, total
 from symq.algebra.region import Condition, current
 from symq.algebra.residues import sum_over_roots
 from symq.algebra.roots import real_root

@@ -6,7 +6,8 @@ from typing import Any
 import sympy as sp
 
 from symq import inputs, limits
-from symq.algebra.ratio import factored, ratio
+from symq.algebra.folding import factored
+from symq.algebra.ratio import ratio
 from symq.errors import InputError
 from symq.formula import Formula
 

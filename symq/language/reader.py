@@ -10,7 +10,8 @@ from typing import Any
 import sympy as sp
 
 from symq import inputs, laws
-from symq.algebra.ratio import factored, ratio
+from symq.algebra.folding import factored
+from symq.algebra.ratio import ratio
 from symq.algebra.region import Condition
 from symq.errors import suggestion
 from symq.formula import Formula

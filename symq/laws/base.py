@@ -9,9 +9,10 @@ import sympy as sp
 
 from symq import inputs, limits
 from symq.algebra import series
+from symq.algebra.folding import factored, folded, named, unfolded
 from symq.algebra.laplace import Hints
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ONE, ZERO, Ratio, factored, folded, named, polynomial, ratio, unfolded
+from symq.algebra.ratio import ONE, ZERO, Ratio, polynomial, ratio
 from symq.algebra.region import Condition
 from symq.algebra.series import Coefficients, Series, Value
 from symq.algebra.shorten import expanded_size

@@ -7,8 +7,9 @@ from typing import Any
 import sympy as sp
 
 from symq import limits
+from symq.algebra.folding import factored
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ZERO, Ratio, factored, product, total
+from symq.algebra.ratio import ZERO, Ratio, product, total
 from symq.algebra.region import Region, within
 from symq.algebra.series import Coefficients, Series
 from symq.laws.base import Law

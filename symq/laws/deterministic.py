@@ -5,8 +5,9 @@ from typing import Any
 
 import sympy as sp
 
+from symq.algebra.folding import exp, factored, power
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, power, ratio
+from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.series import Coefficients
 from symq.laws.base import Law, as_float
 from symq.laws.checks import Checks

@@ -8,9 +8,10 @@ from flint import arb
 from symq import inputs, limits
 from symq.algebra import series
 from symq.algebra.calculus import require_decay
+from symq.algebra.folding import factored, unfolded
 from symq.algebra.laplace import invert
 from symq.algebra.nodes import Expr, replace, walk
-from symq.algebra.ratio import ZERO, Ratio, factored, ratio, unfolded
+from symq.algebra.ratio import ZERO, Ratio, ratio
 from symq.algebra.region import Condition, within
 from symq.algebra.residues import is_rational
 from symq.algebra.zero import is_zero

@@ -8,8 +8,9 @@ import sympy as sp
 
 from symq import limits
 from symq.algebra.building import added_up, multiplied_out
+from symq.algebra.folding import exp, factored, power
 from symq.algebra.nodes import Expr, Named
-from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, power, product, ratio
+from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio
 from symq.algebra.series import Coefficients
 from symq.laws.base import Law, as_float
 from symq.laws.checks import Checks

@@ -3,8 +3,9 @@
 from math import factorial
 
 from symq.algebra import nodes
+from symq.algebra.folding import factored
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, factored
+from symq.algebra.ratio import Ratio
 from symq.algebra.series import Coefficients
 from symq.laws.base import Law
 

@@ -6,8 +6,9 @@ from typing import Any
 import sympy as sp
 
 from symq import limits
+from symq.algebra.folding import factored, power
 from symq.algebra.nodes import Expr, MissingMoment
-from symq.algebra.ratio import ONE, ZERO, Ratio, factored, power, ratio
+from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.region import Condition, current, is_negative, is_nonnegative, require
 from symq.algebra.series import Coefficients
 from symq.laws.base import Law, as_float

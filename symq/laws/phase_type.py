@@ -6,8 +6,9 @@ import sympy as sp
 from flint import fmpq_mat
 
 from symq import inputs, limits
+from symq.algebra.folding import factored
 from symq.algebra.nodes import Expr, replace
-from symq.algebra.ratio import ONE, ZERO, Ratio, factored, polynomial, ratio, total
+from symq.algebra.ratio import ONE, ZERO, Ratio, polynomial, ratio, total
 from symq.laws.base import Law, S, as_float
 from symq.laws.checks import Checks
 from symq.laws.phases import choose

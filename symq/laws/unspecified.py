@@ -6,8 +6,9 @@ from typing import Any
 import sympy as sp
 
 from symq import inputs, limits
+from symq.algebra.folding import factored
 from symq.algebra.nodes import Expr, MissingMoment, UnknownTransform
-from symq.algebra.ratio import ONE, Ratio, factored, ratio
+from symq.algebra.ratio import ONE, Ratio, ratio
 from symq.algebra.region import Condition, require
 from symq.algebra.series import Coefficients
 from symq.errors import InputError, NotAvailableError

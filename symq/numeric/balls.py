@@ -10,8 +10,9 @@ from flint import acb, arb, fmpq
 
 from symq import limits
 from symq.algebra import nodes
+from symq.algebra.folding import unfolded
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, ratio, unfolded
+from symq.algebra.ratio import Ratio, ratio
 from symq.errors import AccuracyError, InputError
 from symq.numeric import quadrature, solve
 from symq.numeric.inversion import invert

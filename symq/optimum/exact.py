@@ -7,8 +7,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from symq.algebra import nodes
+from symq.algebra.folding import factored, unfolded
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, factored, ratio, unfolded
+from symq.algebra.ratio import Ratio, ratio
 from symq.algebra.region import Condition, is_negative, is_nonnegative, is_positive, sign, within
 from symq.algebra.roots import quadratic_formula
 from symq.algebra.shorten import Shortener

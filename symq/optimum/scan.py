@@ -7,7 +7,8 @@ import sympy as sp
 
 from symq import limits
 from symq.algebra import nodes
-from symq.algebra.ratio import Ratio, factored, ratio
+from symq.algebra.folding import factored
+from symq.algebra.ratio import Ratio, ratio
 from symq.algebra.region import sign, within
 from symq.algebra.roots import real_root
 from symq.errors import AccuracyError, NotAvailableError, SymqError

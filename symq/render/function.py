@@ -10,8 +10,8 @@ import numpy as np
 
 from symq import inputs, limits
 from symq.algebra import nodes
+from symq.algebra.folding import unfolded
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import unfolded
 from symq.algebra.region import Condition
 from symq.algebra.sampling import satisfies
 from symq.errors import AccuracyError, InputError, NotAvailableError, SymqError, suggestion

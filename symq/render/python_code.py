@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import sympy as sp
 
 from symq.algebra import nodes
+from symq.algebra.folding import unfolded
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import unfolded
 from symq.errors import NotAvailableError
 from symq.names import unused
 from symq.presentation import Definition

@@ -10,7 +10,8 @@ import sympy as sp
 
 from symq import inputs
 from symq.algebra import nodes
-from symq.algebra.ratio import Ratio, ratio, unfolded
+from symq.algebra.folding import unfolded
+from symq.algebra.ratio import Ratio, ratio
 from symq.algebra.shorten import expanded_size
 from symq.errors import SymqError
 from symq.formula import Formula

@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 
 from symq import inputs
 from symq.algebra import nodes
+from symq.algebra.folding import factored
 from symq.algebra.laplace import Hints
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ZERO, Ratio, factored
+from symq.algebra.ratio import ZERO, Ratio
 from symq.algebra.region import Condition, current, require
 from symq.algebra.series import Value
 from symq.errors import NotAvailableError, UnstableError

@@ -10,10 +10,11 @@ from functools import cache
 import sympy as sp
 
 from symq.algebra import series
+from symq.algebra.folding import unfolded
 from symq.algebra.laplace import Hints, delayed_pieces, invert
 from symq.algebra.nodes import Expr
 from symq.algebra.polynomials import modulo
-from symq.algebra.ratio import ZERO, Ratio, ratio, total, unfolded
+from symq.algebra.ratio import ZERO, Ratio, ratio, total
 from symq.algebra.residues import PrincipalPart, is_rational, loose_total, principal_parts
 from symq.algebra.series import Series, Value
 from symq.errors import NotAvailableError

@@ -10,9 +10,10 @@ from math import factorial
 import sympy as sp
 
 from symq.algebra import nodes, series
+from symq.algebra.folding import factored, named
 from symq.algebra.laplace import Hints, invert
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ONE, ZERO, Ratio, factored, named, ratio
+from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.region import is_negative, is_nonnegative
 from symq.algebra.roots import real_root
 from symq.algebra.series import Coefficients, InverseFunction, Value

@@ -8,8 +8,9 @@ import sympy as sp
 from symq.algebra import nodes, series
 from symq.algebra.building import added_up, multiplied_out
 from symq.algebra.calculus import summation
+from symq.algebra.folding import exp, factored
 from symq.algebra.laplace import Hints, invert
-from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, ratio, total
+from symq.algebra.ratio import ONE, ZERO, Ratio, ratio, total
 from symq.algebra.region import Condition, is_negative, require
 from symq.algebra.roots import real_root
 from symq.algebra.series import Series, Value

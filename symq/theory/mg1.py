@@ -6,8 +6,9 @@ from dataclasses import replace
 import sympy as sp
 
 from symq.algebra import nodes, series
+from symq.algebra.folding import exp, factored
 from symq.algebra.laplace import Hints
-from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, ratio
+from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.region import is_negative
 from symq.algebra.roots import real_root, square_root
 from symq.algebra.series import Series, Value

@@ -11,8 +11,9 @@ from typing import Any
 import sympy as sp
 
 from symq.algebra import series
+from symq.algebra.folding import unfolded
 from symq.algebra.laplace import Hints
-from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio, unfolded
+from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio
 from symq.algebra.region import Condition, require
 from symq.algebra.series import Value
 from symq.errors import InputError, NotAvailableError

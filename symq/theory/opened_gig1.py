@@ -3,8 +3,9 @@
 from functools import cached_property
 
 from symq.algebra import series
+from symq.algebra.folding import named
 from symq.algebra.nodes import RankedRoot
-from symq.algebra.ratio import ZERO, Ratio, named, total
+from symq.algebra.ratio import ZERO, Ratio, total
 from symq.algebra.residues import parts_at
 from symq.algebra.series import Value
 from symq.theory.expectation import Transform

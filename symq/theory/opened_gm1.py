@@ -8,8 +8,9 @@ from typing import Any
 import sympy as sp
 
 from symq.algebra import series
+from symq.algebra.folding import factored
 from symq.algebra.laplace import Hints, invert
-from symq.algebra.ratio import ONE, ZERO, Ratio, factored, ratio, total
+from symq.algebra.ratio import ONE, ZERO, Ratio, ratio, total
 from symq.algebra.region import is_nonnegative, is_positive
 from symq.algebra.residues import PrincipalPart, principal_parts
 from symq.algebra.series import Series, Value

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import sympy as sp
 
+from symq.algebra.folding import unfolded
 from symq.algebra.laplace import from_parts
-from symq.algebra.ratio import ONE, Ratio, ratio, unfolded
+from symq.algebra.ratio import ONE, Ratio, ratio
 from symq.algebra.residues import PrincipalPart, is_rational, loose_total, parts_at, principal_parts
 from symq.algebra.series import Value
 from symq.theory.expectation import Transform

@@ -5,8 +5,9 @@ from functools import cached_property
 import sympy as sp
 
 from symq.algebra import series
+from symq.algebra.folding import unfolded
 from symq.algebra.laplace import Hints, invert
-from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio, total, unfolded
+from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio, total
 from symq.algebra.series import Value
 from symq.errors import NeedsNumbers
 from symq.laws import Deterministic, Law

@@ -9,8 +9,9 @@ import sympy as sp
 
 from symq import limits
 from symq.algebra import series
+from symq.algebra.folding import factored, power
 from symq.algebra.laplace import generating_coefficient
-from symq.algebra.ratio import ONE, ZERO, Ratio, factored, power, ratio
+from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.region import Condition, current, is_negative, require, sign
 from symq.algebra.residues import is_rational
 from symq.algebra.series import Series

@@ -9,7 +9,8 @@ import sympy as sp
 
 from symq import limits
 from symq.algebra import series
-from symq.algebra.ratio import ONE, ZERO, Ratio, factored, ratio, unfolded
+from symq.algebra.folding import factored, unfolded
+from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.residues import taylor_series
 from symq.algebra.roots import square_root
 from symq.algebra.series import Series

@@ -9,9 +9,10 @@ import sympy as sp
 
 from symq.algebra import nodes, series
 from symq.algebra.calculus import require_decay
+from symq.algebra.folding import exp, factored, power
 from symq.algebra.laplace import Hints, from_parts, generating_coefficient, has_few_poles, invert
 from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ONE, ZERO, Ratio, exp, factored, power, ratio
+from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.region import Condition, current, is_negative, is_nonnegative, is_positive, within
 from symq.algebra.residues import is_rational, parts_at, principal_parts
 from symq.algebra.roots import real_root

@@ -6,9 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from symq.algebra import series
+from symq.algebra.folding import factored
 from symq.algebra.identity import vanishes
 from symq.algebra.laplace import invert
-from symq.algebra.ratio import ZERO, factored, ratio
+from symq.algebra.ratio import ZERO, ratio
 from symq.algebra.region import Condition, sign, within
 from symq.algebra.shorten import Shortener
 
