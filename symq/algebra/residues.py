@@ -15,6 +15,7 @@ from symq.algebra.region import sign
 from symq.algebra.roots import quadratic_formula, square_root
 from symq.algebra.series import Series, Value
 from symq.algebra.zero import zero_status
+from symq.errors import NotAvailableError
 
 # A higher power of a root stays folded: reducing it would spread it over all the other symbols.
 _HIGHEST_REDUCED = 12
@@ -92,6 +93,8 @@ def _split_off(factors: list[tuple[Ratio, int]], symbol: Expr, root: Ratio) -> l
 
 def principal_parts(value: Ratio, symbol: Expr, removable: Iterable[Ratio] = ()) -> list[PrincipalPart]:
     """The principal parts of a rational function. `removable` lists points known not to be poles."""
+    if not is_rational(value, symbol):
+        raise NotAvailableError("symq has no method for this: it needs partial fractions of what is not rational")
     value, removable = unfolded(value, symbol), list(removable)
     constant, every = value.denominator.factors()
     scale = series.among_roots(constant * product(f**k for f, k in every if symbol not in f.atoms))

@@ -18,6 +18,7 @@ from symq.algebra.ratio import ZERO, Ratio, ratio, total
 from symq.algebra.residues import PrincipalPart, is_rational, loose_total, principal_parts
 from symq.algebra.series import Series, Value
 from symq.errors import NotAvailableError
+from symq.laws import Law
 
 Transform = Callable[[Value], Value]
 
@@ -26,12 +27,13 @@ _MOST_PHASES = 12
 
 
 def expectation(
-    function: Transform, time: Transform, removable: tuple[Ratio, ...] = (), at_zero: Value = ZERO
+    arrival: Law, function: Transform, time: Transform, removable: tuple[Ratio, ...] = (), at_zero: Value = ZERO
 ) -> Value:
-    """`removable` are points at which the function's transform is 0/0, and `at_zero` is g(0)."""
+    """`function` is built on the transform of `arrival`. It is 0/0 at the `removable` points, and `at_zero` is g(0)."""
     p = sp.Dummy("p")
     of_time, of_function = time(ratio(p)), function(ratio(p))
-    has_poles = is_rational(series.constant_term(of_function), p)
+    # The function's first term would not tell: it may be 1/p, with the arrival law only in later ones.
+    has_poles = is_rational(arrival.continued(ratio(p)), p)
     if is_rational(of_time, p) and not (has_poles and _phases(of_time, p) > _MOST_PHASES):
         return series.analytic(_over_phases(function, unfolded(of_time, p), p, at_zero))
     if has_poles:

@@ -258,7 +258,7 @@ class GM1(Plain):
 
     def mean_k(self, work: Callable[[Value], Value], a: Value, b: Value) -> Value:
         """k(X, a, b), averaged over a first service X with this transform: (22) and (23) for any law."""
-        return expectation(lambda s: self.K_transform(s, a, b), work, self._zero_of_K(a), self.exponent.L(b))
+        return expectation(self.A, lambda s: self.K_transform(s, a, b), work, self._zero_of_K(a), self.exponent.L(b))
 
     @quantity(f"{ABP}, (14) and Remark 8")
     def k(self, x: Ratio, a: Ratio, b: Ratio) -> Ratio:

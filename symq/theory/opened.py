@@ -56,7 +56,7 @@ class Opened(Theory):
     def overshoot(self, work: Transform, s: Value) -> Value:
         """Λ(s) = E ∫₀^R exp(−s(R − u)) dm(u)."""
         removable = tuple(root for root in self.plain.hidden_roots if root + series.constant_term(s))
-        return expectation(lambda p: self.plain.m_hat(p) / (p + s), work, removable)
+        return expectation(self.A, lambda p: self.plain.m_hat(p) / (p + s), work, removable)
 
     def _ordinary_count(self, work: Transform) -> Ratio:
         """Li and Niu, (40) and (41)."""
@@ -210,7 +210,9 @@ class Opened(Theory):
 
         def transform(s: Value) -> Value:
             first, later = self.A.transform(s), plain.not_idle(s)
-            return expectation(lambda p: (first - later * plain.m_hat(p)) / (p - s), self.R, plain.hidden_roots, first)
+            return expectation(
+                self.A, lambda p: (first - later * plain.m_hat(p)) / (p - s), self.R, plain.hidden_roots, first
+            )
 
         self.require_stable()
         return Time(
@@ -249,7 +251,7 @@ class Opened(Theory):
 
         def mean() -> Ratio:
             A, count = self.A.transform, self.opening.count()
-            later = expectation(lambda p: A(p) / (p * (1 - A(p))), since_threshold)
+            later = expectation(self.A, lambda p: A(p) / (p * (1 - A(p))), since_threshold)
             return (later + (count.moment(2 * ONE) - count.mean()) / 2) / self.served
 
         return Count(known_mean=mean)

@@ -96,7 +96,7 @@ class OpenedGM1(OpenedRational):
     def _lifts(self, s: Value) -> Value:
         """J(s): the expected sum of exp(−s·lift) over the plain busy periods in one cycle."""
         plain = self.plain
-        return expectation(lambda p: 1 / (plain.not_idle(p) * (p + s)), self.U, plain.hidden_roots, ONE)
+        return expectation(self.A, lambda p: 1 / (plain.not_idle(p) * (p + s)), self.U, plain.hidden_roots, ONE)
 
     @quantity(f"{ABP}, Theorem 2 and (9)")
     def lift(self) -> Time:

@@ -100,3 +100,17 @@ def test_the_arrangement_for_a_large_threshold_changes_no_value(arrival, thresho
     arranged = value()
     monkeypatch.setattr(OpenedGM1, "_left_roots", [])
     assert value() == arranged
+
+
+@pytest.mark.parametrize(
+    ("arrival", "opening"),
+    [
+        ("Deterministic(1)", {"setup": "Deterministic(3/2)"}),
+        ("Deterministic(1)", {"first_service": "Uniform(1/2, 5/2)"}),
+        ("Uniform(0, 2)", {"d_policy": 1}),
+    ],
+)
+def test_periods_when_neither_arrivals_nor_opening_are_rational(arrival, opening):
+    asked = ["idle_period.mean", "idle_period.moment(2)", "busy_period.moment(2)"]
+    for found in symq.simulate(Queue(arrival, "Exp(2)", **opening), asked, seed=1, cycles=40_000):
+        assert abs(found.exact - found.estimate) < found.high - found.low, found
