@@ -54,7 +54,9 @@ def _written(root: Expr) -> Expr:
     if len(coefficients) == 3:
         if not root.free_symbols:
             return _matching(root, [quadratic_formula(coefficients, d).expr for d in (1, -1)])
-        return factored(quadratic_formula(coefficients, 1)) if isinstance(root, Root) else None
+        if isinstance(root, Root):
+            return factored(quadratic_formula(coefficients, 1))
+        return factored(quadratic_formula([c / coefficients[-1] for c in coefficients], 2 * root.rank - 1))
     if len(coefficients) == 4 and isinstance(root, Root) and (found := _cardano(coefficients)) is not None:
         return found
     return _indexed(root, polynomial) if polynomial.atoms == (root.variable,) else None

@@ -75,7 +75,9 @@ def ranked_roots(names: tuple[str, str], polynomial: Ratio, atom: Expr, left: in
     if polynomial.atoms == (atom,):
         parts = [(factor, k, _left_count(factor.univariate())) for factor, k in polynomial.factors()[1]]
     elif len(factors := [(f, k) for f, k in polynomial.factors()[1] if atom in f.atoms]) > 0:
-        parts = [(product(f**k for f, k in factors), 1, left)]
+        decided = [(f, k, n) for f, k in factors if (n := _evident_left_count(f.coefficients(atom))) is not None]
+        rest = product(f**k for f, k in factors if all(f is not other for other, _, _ in decided))
+        parts = [*decided, (rest, 1, left - sum(k * n for _, k, n in decided))]
     sides: tuple[list[Ratio], ...] = ([], [])
     counts = [0, 0]
     for factor, multiplicity, negative in parts:
@@ -90,6 +92,14 @@ def ranked_roots(names: tuple[str, str], polynomial: Ratio, atom: Expr, left: in
                 root = Ratio.atom(RankedRoot(f"{names[side]}{counts[side]}", variable, equation, rank, 2 * side - 1))
             sides[side].extend([root] * multiplicity)
     return sides
+
+
+def _evident_left_count(coefficients: list[Ratio]) -> int | None:
+    """For a linear factor, or a quadratic one whose roots have a negative product, if signs decide it."""
+    ends = coefficients[0] / coefficients[-1]
+    if len(coefficients) > 3 or (found := sign(ends)) is None or not found.strict:
+        return None
+    return int(found.direction > 0) if len(coefficients) == 2 else 1 if found.direction < 0 else None
 
 
 def _left_count(polynomial: Any) -> int:

@@ -15,11 +15,14 @@ from symq.algebra.polynomials import modulo, polynomial_degree, remainder
 from symq.algebra.ratio import Ratio, product, ratio
 from symq.algebra.region import Region, sign
 from symq.algebra.roots import minimal_polynomial, written_out
+from symq.algebra.separation import cases, summands
 
 _MOST_TO_UNFOLD = 6000
 _MOST_TO_VARY = 400
 # Collecting terms is the costly part, so only the forms that look best without it are tried with it.
 _MOST_LAID_OUT, _WORTH_A_LOOK = 4, 1.5
+# Two summands that each mean something read better than one fraction of their length.
+_LIKING_FOR_SUMS = 0.9
 
 
 def _is_surd(atom: Expr) -> bool:
@@ -38,6 +41,8 @@ class Shortener:
         self._in_field = cache(self._atom_in_field)
 
     def __call__(self, value: Ratio) -> Expr:
+        if stretches := _stretches(value):
+            return sp.Piecewise(*((self._plan(part).build(), self._condition(c)) for part, c in stretches))
         return self._plan(value).build()
 
     def definition(self, node: Expr) -> Expr:
@@ -88,7 +93,9 @@ class Shortener:
         if isinstance(atom, nodes.UnknownTransform):
             return Plan(3, lambda: atom.func(*atom.args[:2], self._either(atom.point).build(), atom.mean))
         if isinstance(atom, sp.Piecewise):
-            return Plan(20, lambda: sp.Piecewise(*((self._either(v).build(), c) for v, c in atom.args)))
+            return Plan(
+                20, lambda: sp.Piecewise(*((self._either(v).build(), self._condition(c)) for v, c in atom.args))
+            )
         if not atom.args or isinstance(atom, nodes.Node | sp.CRootOf):
             return Plan(1, lambda: atom)
         if atom.is_Pow and atom.exp.is_Rational:
@@ -96,6 +103,11 @@ class Shortener:
             return Plan(base.cost + 1, lambda: base.build() ** atom.exp)
         parts = [self._either(arg) for arg in atom.args]
         return Plan(sum(part.cost for part in parts) + 1, lambda: atom.func(*(part.build() for part in parts)))
+
+    def _condition(self, condition: Expr) -> Expr:
+        if not condition.is_Relational:
+            return condition
+        return condition.func(*(self._either(side).build() for side in condition.args))
 
     def _sum_over_roots(self, node: Expr) -> Expr:
         polynomial, term = ratio(node.polynomial).numerator, ratio(node.term)
@@ -126,7 +138,18 @@ class Shortener:
             has_short_root = self._without_short_roots(whole) is not whole
             starts = [whole] if has_short_root else [whole, *starts]
         forms = [self._without_short_roots(start) for start in starts]
-        forms += [form for start in list(forms) for form in _reduced_forms(start)]
+        plans = [self._one_fraction(forms)]
+        # A name for a large coefficient hides which variables it holds.
+        open_forms = (x for x in forms if not any(isinstance(a, Named) and a.name == "c" for a in x.atoms))
+        if parts := next(filter(None, (summands(x, self._layout.rough_cost) for x in open_forms)), None):
+            first, second = map(self._plan, parts)
+            plans.append(
+                Plan(_LIKING_FOR_SUMS * (first.cost + second.cost + 1), lambda: first.build() + second.build())
+            )
+        return cheapest(plans)
+
+    def _one_fraction(self, starts: list[Ratio]) -> Plan:
+        forms = starts + [form for start in starts for form in _reduced_forms(start)]
         rough = {form: self._layout.rough_cost(form) + self._cost_of_names(form) for form in forms}
         for alias in self._aliases:
             for form in sorted(rough, key=rough.__getitem__)[:2]:
@@ -154,6 +177,9 @@ class Shortener:
         for atom in definition.atoms:
             if atom in value.atoms and relation.degree(atom) == 1 and not _is_surd(atom):
                 rest, slope = relation.coefficients(atom)
+                # Solving ρ = λ(a + b)/2 for a would spoil a symmetry.
+                if alias.name == "rho" and atom in (definition.derivative(atom) * ratio(atom) / definition).atoms:
+                    continue
                 if definition.size <= 2 or (sign(slope) or (0, False))[1]:
                     yield value.substitute({atom: -rest / slope})
 
@@ -181,6 +207,18 @@ class Shortener:
             assert polynomial is not None
             return polynomial.substitute({root.variable: Ratio.atom(root)})
         return self._reduced_in_field(ratio(atom.value), root)
+
+
+def _stretches(value: Ratio) -> list[tuple[Ratio, Expr]] | None:
+    if sp.Piecewise not in nodes.kinds_in(*value.atoms):
+        return None
+    opened = value.substitute({a: ratio(a.value) for a in value.atoms if _is_small_fold(a)})
+    is_small = all(expanded_size(a.args[0].expr) < _MOST_TO_UNFOLD for a in opened.atoms if isinstance(a, sp.Piecewise))
+    return cases(opened) if is_small and opened.size <= _MOST_TO_VARY else None
+
+
+def _is_small_fold(atom: Expr) -> bool:
+    return isinstance(atom, Named) and not atom.name and expanded_size(atom.value) < _MOST_TO_UNFOLD
 
 
 def _leaves(exprs: Iterable[Expr]) -> set[Expr]:

@@ -10,7 +10,7 @@ from symq.algebra.region import Condition, is_negative, require
 from symq.algebra.series import abbreviated, among_roots
 from symq.errors import InputError, NotAvailableError
 
-_LARGEST_SQUARED = 24
+_LARGEST_SQUARED = 40
 
 
 def _is_lone(value: Ratio) -> bool:
