@@ -34,11 +34,23 @@ class NeedsNumbers(SymqError):
         self.display = display
 
 
+# Words that are no misspelling: the known name that each needs, and what to write.
+_OTHER_WORDS = {
+    **dict.fromkeys(("std", "sd", "stdev"), ("variance", "the square root of variance")),
+    "median": ("quantile", "quantile(1/2)"),
+    "poisson": ("exponential", "Exponential, the time between Poisson arrivals"),
+    "constant": ("deterministic", "Deterministic"),
+}
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the closest known one, or else all of them."""
     from difflib import get_close_matches
 
     by_folded = {candidate.lower(): candidate for candidate in known}
+    needed, meant = _OTHER_WORDS.get(name.lower(), ("", ""))
+    if needed in by_folded:
+        return f"; did you mean {meant}?"
     close = get_close_matches(name.lower(), by_folded, n=1, cutoff=0.6)
     if close:
         return f"; did you mean {by_folded[close[0]]}?"

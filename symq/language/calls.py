@@ -64,7 +64,9 @@ class CallReader:
             signature.bind(*positional, **keywords)
         except TypeError as problem:
             wanted = f"{title}({', '.join(keys)})"
-            raise self.error(call, f"the arguments do not fit {wanted}: {problem}{comma_hint(self.text)}") from None
+            lacks_list = {"probabilities", "rates"} & set(keys) and "[" not in self.text
+            hint = "; a list goes in square brackets" if lacks_list else comma_hint(self.text)
+            raise self.error(call, f"the arguments do not fit {wanted}: {problem}{hint}") from None
         values = [argument(i, child) for i, child in enumerate(positional)]
         return function(*values, **{key: argument(key, child) for key, child in keywords.items()})
 

@@ -27,6 +27,8 @@ _BINDERS = {"sum": 4, "integral": 4, "product": 4, "limit": 3, "sum_over_roots":
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "==": sp.Eq, "!=": sp.Ne}
 _CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo, "infinity": sp.oo}
+_OF_A_LETTER = {"E", "P", "Pr", "Var", "var", "Cov"}
+IN_WORDS = "papers differ on their letters, so name the quantity, as in waiting_time.mean or sojourn_time.sf(t)"
 
 
 def _members(owner: Any) -> list[str]:
@@ -168,6 +170,9 @@ class Reader(CallReader):
     _read_term = _read_sum
 
     def _read_implied(self, node: Any, first: Any, *rest: Any) -> Formula:
+        for factor in (first, *rest[:-1]):
+            if self.queue is not None and factor == "E" and "E" not in {*self.parameters, *self.scope}:
+                raise self.error(factor, f"symq does not read E as an expectation: {IN_WORDS}")
         return self._read_sum(node, first, *(part for child in rest for part in ("*", child)))
 
     def _read_power(self, node: Any, base: Any, exponent: Any) -> Formula:
@@ -276,6 +281,8 @@ class Reader(CallReader):
             return functions.call(lower, [self.formula(child) for child in children])
         if lower in LAW_WORDS:
             return self.law(node)
+        if self.queue is not None and name in _OF_A_LETTER:
+            raise self.error(node, f"symq does not read {name} of a letter: {IN_WORDS}")
         known = [*functions.NAMES, *_BINDERS, "diff", *LAWS, *(quantities() if self.queue else ())]
         product = comma_hint(self.text) or "; for a product, write *"
         raise self.error(node, f"there is no function {name[:40]}{_close(name, known) or product}")

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import sympy as sp
+
 from symq.algebra.ratio import Ratio
 from symq.algebra.region import Condition, Kind, within
 from symq.algebra.substitution import substituted
@@ -11,6 +13,7 @@ from symq.errors import InputError
 from symq.formula import Formula
 from symq.language import Reader
 from symq.language.grammar import kind, ungrouped
+from symq.language.reader import IN_WORDS
 from symq.names import spoken
 from symq.queue import Queue
 
@@ -89,6 +92,10 @@ def read_claim(text: str, queue: Queue | None, assume: Iterable[str] = ()) -> Cl
         raise reader.error(tree, "a claim needs one equals sign: LEFT = RIGHT")
     left = _side(reader, tree.children[0], None)
     right = _side(reader, tree.children[2], left)
+    letter = left._value.expr if kind(tree.children[0]) == "NAME" else sp.S.Zero
+    is_stray = letter.is_Symbol and letter.name[0].isupper() and letter not in {*values, *right._value.free_symbols}
+    if is_stray and queue is not None and letter not in queue._symbols:
+        raise reader.error(tree, f"{letter} is no quantity or parameter of this model: {IN_WORDS}")
     return _with_values(Claim(text.strip(), left, right, (queue,) if queue else (), assumed), values)
 
 

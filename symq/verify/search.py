@@ -101,7 +101,8 @@ def _cases(claim: Claim, region: Region) -> Iterator[_Case]:
         return isinstance(law, Moments) and len({m.expr for m in law.moments if m.expr.is_Symbol}) == len(law.moments)
 
     laws = {key: law for queue in claim.queues for key, law in queue._model.laws.items()}
-    laws |= {law.name: law for side in (claim.left, claim.right) for law in side._subjects if isinstance(law, General)}
+    alone = (law for side in (claim.left, claim.right) for law in side._subjects if isinstance(law, General))
+    laws |= {law.name: law for law in alone if law not in laws.values()}
     open_laws = {key: law for key, law in laws.items() if isinstance(law, General) or is_free(law)}
     concrete = _concrete_laws() if open_laws else []
     for shift, scale in product(range(len(concrete)), range(min(len(open_laws), 2))):

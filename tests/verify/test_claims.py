@@ -113,3 +113,14 @@ def test_self_checks_catch_a_wrong_theory(monkeypatch):
 
     monkeypatch.setattr(Theory, "H", lambda self, s: self.lam / (self.lam + s))
     assert "refuted" in {verdict.verdict for verdict in symq.verify(MG1)}
+
+
+@pytest.mark.parametrize("left", [r"\mathrm{E}[W]", "E(W)", "W_q", r"\operatorname{Var}(W)", "P(W > t)"])
+def test_a_letter_for_a_quantity_is_refused_and_not_refuted(left):
+    with pytest.raises(symq.InputError, match="name the quantity"):
+        symq.verify(f"{left} = rho/(mu - lambda)", symq.Queue("Exp(lambda)", "Exp(mu)"))
+
+
+def test_a_wrong_sign_beside_an_unspecified_transform_is_refuted():
+    claim = r"waiting_time.lst(s) = \frac{(1-\rho)s}{s-\lambda-\lambda B^*(s)}"
+    assert set(symq.verify(claim, symq.Queue("Exp(lambda)", "General(B)")).counterexample.laws) == {"service"}
