@@ -121,9 +121,13 @@ def curves(
             )
         ys, label = np.broadcast_to(ys, xs.shape), _label(formula, names) + " (numerical)" * fixed.is_numerical
         if _is_whole(fixed, name):
-            (line,) = axes.plot(xs, ys, "o", markersize=4, label=label)
+            # Among dots, a whole number that is passed over would read as a probability of 0.
+            is_thinned = len(xs) <= xs[-1] - xs[0]
+            (line,) = axes.plot(
+                xs, ys, "-" if is_thinned else "o", markersize=4 if len(xs) <= _MOST_STEMS else 2, label=label
+            )
             axes.xaxis.get_major_locator().set_params(integer=True)
-            if len(xs) <= _MOST_STEMS and ".pmf(" in (formula.label or ""):
+            if len(xs) <= _MOST_STEMS and not is_thinned and ".pmf(" in (formula.label or ""):
                 axes.vlines(xs, 0, ys, color=line.get_color(), linewidth=1)
         else:
             axes.plot(xs, ys, label=label)
@@ -167,10 +171,11 @@ def distribution_curve(
     recipe = distribution._recipe
     point = point_of(at, recipe.symbols)
     is_count = hasattr(recipe.substituted({s: x._value for s, x in point.items()}, {}).target(), "pgf")
-    kind = kind or ("pmf" if is_count else "pdf")
-    if kind not in KINDS:
+    if kind and kind not in KINDS:
         raise InputError(f"there is no plot of {str(kind)[:40]!r}{suggestion(str(kind), KINDS)}")
     name = over[0] if over else unused("n" if is_count else "t", {symbol.name for symbol in recipe.symbols})
+    # A time that is all atoms has no density to show.
+    kind = kind or ("pmf" if is_count else "pdf" if distribution.pdf(name)._value else "sf")
     return getattr(distribution, kind)(name), over or (name, Formula(0), _reach(distribution, point, is_count), None)
 
 

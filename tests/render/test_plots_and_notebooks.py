@@ -63,3 +63,13 @@ def test_the_example_notebook_runs_and_typesets():
     shown = [output["data"] for cell in notebook.cells for output in cell.get("outputs", ()) if "data" in output]
     assert sum("text/latex" in data for data in shown) == 6 and any("image/png" in data for data in shown)
     assert r"\mathrm{E}[W]" in shown[0]["text/latex"]
+
+
+def test_a_time_that_is_all_atoms_is_drawn_by_its_tail():
+    (line,) = Queue("Exp(1/2)", "Deterministic(1)").busy_period.plot().lines
+    assert line.get_ydata()[0] == 1
+
+
+def test_counts_that_are_passed_over_are_joined_by_a_line():
+    count = Queue("Exp(1)", "Exp(2)").number_in_system
+    assert [count.plot(n=(0, 20, points)).lines[0].get_linestyle() for points in (21, 7)] == ["None", "-"]
