@@ -107,6 +107,8 @@ class SamplePath:
         if name == "number_at_arrival":
             index = np.arange(self.customers)
             gone = np.searchsorted(self._departures, self._origin[self.cycle] + self.arrival, side="right")
+            # The customer who starts the server still finds those whose service takes no time.
+            gone[self.opens] = 0
             return index - gone.clip(self._first[self.cycle], index), self.cycle
         chosen = {"opening_waiting_time": self.opens, "ordinary_waiting_time": ~self.opens}.get(name, slice(None))
         return (self._wait + self.service * (name == "sojourn_time"))[chosen], self.cycle[chosen]

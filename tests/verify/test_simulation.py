@@ -80,3 +80,9 @@ def test_a_seed_fixes_the_result_and_no_theory_is_needed():
 def test_refusals(laws, quantity, message):
     with pytest.raises(symq.InputError, match=message):
         symq.simulate(Queue(*laws), quantity)
+
+
+def test_the_customer_who_starts_the_server_finds_those_with_no_work():
+    queue = symq.Queue("Exp(1)", "Mixture([1/2, 1/2], [Deterministic(0), Exp(1)])", n_policy=3)
+    (found,) = symq.simulate(queue, "number_at_arrival.pmf(1)", seed=1, cycles=20_000)
+    assert abs(found.estimate - found.exact) < found.high - found.low
