@@ -19,7 +19,7 @@ from symq.algebra.folding import power as power_of
 from symq.algebra.nodes import RankedRoot, walk
 from symq.algebra.ratio import ONE, ZERO, Ratio, ratio, total
 from symq.algebra.zero import is_zero, zero_status
-from symq.errors import AccuracyError
+from symq.errors import AccuracyError, NeedsNumbers
 
 Value = Any  # a Ratio or a Series
 Coefficients = Callable[[int], Value]
@@ -196,6 +196,8 @@ def power(base: Value, exponent: Ratio) -> Value:
     order = base.valuation()
     shift = (exponent * order).integer
     if shift is None:
+        if exponent.free_symbols:
+            raise NeedsNumbers
         raise AccuracyError("the formula has a branch point there, so symq cannot expand it")
     return (_normalised_power(base, order, exponent, _contained) * power(base[order], exponent)).shifted(shift)
 

@@ -74,7 +74,8 @@ def _enclose(function: Function, x: Ball, left: Ball, right: Ball | None, tolera
         reach, growth = tolerance * (abs(x) if x != 0 else 1), 16
         for _ in range(16):
             trial = (x + direction * reach).mid()
-            if trial <= left or (right is not None and trial >= right):
+            # With no upper end yet, more precision is cheaper than a value far out.
+            if trial <= left or (trial >= right if right is not None else reach > 1 + abs(x)):
                 break
             y = function(trial).real
             if y < 0:

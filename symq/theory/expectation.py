@@ -52,7 +52,11 @@ def expectation(
             "opens a cycle must be made of exponential phases, constants and uniform times"
         )
     delayed = (_delayed(function, of_function, phases, p, delay, at_zero) for delay, phases in pieces.items())
-    return series.analytic(total(delayed))
+    try:
+        return series.analytic(total(delayed))
+    except ZeroDivisionError:
+        # A pole of one piece has met a pole of the arrival law; the expectation itself is finite.
+        raise NotAvailableError("symq has no method for this quantity with these laws; simulate estimates it") from None
 
 
 def _phases(transform: Ratio, p: Expr) -> int:

@@ -25,7 +25,7 @@ from symq.theory.openings import DPolicy, opening_of
 from symq.theory.plain import Plain
 from symq.variables import Count, Time
 
-_MECHANISM = f"{LI_NIU}, Proposition 1 and Theorems 1 and 4"
+MECHANISM = f"{LI_NIU}, Proposition 1 and Theorems 1 and 4"
 
 
 class Opened(Theory):
@@ -106,14 +106,14 @@ class Opened(Theory):
             return None
         return self.setup.atom_at_zero * self.opening.count().pmf(ONE) / self.served
 
-    @quantity(_MECHANISM)
+    @quantity(MECHANISM)
     def waiting_time(self) -> Time:
         def transform(s: Value) -> Value:
             return (self.opening.waits(s) * self.U(s) + self._ordinary_waits(s)) / self.served
 
         return self._wait(transform, self._no_wait)
 
-    @quantity(_MECHANISM)
+    @quantity(MECHANISM)
     def sojourn_time(self) -> Time:
         def transform(s: Value) -> Value:
             return (self.opening.sojourns(s) * self.U(s) + self._ordinary_waits(s) * self.B.transform(s)) / self.served
@@ -145,7 +145,7 @@ class Opened(Theory):
         hints = Hints(earliest=earliest, start=ZERO if earliest else None, jumps=self.opening.law.jumps)
         return Time(transform=self.opening.work, hints=lambda s: hints)
 
-    @quantity(_MECHANISM)
+    @quantity(MECHANISM)
     def attained_waiting_time(self) -> Time:
         if not self.has_ordinary_services:
             raise NotAvailableError(
@@ -177,7 +177,7 @@ class Opened(Theory):
     def number_served(self) -> Count:
         return Count(known_mean=lambda: self.served, extras={"given_opening": self._given_opening})
 
-    @quantity(_MECHANISM)
+    @quantity(MECHANISM)
     def dormant_period(self) -> Time:
         laws = (self.A, self.setup)
         return Time(

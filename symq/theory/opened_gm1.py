@@ -14,11 +14,13 @@ from symq.algebra.ratio import ONE, ZERO, Ratio, ratio, total
 from symq.algebra.region import is_nonnegative, is_positive
 from symq.algebra.residues import PrincipalPart, principal_parts
 from symq.algebra.series import Series, Value
+from symq.algebra.substitution import finite_sum
 from symq.errors import InputError, NeedsNumbers, NotAvailableError
 from symq.laws import Deterministic
-from symq.theory.base import ABP, quantity
+from symq.theory.base import ABP, LI_NIU, quantity
 from symq.theory.expectation import expectation
 from symq.theory.gm1 import GM1
+from symq.theory.opened import MECHANISM
 from symq.theory.opened_rational import OpenedRational
 from symq.variables import Joint, Time
 from symq.variables.base import require_whole
@@ -42,6 +44,35 @@ class OpenedGM1(OpenedRational):
     def _left_roots(self) -> list[Ratio]:
         is_large = self.model.n_policy is not None and (self.model.n_policy.integer or 0) > _SMALL_THRESHOLD
         return [-self.plain.eta()] if is_large and self.plain.eta().atoms else []
+
+    @property
+    def _has_lattice_openers(self) -> bool:
+        return bool(self.model.d_policy) and isinstance(self.A, Deterministic) and not self.setup.raw_moment(1)
+
+    def _openers_within(self, x: Ratio) -> Ratio:
+        """The expected number of openers who wait x or less, under the D-policy with constant interarrival times.
+
+        An opener with n later ones waits n interarrival times, and for the work ahead of it.
+        """
+        n, mu, D = sp.Dummy("n"), self.plain.mu, self.model.d_policy
+        whole, left = factored(mu * D), factored(mu) * sp.Max(0, factored(D - x + ratio(n) / self.lam))
+        term = whole**n * sp.exp(-whole) + sp.lowergamma(n + 1, whole) - sp.lowergamma(n + 1, left)
+        return finite_sum(term / sp.factorial(n), n, sp.S.Zero, sp.floor(factored(x * self.lam)))
+
+    @quantity(f"{LI_NIU}, (31) and (64)")
+    def opening_waiting_time(self) -> Time:
+        time = super().opening_waiting_time()
+        if self._has_lattice_openers:
+            time.tail = lambda x: 1 - self._openers_within(x) / self.openers
+        return time
+
+    @quantity(MECHANISM)
+    def waiting_time(self) -> Time:
+        time = super().waiting_time()
+        if self._has_lattice_openers:
+            later = self.ordinary_waiting_time().cdf
+            time.tail = lambda x: 1 - (self._openers_within(x) + self.ordinary * later(x)) / self.served
+        return time
 
     def _busy_and_idle(self, a: Value, b: Value) -> Value:
         """k averaged over the opening work, with the set-up U taken out of the time again: a weight exp(aU)."""

@@ -1,5 +1,6 @@
 """Where two theories cover one queue, they are proved to agree."""
 
+import mpmath
 import pytest
 
 import symq
@@ -114,3 +115,57 @@ def test_periods_when_neither_arrivals_nor_opening_are_rational(arrival, opening
     asked = ["idle_period.mean", "idle_period.moment(2)", "busy_period.moment(2)"]
     for found in symq.simulate(Queue(arrival, "Exp(2)", **opening), asked, seed=1, cycles=40_000):
         assert abs(found.exact - found.estimate) < found.high - found.low, found
+
+
+@pytest.mark.parametrize("x", [0.4, 1, 2.5])
+def test_the_series_for_the_openers_under_a_d_policy(x):
+    """The formula in docs/closed-forms.md, for Erlang(2, 3) arrivals, service rate 2 and D = 1."""
+
+    def at_least(n, mean):
+        return mpmath.gammainc(n, 0, mean, regularized=True) if n else 1
+
+    def term(n):
+        def given(y):
+            return at_least(n, 2) - at_least(n + 1, 2 * max(0, 1 - x + y))
+
+        def weighted(y):
+            return given(y) * 9**n * y ** (2 * n - 1) * mpmath.exp(-3 * y) / mpmath.factorial(2 * n - 1)
+
+        return mpmath.quad(weighted, [0, max(x - 1, 0), x], method="gauss-legendre") if n else given(0)
+
+    queue = Queue("Erlang(2, 3)", "Exp(2)", d_policy=1)
+    served, later = float(queue.number_served.mean), float(queue.ordinary_waiting_time.cdf(x))
+    expected = (sum(map(term, range(14))) + (served - 3) * later) / served
+    assert float(queue.waiting_time.cdf(x).evalf(9)) == pytest.approx(float(expected), rel=1e-7)
+
+
+@pytest.mark.parametrize("x", ["3/10", "7/4", "11/2"])
+def test_the_finite_sum_for_dm1_under_a_d_policy_agrees_with_inversion(x, monkeypatch):
+    exact = Queue("Deterministic(1)", "Exp(4)", d_policy=2).waiting_time.cdf("t")
+    assert not exact.is_numerical
+    monkeypatch.setattr(OpenedGM1, "_has_lattice_openers", False)
+    inverted = Queue("Deterministic(1)", "Exp(4)", d_policy=2).waiting_time.cdf(x)
+    assert inverted.is_numerical
+    assert exact.subs(t=x).evalf(8) == inverted.evalf(8)
+
+
+def test_a_probability_waits_for_a_symbolic_threshold():
+    waiting = Queue("Exp(1/2)", "Deterministic(1)", n_policy="N").number_served.pmf(5)
+    # Borel–Tanner: (N/n)·P(Poisson(nρ) = n − N).
+    assert symq.verify(waiting.subs(N=3), "3/5*exp(-5/2)*(5/2)^2/2")
+
+
+def test_a_quantile_of_md1_under_heavy_load():
+    def erlangs_formula(x):
+        terms = ((0.9 * mpmath.mpf(k - x)) ** k * mpmath.exp(0.9 * (x - k)) / mpmath.factorial(k) for k in range(22))
+        return sum(terms) / 10
+
+    level = Queue("Exp(9/10)", "Deterministic(1)").waiting_time.quantile("99/100").evalf(15)
+    with mpmath.workdps(50):
+        assert erlangs_formula(mpmath.mpf(str(level))) == pytest.approx(0.99, rel=1e-12)
+
+
+def test_factors_of_a_symbolic_equation_go_to_the_right_side():
+    mean = Queue("Erlang(2, a)", "Erlang(2, b)").waiting_time.mean
+    assert mean.explicit().where == ()
+    assert symq.verify(mean.explicit().subs(a=1, b=3), Queue("Erlang(2, 1)", "Erlang(2, 3)").waiting_time.mean)
