@@ -26,7 +26,7 @@ class AccuracyError(SymqError, ArithmeticError):
 class NeedsNumbers(SymqError):
     """There is no closed form in these symbols; the derivation succeeds once they have values.
 
-    `display` is an exact but unevaluated expression for the result, if there is one.
+    `display` is an exact but unevaluated expression for the whole result, so only the quantity asked for may set it.
     """
 
     def __init__(self, display: object = None) -> None:

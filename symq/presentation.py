@@ -22,6 +22,9 @@ class RootSum(sp.Expr):
     """RootSum(polynomial, Lambda(x, term)). SymPy's own refuses symbols beside x, and stalls when printed."""
 
     is_commutative = True
+    # SymPy's printers go by the name of the class, and read these.
+    expr = property(lambda self: self.args[0])
+    fun = property(lambda self: self.args[1])
 
     @property
     def free_symbols(self) -> set[Expr]:

@@ -161,7 +161,10 @@ def _at_any_level(function: Callable[[Ratio], Ratio], below_zero: int, x: Any) -
         return function(x)
     guard = Condition(x, "nonnegative", "")
     with within([*current().conditions, guard]) as inside:
-        value = function(x)
+        try:
+            value = function(x)
+        except NeedsNumbers:
+            raise NeedsNumbers from None  # Its display would hold only where x is not negative.
     for condition in inside.conditions:
         if condition is not guard:
             require(condition)

@@ -124,3 +124,8 @@ def test_the_stated_limits_are_within_reach():
     assert matrix.sojourn_time.mean.evalf(30) == Queue(Erlang(50, 50), Exponential(2)).sojourn_time.mean.evalf(30)
     catalan = sum(sp.binomial(49 + k, 2 * k) * sp.catalan(k) for k in range(50))
     assert Queue(Exponential(1), Exponential(2)).busy_period.moment(50).expr == sp.factorial(50) * catalan
+
+
+@pytest.mark.parametrize("printer", [str, sp.latex, sp.pretty])
+def test_sympy_prints_a_sum_over_roots(printer):
+    assert "RootSum" in printer(Queue("Exp(1)", "Erlang(3, mu)").waiting_time.cdf("t").expr)

@@ -74,13 +74,18 @@ class Law(Distribution):
     def poisson_probability(self, rate: Ratio, count: Ratio, terms: Ratio = ONE) -> Ratio:
         """The chance of `count` Poisson events of this rate during the sum of `terms` such times."""
         if count.integer is None or terms.integer is None:
-            s = sp.Symbol("s" if all(x.name != "s" for x in self.symbols | (count + terms).free_symbols) else "s_")
-            slope = sp.Derivative(self.expression(s) ** terms.expr, (s, count.expr))
-            raise NeedsNumbers((-rate.expr) ** count.expr / sp.factorial(count.expr) * sp.Subs(slope, s, rate.expr))
+            raise NeedsNumbers
         near = Series.about(rate)
         return (-rate) ** count.integer * series.coefficient(
             series.power(self.transform(near), terms), near, count.integer
         )
+
+    def poisson_derivative(self, rate: Ratio, count: Ratio, terms: Ratio = ONE) -> Expr:
+        """The same chance as an unevaluated derivative, to be shown while the count is a symbol."""
+        taken = self.symbols.union(*(x.free_symbols for x in (rate, count, terms)))
+        s = sp.Symbol("s" if all(x.name != "s" for x in taken) else "s_")
+        slope = sp.Derivative(self.expression(s) ** terms.expr, (s, count.expr))
+        return (-rate.expr) ** count.expr / sp.factorial(count.expr) * sp.Subs(slope, s, rate.expr)
 
     def closed_forms(self) -> dict[str, Any]:
         """Fields of `Time`, such as its `tail` and `density`, that need no inversion."""

@@ -17,7 +17,7 @@ from symq.algebra.polynomials import modulo
 from symq.algebra.ratio import ZERO, Ratio, ratio, total
 from symq.algebra.residues import PrincipalPart, is_rational, loose_total, principal_parts
 from symq.algebra.series import Series, Value
-from symq.errors import NotAvailableError
+from symq.errors import NeedsNumbers, NotAvailableError
 from symq.laws import Law
 
 Transform = Callable[[Value], Value]
@@ -47,6 +47,8 @@ def expectation(
         return series.coefficientwise(residues, of_function)
     pieces = delayed_pieces(of_time, p)
     if pieces is None:
+        if any(atom.is_Pow and atom.exp.free_symbols for atom in (*of_time.atoms, *arrival.transform(ratio(p)).atoms)):
+            raise NeedsNumbers
         raise NotAvailableError(
             "symq has no method for this combination: unless the interarrival law is rational, the work that "
             "opens a cycle must be made of exponential phases, constants and uniform times"

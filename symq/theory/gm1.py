@@ -15,6 +15,7 @@ from symq.algebra.region import Condition, is_negative, require
 from symq.algebra.roots import real_root
 from symq.algebra.series import Series, Value
 from symq.algebra.substitution import finite_sum
+from symq.errors import NeedsNumbers
 from symq.laws import Deterministic
 from symq.laws.base import S
 from symq.model import Model
@@ -84,7 +85,10 @@ class GM1(Plain):
     @quantity(f"{NOTES}, (1)")
     def beta(self, i: Ratio) -> Ratio:
         require_whole(i, "the index of beta")
-        return self.A.poisson_probability(self.mu, i)
+        try:
+            return self.A.poisson_probability(self.mu, i)
+        except NeedsNumbers:
+            raise NeedsNumbers(self.A.poisson_derivative(self.mu, i)) from None
 
     @quantity(f"{NOTES}, section 5.1")
     def transition_probability(self, i: Ratio, j: Ratio) -> Ratio:

@@ -13,6 +13,7 @@ from symq.algebra.region import is_negative
 from symq.algebra.roots import real_root, square_root
 from symq.algebra.series import Series, Value
 from symq.algebra.substitution import finite_sum
+from symq.errors import NeedsNumbers
 from symq.laws import Deterministic
 from symq.model import Model
 from symq.theory.base import given_positive, quantity, residual, with_given_busy
@@ -188,8 +189,14 @@ class MG1(Transient):
 
     @quantity("Takács's equation for the number served")
     def number_served(self) -> Count:
+        def probability(n: Ratio) -> Ratio:
+            try:
+                return self.B.poisson_probability(self.lam, n - 1, n) / n
+            except NeedsNumbers:
+                raise NeedsNumbers(self.B.poisson_derivative(self.lam, n - 1, n) / n.expr) from None
+
         return Count.from_one(
-            lambda n: self.B.poisson_probability(self.lam, n - 1, n) / n,
+            probability,
             transform=lambda z: 1 - self.exponent.served(z) / self.lam,
             near=self.near_served,
             mass=self.mass,
