@@ -10,7 +10,7 @@ from symq.algebra.nodes import Expr, RankedRoot, Root
 from symq.algebra.polynomials import polynomial_degree
 from symq.algebra.ratio import Ratio, ratio
 from symq.algebra.region import is_negative, is_positive
-from symq.algebra.roots import minimal_polynomial, quadratic_formula, square_root, written_out
+from symq.algebra.roots import minimal_polynomial, quadratic_formula, selected_quadratic_root, square_root, written_out
 from symq.algebra.zero import sample
 
 _HIGHEST_INDEXED = 60
@@ -54,9 +54,7 @@ def _written(root: Expr) -> Expr:
     if len(coefficients) == 3:
         if not root.free_symbols:
             return _matching(root, [quadratic_formula(coefficients, d).expr for d in (1, -1)])
-        if isinstance(root, Root):
-            return factored(quadratic_formula(coefficients, 1))
-        return factored(quadratic_formula([c / coefficients[-1] for c in coefficients], 2 * root.rank - 1))
+        return factored(selected_quadratic_root(root, coefficients))
     if len(coefficients) == 4 and isinstance(root, Root) and (found := _cardano(coefficients)) is not None:
         return found
     return _indexed(root, polynomial) if polynomial.atoms == (root.variable,) else None

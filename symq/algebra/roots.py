@@ -10,7 +10,7 @@ from symq.algebra.folding import factored, unfolded
 from symq.algebra.nodes import Expr, RankedRoot, Root
 from symq.algebra.polynomials import polynomial_degree
 from symq.algebra.ratio import ONE, Ratio, product, ratio, rational
-from symq.algebra.region import Condition, current, sign, within
+from symq.algebra.region import Condition, current, is_negative, is_positive, sign, within
 from symq.algebra.zero import sample
 from symq.errors import AccuracyError
 from symq.numeric import solve
@@ -97,9 +97,9 @@ def ranked_roots(names: tuple[str, str], polynomial: Ratio, atom: Expr, left: in
 def _evident_left_count(coefficients: list[Ratio]) -> int | None:
     """For a linear factor, or a quadratic one whose roots have a negative product, if signs decide it."""
     ends = coefficients[0] / coefficients[-1]
-    if len(coefficients) > 3 or (found := sign(ends)) is None or not found.strict:
-        return None
-    return int(found.direction > 0) if len(coefficients) == 2 else 1 if found.direction < 0 else None
+    if len(coefficients) == 2:
+        return 1 if is_positive(ends) else 0 if is_negative(ends) else None
+    return 1 if len(coefficients) == 3 and is_negative(ends) else None
 
 
 def _left_count(polynomial: Any) -> int:
@@ -130,6 +130,13 @@ def square_root(value: Ratio) -> Expr:
 def quadratic_formula(coefficients: list[Ratio], direction: int) -> Ratio:
     c, b, a = coefficients
     return (direction * ratio(square_root(b * b - 4 * a * c)) - b) / (2 * a)
+
+
+def selected_quadratic_root(root: Expr, coefficients: list[Ratio]) -> Ratio:
+    """The solution that the root's rule selects: the one of its rank, or the one at which the equation rises."""
+    if isinstance(root, RankedRoot):
+        return quadratic_formula([c / coefficients[-1] for c in coefficients], 2 * root.rank - 1)
+    return quadratic_formula(coefficients, 1)
 
 
 def minimal_polynomial(root: Expr) -> Ratio | None:
@@ -179,12 +186,6 @@ def written_out(root: Expr) -> Ratio | None:
     coefficients = polynomial.coefficients(root.variable)
     if len(coefficients) == 2:
         return -coefficients[0] / coefficients[1]
-    direction = 1
-    if isinstance(root, RankedRoot):
-        lead = sign(coefficients[-1])
-        if lead is None:
-            return None
-        direction = lead.direction * (2 * root.rank - 1)
-    value = quadratic_formula(coefficients, direction)
+    value = selected_quadratic_root(root, coefficients)
     surds = [atom for atom in value.atoms if atom not in polynomial.atoms]
     return value if all(atom.is_Pow and atom.base.is_Rational for atom in surds) else None

@@ -174,9 +174,10 @@ def distribution_curve(
     if kind and kind not in KINDS:
         raise InputError(f"there is no plot of {str(kind)[:40]!r}{suggestion(str(kind), KINDS)}")
     name = over[0] if over else unused("n" if is_count else "t", {symbol.name for symbol in recipe.symbols})
-    # A time that is all atoms has no density to show.
-    kind = kind or ("pmf" if is_count else "pdf" if distribution.pdf(name)._value else "sf")
-    return getattr(distribution, kind)(name), over or (name, Formula(0), _reach(distribution, point, is_count), None)
+    formula = getattr(distribution, kind or ("pmf" if is_count else "pdf"))(name)
+    if not (kind or is_count or formula._value):
+        formula = distribution.sf(name)  # A time that is all atoms has no density to show.
+    return formula, over or (name, Formula(0), _reach(distribution, point, is_count), None)
 
 
 def _split(options: Mapping[str, Any]) -> tuple[dict[str, Any], Span | None]:

@@ -31,9 +31,9 @@ def expectation(
 ) -> Value:
     """`function` is built on the transform of `arrival`. It is 0/0 at the `removable` points, and `at_zero` is g(0)."""
     p = sp.Dummy("p")
-    of_time, of_function = time(ratio(p)), function(ratio(p))
+    of_time, of_function, of_arrival = time(ratio(p)), function(ratio(p)), arrival.continued(ratio(p))
     # The function's first term would not tell: it may be 1/p, with the arrival law only in later ones.
-    has_poles = is_rational(arrival.continued(ratio(p)), p)
+    has_poles = is_rational(of_arrival, p)
     if is_rational(of_time, p) and not (has_poles and _phases(of_time, p) > _MOST_PHASES):
         return series.analytic(_over_phases(function, unfolded(of_time, p), p, at_zero))
     if has_poles:
@@ -47,7 +47,7 @@ def expectation(
         return series.coefficientwise(residues, of_function)
     pieces = delayed_pieces(of_time, p)
     if pieces is None:
-        if any(atom.is_Pow and atom.exp.free_symbols for atom in (*of_time.atoms, *arrival.transform(ratio(p)).atoms)):
+        if any(atom.is_Pow and atom.exp.free_symbols for atom in (*of_time.atoms, *of_arrival.atoms)):
             raise NeedsNumbers
         raise NotAvailableError(
             "symq has no method for this combination: unless the interarrival law is rational, the work that "

@@ -86,3 +86,13 @@ def test_a_complex_argument():
     a = mpmath.mpc(1, 2)
     root = mpmath.findroot(lambda s: s - 4 * (1 - (3 / (3 + a + s)) ** 2), 4)
     assert abs(complex(value) - root / (a + root)) < 1e-14
+
+
+def test_a_quantile_of_md1_under_heavy_load():
+    def erlangs_formula(x):
+        terms = ((0.9 * mpmath.mpf(k - x)) ** k * mpmath.exp(0.9 * (x - k)) / mpmath.factorial(k) for k in range(22))
+        return sum(terms) / 10
+
+    level = Queue("Exp(9/10)", "Deterministic(1)").waiting_time.quantile("99/100").evalf(15)
+    with mpmath.workdps(50):
+        assert erlangs_formula(mpmath.mpf(str(level))) == pytest.approx(0.99, rel=1e-12)
