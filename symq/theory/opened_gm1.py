@@ -69,10 +69,14 @@ class OpenedGM1(OpenedRational):
     @quantity(MECHANISM)
     def waiting_time(self) -> Time:
         time = super().waiting_time()
-        if self._has_lattice_openers:
-            later = self.ordinary_waiting_time().cdf
-            time.tail = lambda x: 1 - (self._openers_within(x) + self.ordinary * later(x)) / self.served
-        return time
+
+        def tail(x: Ratio) -> Ratio:
+            s = sp.Dummy("s")
+            later = invert(self._ordinary_waits(ratio(s)) / ratio(s), s, x, self.ordinary_waiting_time().hints(s))
+            # Without a name, the number served would stand under each of hundreds of exponentials.
+            return 1 - (self._openers_within(x) + later) / series.abbreviated(self.served)
+
+        return replace(time, tail=tail) if self._has_lattice_openers else time
 
     def _busy_and_idle(self, a: Value, b: Value) -> Value:
         """k averaged over the opening work, with the set-up U taken out of the time again: a weight exp(aU)."""
