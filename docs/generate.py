@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 
 import symq
-from symq.render.listing import quantity_entries
+from symq.render.terminal.listing import quantity_entries
 from symq.theory import THEORIES
 
 FOLDER = Path(__file__).parent

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from symq import limits
+from symq.common import limits
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -38,7 +38,7 @@ def test_the_steps_tell_the_whole_story_in_order():
 
 
 def test_steps_compile_in_a_narrow_column(pdflatex):
-    from symq.render.derivations import steps_latex
+    from symq.render.reasoning.derivations import steps_latex
 
     texts = (steps_latex(Queue(*laws, **opening).derive(text).steps, {}, "two-column") for laws, opening, text in CASES)
     assert pdflatex("\n\n".join(texts), width=229).exists()

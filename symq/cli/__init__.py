@@ -5,9 +5,10 @@ import sys
 from collections.abc import Sequence
 
 from symq.cli.arguments import parse_arguments
-from symq.cli.supervisor import Outcome, supervised
+from symq.cli.outcome import Outcome
+from symq.cli.supervisor import supervised
+from symq.common.files import write_file
 from symq.errors import InputError
-from symq.output import write_file
 
 _ASCII = str.maketrans({"≈": "~", "±": "+-", "−": "-", "–": "-", "≤": "<=", "≥": ">=", "á": "a", "Ψ": "Psi"})
 
@@ -17,7 +18,7 @@ def _emit(stream: object, text: str) -> None:
     try:
         text.encode(encoding)
     except UnicodeEncodeError:
-        from symq.names import in_ascii
+        from symq.common.names import in_ascii
 
         text = in_ascii(text.translate(_ASCII)).encode(encoding, "backslashreplace").decode(encoding)
     print(text, file=stream, flush=True)  # type: ignore[call-overload]

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from symq.cli import inputs
-from symq.cli.supervisor import Outcome, Progress
+from symq.cli.outcome import Outcome, Progress
 from symq.errors import InputError
-from symq.formula import Formula
 from symq.language import read_quantity
-from symq.queue import Queue
-from symq.render import terminal
 from symq.render.results import results, summary
+from symq.render.terminal import answers as terminal
+from symq.results.formula import Formula
+from symq.systems.queue import Queue
 
 _LATEX_DIGITS, _DIGITS = 6, 15
 
@@ -61,18 +61,18 @@ def run_derive(options: Namespace, progress: Progress) -> Outcome:
     chosen, at = _derive_format(options), inputs.point(options)
     formulas = _formulas(options, inputs.queue_from(inputs.model_texts(options)), progress)
     if chosen == "csv":
-        from symq.render.tables import as_csv
+        from symq.render.terminal.tables import as_csv
 
         over = inputs.span(options.over, with_count=True) if options.over else None
         text, warning = as_csv(formulas, at, over, _digits(options, _DIGITS), progress)
         return replace(_done(options, text), message=warning)
     shown = results(formulas, at, _digits(options, _LATEX_DIGITS if chosen == "latex" else _DIGITS))
     if chosen in ("python", "mathematica"):
-        from symq.render import mathematica, python_code
+        from symq.render.exports import mathematica, python_code
 
         return _done(options, (python_code.as_python if chosen == "python" else mathematica.as_mathematica)(shown))
     if chosen == "latex":
-        from symq.render.latex import results_latex
+        from symq.render.latex.paper import results_latex
 
         names, width = inputs.pairs(options.rename, "--rename", "NAME=LATEX"), options.width or "one-column"
         style = options.style or ("equation" if len(formulas) == 1 else "align")
@@ -83,8 +83,8 @@ def run_derive(options: Namespace, progress: Progress) -> Outcome:
     else:
         text = terminal.as_text(shown)
     if options.steps:
-        from symq.render import derivations
-        from symq.render.typeset import checked_names
+        from symq.render.latex.typeset import checked_names
+        from symq.render.reasoning import derivations
         from symq.steps import derivation
 
         if chosen == "json":
@@ -100,7 +100,7 @@ def run_derive(options: Namespace, progress: Progress) -> Outcome:
 
 def run_verify(options: Namespace, progress: Progress) -> Outcome:
     from symq.language.files import StoredClaim, read_document
-    from symq.render import verdicts as render
+    from symq.render.reasoning import verdicts as render
     from symq.verify.claims import read_claim
     from symq.verify.decide import decide
     from symq.verify.self_checks import self_checks
@@ -135,14 +135,14 @@ def run_verify(options: Namespace, progress: Progress) -> Outcome:
     if options.format == "json":
         return _done(options, terminal.as_json(claims=list(map(render.verdict_json, verdicts))), status)
     if options.format == "latex":
-        from symq.render.typeset import points_of
+        from symq.render.latex.typeset import points_of
 
         return _done(options, render.verdicts_latex(verdicts, points_of(options.width or "one-column") or 0), status)
     return _done(options, render.verdicts_text(verdicts), status)
 
 
 def run_report(options: Namespace, progress: Progress) -> Outcome:
-    from symq.render.report import check_target, report_files
+    from symq.render.documents.report import check_target, report_files
 
     check_target(options.output)
     queue = inputs.queue_from(inputs.model_texts(options))
@@ -163,7 +163,7 @@ def run_report(options: Namespace, progress: Progress) -> Outcome:
 
 
 def run_plot(options: Namespace, progress: Progress) -> Outcome:
-    from symq.render.plot import image_format, image_of, plot_texts
+    from symq.render.documents.plot import image_format, image_of, plot_texts
 
     ending = image_format(options.output)
     queue, over = inputs.queue_from(inputs.model_texts(options)), inputs.span(options.over) if options.over else None
@@ -172,8 +172,8 @@ def run_plot(options: Namespace, progress: Progress) -> Outcome:
 
 
 def run_simulate(options: Namespace, progress: Progress) -> Outcome:
-    from symq.render.tables import estimates_json, estimates_text
-    from symq.verify.simulation import simulate
+    from symq.render.terminal.tables import estimates_json, estimates_text
+    from symq.simulation.run import simulate
 
     queue = inputs.queue_from(inputs.model_texts(options))
     settings = {"at": inputs.point(options), "seed": options.seed, "cycles": options.cycles, "progress": progress}
@@ -185,7 +185,7 @@ def run_simulate(options: Namespace, progress: Progress) -> Outcome:
 
 def run_optimize(options: Namespace, progress: Progress) -> Outcome:
     from symq.optimum import optimize
-    from symq.render.tables import optimum_json, optimum_text
+    from symq.render.terminal.tables import optimum_json, optimum_text
 
     name, *ends = inputs.span(options.over)[:3] if "=" in options.over else (options.over,)
     cost = read_quantity(options.cost, inputs.queue_from(inputs.model_texts(options)))
@@ -198,7 +198,7 @@ def run_optimize(options: Namespace, progress: Progress) -> Outcome:
 
 
 def run_list(options: Namespace, progress: Progress) -> Outcome:
-    from symq.render.listing import law_entries, listing_text, quantity_entries
+    from symq.render.terminal.listing import law_entries, listing_text, quantity_entries
 
     texts = inputs.model_texts(options)
     entries = law_entries() if options.what == "laws" else quantity_entries(inputs.queue_from(texts) if texts else None)

@@ -4,12 +4,12 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from symq.common.names import canonical
+from symq.description.model import KEYS
 from symq.errors import AccuracyError, InputError
-from symq.formula import Formula
 from symq.laws.convert import as_law
-from symq.model import KEYS
-from symq.names import canonical
-from symq.queue import Queue
+from symq.results.formula import Formula
+from symq.systems.queue import Queue
 
 
 @contextmanager

@@ -8,24 +8,12 @@ import signal
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
 
+from symq.cli.outcome import Outcome, Progress
 from symq.errors import AccuracyError, SymqError
 
-Progress = Callable[[str, int, int], None]
-"""Is told what is being worked on, how many parts are done, and how many there are."""
-
 _QUIET_SECONDS = 2.0
-
-
-@dataclass
-class Outcome:
-    status: int = 0
-    text: str = ""
-    message: str = ""
-    files: dict[str, str | bytes] = field(default_factory=dict)
 
 
 def _run(options: Namespace, progress: Progress) -> Outcome:

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Any
 
 from symq import laws
+from symq.common.names import spoken
 from symq.errors import InputError, suggestion
-from symq.formula import Formula
 from symq.language.grammar import comma_hint, kind, position, ungrouped
 from symq.language.tokens import misread
-from symq.names import spoken
+from symq.results.formula import Formula
 
 LAWS = {name: getattr(laws, name) for name in laws.__all__ if name != "Law"}
 LAW_WORDS = {name.lower(): name for name in LAWS} | {"hyperexp": "Hyperexponential", "hypoexp": "Hypoexponential"}

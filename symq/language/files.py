@@ -1,6 +1,5 @@
 """Model and claim files."""
 
-import codecs
 import re
 import tomllib
 from dataclasses import dataclass
@@ -8,9 +7,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from symq import limits
+from symq.common.files import read_text
+from symq.description.model import KEYS
 from symq.errors import InputError, suggestion
-from symq.model import KEYS
 
 SCHEMA = 1
 VERDICTS = ("proved", "refuted", "undecided")
@@ -36,32 +35,6 @@ class Document:
     title: str | None
     model: dict[str, str]
     claims: tuple[StoredClaim, ...]
-
-
-def read_text(path: str | Path) -> str:
-    """A file's text, from UTF-8, UTF-16 or a Windows code page, with or without a byte-order mark."""
-    try:
-        with open(path, "rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    limits.check(len(data), limits.FILE_BYTES, f"the file {path}, in bytes,")
-    encodings = ["utf-8-sig", "cp1252"]
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings:
-        if encoding == "cp1252" and not data.decode("utf-8", "ignore").isascii():
-            line = data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
-            raise InputError(f"{path}, line {line}: the file mixes UTF-8 with another encoding; save it as UTF-8")
-        try:
-            return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"cannot read {path}: it is not text; save it as UTF-8")
 
 
 def _check_backslashes(text: str, path: str | Path) -> None:

@@ -5,11 +5,12 @@ from typing import Any
 
 import sympy as sp
 
-from symq import inputs, limits
-from symq.algebra.folding import factored
-from symq.algebra.ratio import ratio
+from symq.algebra.core.folding import factored
+from symq.algebra.core.ratio import ratio
+from symq.common import limits
 from symq.errors import InputError
-from symq.formula import Formula
+from symq.results.formula import Formula
+from symq.values import inputs
 
 _ONE_ARGUMENT = {
     **{

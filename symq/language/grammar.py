@@ -10,7 +10,7 @@ from lark import Lark, Token, Tree
 from lark.exceptions import UnexpectedToken
 from lark.lexer import Lexer
 
-from symq import limits
+from symq.common import limits
 from symq.errors import InputError
 from symq.language.tokens import Piece, Scanner, Vocabulary, misread
 

@@ -5,16 +5,17 @@ from math import prod
 
 import sympy as sp
 
-from symq import inputs, limits
-from symq.algebra import nodes
-from symq.algebra.calculus import integral, summation
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, ratio
-from symq.algebra.region import Condition, Kind, Region, within
-from symq.algebra.residues import loose_total, sum_over_roots
-from symq.algebra.substitution import may_jump_at, substituted
+from symq.algebra.analysis.calculus import integral, summation
+from symq.algebra.analysis.residues import loose_total, sum_over_roots
+from symq.algebra.analysis.substitution import may_jump_at, substituted
+from symq.algebra.core import nodes
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.deciding.region import Condition, Kind, Region, within
+from symq.common import limits
 from symq.errors import InputError, NotAvailableError
-from symq.formula import Formula
+from symq.results.formula import Formula
+from symq.values import inputs
 
 Term = Callable[[Formula], Formula]
 

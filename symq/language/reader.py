@@ -9,19 +9,20 @@ from typing import Any
 
 import sympy as sp
 
-from symq import inputs, laws
-from symq.algebra.folding import factored
-from symq.algebra.ratio import ratio
-from symq.algebra.region import Condition
+from symq import laws
+from symq.algebra.core.folding import factored
+from symq.algebra.core.ratio import ratio
+from symq.algebra.deciding.region import Condition
+from symq.common.names import canonical
 from symq.errors import suggestion
-from symq.formula import Formula
 from symq.language import functions, operators
 from symq.language.calls import LAW_WORDS, LAWS, CallReader
 from symq.language.grammar import comma_hint, kind, parse, ungrouped
 from symq.language.tokens import Vocabulary, is_variable_name
-from symq.names import canonical
-from symq.quantity import Distribution, JointQuantity, RandomQuantity, Snapshot
-from symq.queue import Queue, quantities
+from symq.results.formula import Formula
+from symq.results.handles import Distribution, JointQuantity, RandomQuantity, Snapshot
+from symq.systems.queue import Queue, quantities
+from symq.values import inputs
 
 _BINDERS = {"sum": 4, "integral": 4, "product": 4, "limit": 3, "sum_over_roots": 3}
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from symq import limits
+from symq.common import limits
+from symq.common.names import LETTER_OF, canonical
 from symq.errors import InputError, suggestion
-from symq.names import LETTER_OF, canonical
 
 
 class Piece(NamedTuple):

@@ -7,21 +7,22 @@ from typing import Any
 
 import sympy as sp
 
-from symq import inputs, limits
-from symq.algebra import series
-from symq.algebra.folding import factored, folded, named, unfolded
-from symq.algebra.laplace import Hints
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ONE, ZERO, Ratio, polynomial, ratio
-from symq.algebra.region import Condition
-from symq.algebra.series import Coefficients, Series, Value
-from symq.algebra.shorten import expanded_size
-from symq.algebra.substitution import expansion, substituted
+from symq.algebra.analysis import series
+from symq.algebra.analysis.laplace import Hints
+from symq.algebra.analysis.series import Coefficients, Series, Value
+from symq.algebra.analysis.substitution import expansion, substituted
+from symq.algebra.core.folding import factored, folded, named, unfolded
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, polynomial, ratio
+from symq.algebra.deciding.digits import certified
+from symq.algebra.deciding.region import Condition
+from symq.algebra.form.shorten import expanded_size
+from symq.common import limits
 from symq.errors import InputError, NeedsNumbers
 from symq.laws.checks import Checks
-from symq.numeric.digits import certified
-from symq.quantity import Distribution
-from symq.recipe import Aliases, Recipe
+from symq.results.handles import Distribution
+from symq.results.recipe import Aliases, Recipe
+from symq.values import inputs
 from symq.variables import Time
 from symq.variables.base import require_whole
 

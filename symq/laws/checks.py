@@ -5,13 +5,14 @@ from typing import Any
 
 import sympy as sp
 
-from symq import inputs, limits
-from symq.algebra.nodes import walk
-from symq.algebra.ratio import Ratio, ratio, total
-from symq.algebra.region import Condition, Kind, Region, within
-from symq.algebra.zero import zero_status
+from symq.algebra.core.nodes import walk
+from symq.algebra.core.ratio import Ratio, ratio, total
+from symq.algebra.deciding.region import Condition, Kind, Region, within
+from symq.algebra.deciding.zero import zero_status
+from symq.common import limits
+from symq.common.names import spoken
 from symq.errors import InputError
-from symq.names import spoken
+from symq.values import inputs
 
 
 class Checks:

@@ -6,12 +6,12 @@ from typing import Any
 
 import sympy as sp
 
-from symq import limits
-from symq.algebra.folding import factored
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ZERO, Ratio, product, total
-from symq.algebra.region import Region, within
-from symq.algebra.series import Coefficients, Series
+from symq.algebra.analysis.series import Coefficients, Series
+from symq.algebra.core.folding import factored
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import ZERO, Ratio, product, total
+from symq.algebra.deciding.region import Region, within
+from symq.common import limits
 from symq.laws.base import Law
 from symq.laws.checks import Checks
 from symq.laws.convert import as_law

@@ -2,17 +2,21 @@
 
 from typing import Any
 
+from symq import upward
 from symq.errors import InputError
 from symq.laws.base import Law
+from symq.laws.gamma import Erlang, Exponential, Gamma
+from symq.laws.lognormal import Lognormal
+from symq.laws.pareto import BoundedPareto, Pareto
+from symq.laws.uniform import Uniform
+from symq.laws.weibull import Weibull
 
 
 def as_law(given: Any, role: str) -> Law:
     if isinstance(given, Law):
         return given
     if isinstance(given, str):
-        from symq.language import read_law
-
-        return read_law(given)
+        return upward.read_law(given)
     distribution = getattr(getattr(given, "pspace", None), "distribution", None)
     if distribution is None:
         shown = repr(given).splitlines()[0]
@@ -21,17 +25,15 @@ def as_law(given: Any, role: str) -> Law:
 
 
 def _from_stats(family: str, d: Any) -> Law:
-    from symq import laws
-
     makers = {
-        "Exponential": lambda: laws.Exponential(d.rate),
-        "Gamma": lambda: laws.Erlang(d.k, 1 / d.theta) if d.k.is_integer else laws.Gamma(d.k, scale=d.theta),
-        "ChiSquared": lambda: laws.Gamma(d.k / 2, scale=2),
-        "Uniform": lambda: laws.Uniform(d.left, d.right),
-        "LogNormal": lambda: laws.Lognormal(log_mean=d.mean, log_sd=d.std),
-        "Weibull": lambda: laws.Weibull(d.beta, scale=d.alpha),
-        "Pareto": lambda: laws.Pareto(d.alpha, minimum=d.xm),
-        "BoundedPareto": lambda: laws.BoundedPareto(d.alpha, low=d.left, high=d.right),
+        "Exponential": lambda: Exponential(d.rate),
+        "Gamma": lambda: Erlang(d.k, 1 / d.theta) if d.k.is_integer else Gamma(d.k, scale=d.theta),
+        "ChiSquared": lambda: Gamma(d.k / 2, scale=2),
+        "Uniform": lambda: Uniform(d.left, d.right),
+        "LogNormal": lambda: Lognormal(log_mean=d.mean, log_sd=d.std),
+        "Weibull": lambda: Weibull(d.beta, scale=d.alpha),
+        "Pareto": lambda: Pareto(d.alpha, minimum=d.xm),
+        "BoundedPareto": lambda: BoundedPareto(d.alpha, low=d.left, high=d.right),
     }
     if family not in makers:
         raise InputError(f"symq has no {family} law; from sympy.stats it takes Erlang, {', '.join(makers)}")

@@ -4,11 +4,10 @@ from typing import Any
 
 import sympy as sp
 
-from symq import limits
-from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
-from symq.algebra.region import is_nonnegative, is_positive, sign, within
-from symq.algebra.roots import square_root
-from symq.formula import Formula
+from symq.algebra.analysis.roots import square_root
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
+from symq.algebra.deciding.region import is_nonnegative, is_positive, sign, within
+from symq.common import limits
 from symq.laws.base import Law
 from symq.laws.checks import Checks
 from symq.laws.combinations import Mixture
@@ -16,6 +15,7 @@ from symq.laws.deterministic import Deterministic
 from symq.laws.gamma import Erlang, Exponential
 from symq.laws.phases import Hyperexponential, MixedErlang
 from symq.laws.unspecified import Moments
+from symq.results.formula import Formula
 
 
 def fit(*, mean: Any = None, scv: Any = None, moments: Any = None) -> Law:

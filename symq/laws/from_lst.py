@@ -5,21 +5,22 @@ from typing import Any
 import sympy as sp
 from flint import arb
 
-from symq import inputs, limits
-from symq.algebra import series
-from symq.algebra.calculus import require_decay
-from symq.algebra.folding import factored, unfolded
-from symq.algebra.laplace import invert
-from symq.algebra.nodes import Expr, replace, walk
-from symq.algebra.ratio import ZERO, Ratio, ratio
-from symq.algebra.region import Condition, within
-from symq.algebra.residues import is_rational
-from symq.algebra.zero import is_zero
+from symq.algebra.analysis import series
+from symq.algebra.analysis.calculus import require_decay
+from symq.algebra.analysis.laplace import invert
+from symq.algebra.analysis.residues import is_rational
+from symq.algebra.core.folding import factored, unfolded
+from symq.algebra.core.nodes import Expr, replace, walk
+from symq.algebra.core.ratio import ZERO, Ratio, ratio
+from symq.algebra.deciding.region import Condition, within
+from symq.algebra.deciding.zero import is_zero
+from symq.common import limits
 from symq.errors import AccuracyError, NotAvailableError
 from symq.laws.base import Law, S, as_float
 from symq.laws.checks import Checks
 from symq.numeric.balls import Evaluator
 from symq.numeric.precision import precision
+from symq.values import inputs
 
 _s = sp.Symbol("s")
 _GRID = 600

@@ -6,12 +6,12 @@ from typing import Any
 
 import sympy as sp
 
-from symq import limits
-from symq.algebra.building import added_up, multiplied_out
-from symq.algebra.folding import exp, factored, power
-from symq.algebra.nodes import Expr, Named
-from symq.algebra.ratio import ONE, ZERO, Ratio, product, ratio
-from symq.algebra.series import Coefficients
+from symq.algebra.analysis.series import Coefficients
+from symq.algebra.core.building import added_up, multiplied_out
+from symq.algebra.core.folding import exp, factored, power
+from symq.algebra.core.nodes import Expr, Named
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio
+from symq.common import limits
 from symq.laws.base import Law, as_float
 from symq.laws.checks import Checks
 

@@ -2,11 +2,11 @@
 
 from math import factorial
 
-from symq.algebra import nodes
-from symq.algebra.folding import factored
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio
-from symq.algebra.series import Coefficients
+from symq.algebra.analysis.series import Coefficients
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import factored
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio
 from symq.laws.base import Law
 
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import sympy as sp
 
-from symq.algebra.folding import exp, factored
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
+from symq.algebra.core.folding import exp, factored
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.laws.base import as_float
 from symq.laws.checks import Checks
 from symq.laws.integrated import IntegratedLaw

@@ -5,12 +5,12 @@ from typing import Any
 
 import sympy as sp
 
-from symq import limits
-from symq.algebra.folding import factored, power
-from symq.algebra.nodes import Expr, MissingMoment
-from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
-from symq.algebra.region import Condition, current, is_negative, is_nonnegative, require
-from symq.algebra.series import Coefficients
+from symq.algebra.analysis.series import Coefficients
+from symq.algebra.core.folding import factored, power
+from symq.algebra.core.nodes import Expr, MissingMoment
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
+from symq.algebra.deciding.region import Condition, current, is_negative, is_nonnegative, require
+from symq.common import limits
 from symq.laws.base import Law, as_float
 from symq.laws.checks import Checks
 

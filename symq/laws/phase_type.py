@@ -5,13 +5,14 @@ from typing import Any
 import sympy as sp
 from flint import fmpq_mat
 
-from symq import inputs, limits
-from symq.algebra.folding import factored
-from symq.algebra.nodes import Expr, replace
-from symq.algebra.ratio import ONE, ZERO, Ratio, polynomial, ratio, total
+from symq.algebra.core.folding import factored
+from symq.algebra.core.nodes import Expr, replace
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, polynomial, ratio, total
+from symq.common import limits
 from symq.laws.base import Law, S, as_float
 from symq.laws.checks import Checks
 from symq.laws.phases import choose
+from symq.values import inputs
 
 Matrix = list[list[Ratio]]
 

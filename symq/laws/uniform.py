@@ -4,9 +4,9 @@ from typing import Any
 
 import sympy as sp
 
-from symq.algebra.folding import factored
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, total
+from symq.algebra.core.folding import factored
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio, total
 from symq.laws.base import Law, as_float
 from symq.laws.checks import Checks
 

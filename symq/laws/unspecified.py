@@ -5,16 +5,17 @@ from typing import Any
 
 import sympy as sp
 
-from symq import inputs, limits
-from symq.algebra.folding import factored
-from symq.algebra.nodes import Expr, MissingMoment, UnknownTransform
-from symq.algebra.ratio import ONE, Ratio, ratio
-from symq.algebra.region import Condition, require
-from symq.algebra.series import Coefficients
+from symq.algebra.analysis.series import Coefficients
+from symq.algebra.core.folding import factored
+from symq.algebra.core.nodes import Expr, MissingMoment, UnknownTransform
+from symq.algebra.core.ratio import ONE, Ratio, ratio
+from symq.algebra.deciding.region import Condition, require
+from symq.common import limits
+from symq.common.names import canonical
 from symq.errors import InputError, NotAvailableError
 from symq.laws.base import Law
 from symq.laws.checks import Checks
-from symq.names import canonical
+from symq.values import inputs
 
 _MOST_SYMBOLIC_CHECKS = 6
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import sympy as sp
 
-from symq import limits
-from symq.algebra.folding import exp, factored, power
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, ratio
-from symq.algebra.series import Coefficients
+from symq.algebra.analysis.series import Coefficients
+from symq.algebra.core.folding import exp, factored, power
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio, ratio
+from symq.common import limits
 from symq.laws.base import Law, as_float
 from symq.laws.checks import Checks
 from symq.laws.integrated import IntegratedLaw

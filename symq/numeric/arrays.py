@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from symq.algebra.nodes import Expr
+from symq.algebra.core.nodes import Expr
 
 Array = Any
 UNIT = 2.0**-52

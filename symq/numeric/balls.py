@@ -8,11 +8,11 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, fmpq
 
-from symq import limits
-from symq.algebra import nodes
-from symq.algebra.folding import unfolded
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, ratio
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import unfolded
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio, ratio
+from symq.common import limits
 from symq.errors import AccuracyError, InputError
 from symq.numeric import quadrature, solve
 from symq.numeric.inversion import invert

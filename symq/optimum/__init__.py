@@ -4,16 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from symq import inputs
-from symq.algebra.ratio import ratio
-from symq.algebra.region import Condition, within
+from symq import upward
+from symq.algebra.core.ratio import ratio
+from symq.algebra.deciding.region import Condition, within
+from symq.common.names import canonical, spoken
 from symq.errors import InputError
-from symq.formula import Formula
-from symq.names import canonical, spoken
 from symq.optimum import scan
 from symq.optimum.exact import Problem
-from symq.queue import Queue
-from symq.render.results import at_point, point_of, symbols_of
+from symq.results.formula import Formula
+from symq.results.points import at_point, point_of, symbols_of
+from symq.systems.queue import Queue
+from symq.values import inputs
 
 __all__ = ["Optimum", "optimize"]
 
@@ -35,9 +36,7 @@ class Optimum:
     method: str
 
     def __repr__(self) -> str:
-        from symq.render.tables import optimum_text
-
-        return optimum_text(self, 15)
+        return upward.optimum_text(self, 15)
 
 
 def _with_positive_prices(cost: Formula) -> Formula:

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symq.algebra import nodes
-from symq.algebra.folding import factored, unfolded
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, ratio
-from symq.algebra.region import Condition, is_negative, is_nonnegative, is_positive, sign, within
-from symq.algebra.roots import quadratic_formula
-from symq.algebra.shorten import Shortener
-from symq.algebra.substitution import differentiated
+from symq.algebra.analysis.roots import quadratic_formula
+from symq.algebra.analysis.substitution import differentiated
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import factored, unfolded
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.deciding.region import Condition, is_negative, is_nonnegative, is_positive, sign, within
+from symq.algebra.form.shorten import Shortener
+from symq.common.names import spoken
 from symq.errors import InputError, NotAvailableError
-from symq.formula import Formula
-from symq.names import spoken
-from symq.render.text import plain_text
+from symq.printers.text import plain_text
+from symq.results.formula import Formula
 
 
 class End(NamedTuple):

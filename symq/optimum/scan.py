@@ -5,19 +5,19 @@ from typing import Any
 
 import sympy as sp
 
-from symq import limits
-from symq.algebra import nodes
-from symq.algebra.folding import factored
-from symq.algebra.ratio import Ratio, ratio
-from symq.algebra.region import sign, within
-from symq.algebra.roots import real_root
+from symq.algebra.analysis.roots import real_root
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import factored
+from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.deciding.region import sign, within
+from symq.common import limits
+from symq.common.names import spoken
 from symq.errors import AccuracyError, NotAvailableError, SymqError
-from symq.formula import Formula
-from symq.names import spoken
 from symq.numeric.balls import Evaluator
 from symq.numeric.precision import NAN, precision
 from symq.optimum.exact import Problem
-from symq.queue import Queue
+from symq.results.formula import Formula
+from symq.systems.queue import Queue
 
 Found = tuple[tuple[Formula, ...], Formula, str]
 _OCTAVES, _PER_OCTAVE = 24, 4

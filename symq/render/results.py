@@ -1,18 +1,17 @@
 """Formulas made ready for any output: with shared definitions, and with values at one point."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from symq import inputs
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio
-from symq.errors import InputError, NotAvailableError, SymqError, UnstableError, suggestion
-from symq.formula import Formula, present
-from symq.names import canonical, spoken
-from symq.numeric.digits import check_digits
-from symq.presentation import Definition
-from symq.queue import Queue
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio
+from symq.algebra.deciding.digits import check_digits
+from symq.errors import InputError, NotAvailableError, SymqError, UnstableError
+from symq.results.definitions import Definition
+from symq.results.formula import Formula, present
+from symq.results.points import point_of, symbols_of, value_at
+from symq.systems.queue import Queue
 
 _SUMMARY = [
     "load",
@@ -94,37 +93,6 @@ def summary(queue: Queue) -> list[Formula]:
     if len(formulas) == 1:
         raise refusals[0] if refusals else NotAvailableError("no theory in symq covers this queue")
     return formulas
-
-
-def point_of(given: Mapping[str, Any], symbols: Iterable[Expr]) -> dict[Expr, Formula]:
-    known = {symbol.name: symbol for symbol in sorted(symbols, key=str)}
-    point = {}
-    for name, value in given.items():
-        if canonical(name) not in known:
-            ending = suggestion(canonical(name), known) or "; there are none"
-            raise InputError(spoken(f"there is no parameter {name} to give a value{ending}"))
-        point[known[canonical(name)]] = Formula(value)
-    return point
-
-
-def symbols_of(formulas: Iterable[Formula]) -> set[Expr]:
-    return {
-        s
-        for f in formulas
-        for s in f._symbols.union(f._origin.symbols if f._origin else (), *(x._symbols for x in f._subjects))
-    }
-
-
-def at_point(formula: Formula, point: dict[Expr, Formula]) -> Formula:
-    own = symbols_of([formula])
-    return formula._substituted({symbol: value for symbol, value in point.items() if symbol in own})
-
-
-def value_at(formula: Formula, point: dict[Expr, Formula], digits: int) -> str | None:
-    formula = at_point(formula, point)
-    if inputs.is_infinite(formula._value):
-        return str(formula._value.expr)
-    return None if formula.parameters else str(formula._digits(digits))
 
 
 def results(formulas: Sequence[Formula], at: Mapping[str, Any] | None = None, digits: int = 15) -> Results:

@@ -1,6 +1,6 @@
 """Derivations: from the transforms, through the roots and the general formula, to the result."""
 
+from symq.results.step import Step
 from symq.steps.chain import derivation
-from symq.steps.step import Step
 
 __all__ = ["Step", "derivation"]

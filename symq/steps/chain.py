@@ -10,20 +10,20 @@ from typing import Any
 
 import sympy as sp
 
-from symq.algebra import nodes
-from symq.algebra.ratio import Ratio, ratio
-from symq.algebra.region import within
+from symq.algebra.core import nodes
+from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.deciding.region import within
+from symq.common.names import spoken
+from symq.description.model import Model
 from symq.errors import NeedsNumbers, SymqError
-from symq.formula import Formula
 from symq.laws import General, Law, Moments
-from symq.model import Model
-from symq.names import spoken
-from symq.queue import Queue
-from symq.recipe import Link, Recipe
-from symq.render.text import plain_text
+from symq.printers.text import plain_text
+from symq.results.formula import Formula
+from symq.results.recipe import Link, Recipe
+from symq.results.step import Step
 from symq.steps.relations import relation
-from symq.steps.step import Step
 from symq.steps.writer import ROLES, StepWriter, is_short, reread
+from symq.systems.queue import Queue
 from symq.theory import GM1, MG1, Theory
 
 _FROM_TRANSFORM = {

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from symq.model import Model
+from symq.description.model import Model
 from symq.theory.base import ABP, LI_NIU
 
 

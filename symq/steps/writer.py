@@ -8,21 +8,22 @@ from typing import Any
 
 import sympy as sp
 
-from symq import inputs
-from symq.algebra import nodes
-from symq.algebra.folding import unfolded
-from symq.algebra.ratio import Ratio, ratio
-from symq.algebra.shorten import expanded_size
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import unfolded
+from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.form.shorten import expanded_size
+from symq.common.names import unused
 from symq.errors import SymqError
-from symq.formula import Formula
+from symq.language import Reader
 from symq.laws import General, Law
-from symq.names import unused
-from symq.presentation import Definition
-from symq.queue import Queue
-from symq.render.text import TextPrinter, plain_text
-from symq.steps.step import Step
+from symq.printers.text import TextPrinter, plain_text
+from symq.results.definitions import Definition
+from symq.results.formula import Formula
+from symq.results.step import Step
+from symq.systems.queue import Queue
 from symq.theory import GM1
 from symq.theory.base import ABP
+from symq.values import inputs
 
 ROLES = {"arrival": "interarrival", "service": "service", "setup": "set-up", "first_service": "first service"}
 _WHY_THIS_ROOT = {
@@ -167,7 +168,6 @@ def is_short(formula: Formula) -> bool:
 
 def reread(formula: Formula) -> Formula:
     """The printed expression as a formula, so that checking a step checks what the reader sees."""
-    from symq.language import Reader
 
     if any(isinstance(part, sp.CRootOf | sp.Subs | sp.Integral) for part in nodes.walk(formula.expr)):
         return formula

@@ -5,17 +5,17 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
-from symq import inputs
-from symq.algebra import nodes
-from symq.algebra.folding import factored
-from symq.algebra.laplace import Hints
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ZERO, Ratio
-from symq.algebra.region import Condition, current, require
-from symq.algebra.series import Value
+from symq.algebra.analysis.laplace import Hints
+from symq.algebra.analysis.series import Value
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import factored
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import ZERO, Ratio
+from symq.algebra.deciding.region import Condition, current, require
+from symq.description.model import Model
 from symq.errors import NotAvailableError, UnstableError
 from symq.laws.base import Law
-from symq.model import Model
+from symq.values import inputs
 from symq.variables import Joint, Time
 
 ABP = "Adan, Boxma and Perry"

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from symq import inputs, limits
-from symq.algebra.ratio import ONE, Ratio
-from symq.algebra.region import Condition, is_negative, require
-from symq.algebra.series import abbreviated, among_roots
+from symq.algebra.analysis.series import abbreviated, among_roots
+from symq.algebra.core.ratio import ONE, Ratio
+from symq.algebra.deciding.region import Condition, is_negative, require
+from symq.common import limits
 from symq.errors import InputError, NotAvailableError
+from symq.values import inputs
 
 _LARGEST_SQUARED = 40
 

@@ -7,15 +7,15 @@ from typing import Any
 
 import sympy as sp
 
-from symq import limits
-from symq.algebra import series
-from symq.algebra.folding import factored, power
-from symq.algebra.laplace import generating_coefficient
-from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
-from symq.algebra.region import Condition, current, is_negative, require, sign
-from symq.algebra.residues import is_rational
-from symq.algebra.series import Series
-from symq.algebra.substitution import substituted
+from symq.algebra.analysis import series
+from symq.algebra.analysis.laplace import generating_coefficient
+from symq.algebra.analysis.residues import is_rational
+from symq.algebra.analysis.series import Series
+from symq.algebra.analysis.substitution import substituted
+from symq.algebra.core.folding import factored, power
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
+from symq.algebra.deciding.region import Condition, current, is_negative, require, sign
+from symq.common import limits
 from symq.errors import AccuracyError, NeedsNumbers
 from symq.numeric.balls import Evaluator
 from symq.numeric.precision import precision

@@ -7,14 +7,14 @@ from typing import Any
 
 import sympy as sp
 
-from symq import limits
-from symq.algebra import series
-from symq.algebra.folding import factored, unfolded
-from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
-from symq.algebra.residues import taylor_series
-from symq.algebra.roots import square_root
-from symq.algebra.series import Series
-from symq.algebra.substitution import expansion
+from symq.algebra.analysis import series
+from symq.algebra.analysis.residues import taylor_series
+from symq.algebra.analysis.roots import square_root
+from symq.algebra.analysis.series import Series
+from symq.algebra.analysis.substitution import expansion
+from symq.algebra.core.folding import factored, unfolded
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
+from symq.common import limits
 from symq.errors import NeedsNumbers, NotAvailableError
 from symq.variables.base import Members, require_right_half_plane, require_whole
 from symq.variables.time import Time

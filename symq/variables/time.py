@@ -7,17 +7,18 @@ from typing import Any
 
 import sympy as sp
 
-from symq.algebra import nodes, series
-from symq.algebra.calculus import require_decay
-from symq.algebra.folding import exp, factored, power
-from symq.algebra.laplace import Hints, from_parts, generating_coefficient, has_few_poles, invert
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import ONE, ZERO, Ratio, ratio
-from symq.algebra.region import Condition, current, is_negative, is_nonnegative, is_positive, within
-from symq.algebra.residues import is_rational, parts_at, principal_parts
-from symq.algebra.roots import real_root
-from symq.algebra.series import Series
-from symq.algebra.substitution import differentiated, limit_at
+from symq.algebra.analysis import series
+from symq.algebra.analysis.calculus import require_decay
+from symq.algebra.analysis.laplace import Hints, from_parts, generating_coefficient, has_few_poles, invert
+from symq.algebra.analysis.residues import is_rational, parts_at, principal_parts
+from symq.algebra.analysis.roots import real_root
+from symq.algebra.analysis.series import Series
+from symq.algebra.analysis.substitution import differentiated, limit_at
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import exp, factored, power
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
+from symq.algebra.deciding.region import Condition, current, is_negative, is_nonnegative, is_positive, within
 from symq.errors import InputError, NeedsNumbers
 from symq.variables.base import Variable, require_nonnegative, require_right_half_plane
 

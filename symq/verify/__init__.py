@@ -6,8 +6,8 @@ from types import ModuleType
 from typing import Any
 
 from symq.errors import InputError
-from symq.formula import Formula
-from symq.queue import Queue
+from symq.results.formula import Formula
+from symq.systems.queue import Queue
 from symq.verify.claims import claim_of_formulas, read_claim
 from symq.verify.decide import Counterexample, Verdict, decide
 from symq.verify.self_checks import self_checks

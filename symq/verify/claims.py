@@ -6,16 +6,16 @@ from typing import Any
 
 import sympy as sp
 
-from symq.algebra.ratio import Ratio
-from symq.algebra.region import Condition, Kind, within
-from symq.algebra.substitution import substituted
+from symq.algebra.analysis.substitution import substituted
+from symq.algebra.core.ratio import Ratio
+from symq.algebra.deciding.region import Condition, Kind, within
+from symq.common.names import spoken
 from symq.errors import InputError
-from symq.formula import Formula
 from symq.language import Reader
 from symq.language.grammar import kind, ungrouped
 from symq.language.reader import IN_WORDS
-from symq.names import spoken
-from symq.queue import Queue
+from symq.results.formula import Formula
+from symq.systems.queue import Queue
 
 _KINDS: dict[str, Kind] = {">": "positive", ">=": "nonnegative", "!=": "nonzero"}
 

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass, field, replace
 
-from symq import inputs
-from symq.algebra import nodes
-from symq.algebra.explicit import explicit
-from symq.algebra.identity import vanishes
-from symq.algebra.ratio import Ratio
-from symq.algebra.region import Region, within
-from symq.algebra.sampling import generic_points
+from symq import upward
+from symq.algebra.analysis.explicit import explicit
+from symq.algebra.core import nodes
+from symq.algebra.core.ratio import Ratio
+from symq.algebra.deciding.identity import vanishes
+from symq.algebra.deciding.region import Region, within
+from symq.algebra.deciding.sampling import generic_points
 from symq.errors import SymqError
-from symq.formula import Formula
-from symq.render.text import plain_text
+from symq.printers.text import plain_text
+from symq.results.formula import Formula
+from symq.values import inputs
 from symq.verify.claims import Claim
 from symq.verify.search import Counterexample, search
 
@@ -34,14 +35,10 @@ class Verdict:
         return self.verdict == "proved"
 
     def __repr__(self) -> str:
-        from symq.render.verdicts import verdict_text
-
-        return verdict_text(self)
+        return upward.verdict_text(self)
 
     def _repr_latex_(self) -> str:
-        from symq.render.notebook import verdict_display
-
-        return verdict_display(self)
+        return upward.verdict_display(self)
 
 
 def _proves(gap: Ratio) -> bool:

@@ -8,19 +8,19 @@ from typing import Any
 
 import sympy as sp
 
-from symq import inputs
-from symq.algebra import nodes
-from symq.algebra.nodes import Expr
-from symq.algebra.ratio import Ratio, ratio
-from symq.algebra.region import Condition, Region, within
-from symq.algebra.sampling import Draw, Point, repaired, satisfies
-from symq.algebra.substitution import substituted
+from symq.algebra.analysis.substitution import substituted
+from symq.algebra.core import nodes
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.deciding.digits import certified
+from symq.algebra.deciding.region import Condition, Region, within
+from symq.algebra.deciding.sampling import Draw, Point, repaired, satisfies
+from symq.common.names import spoken
 from symq.errors import SymqError
 from symq.laws import Deterministic, Erlang, Exponential, General, Hyperexponential, Law, Mixture, Moments, fit
-from symq.names import spoken
 from symq.numeric.balls import Evaluator
-from symq.numeric.digits import certified
 from symq.numeric.precision import precision
+from symq.values import inputs
 from symq.verify.claims import Claim
 
 _SIMPLE = [

@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 from math import comb, factorial
 
+from symq.common.names import unused
 from symq.errors import InputError, NotAvailableError, UnstableError
-from symq.formula import Formula
 from symq.laws import Erlang
-from symq.names import unused
-from symq.queue import Queue
+from symq.results.formula import Formula
+from symq.systems.queue import Queue
 from symq.theory import GM1, MG1
-from symq.theory.gig1 import GIG1
+from symq.theory.plain.gig1 import GIG1
 from symq.verify.claims import Claim, read_claim
 from symq.verify.decide import Verdict, decide
 

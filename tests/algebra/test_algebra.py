@@ -5,13 +5,13 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from symq.algebra import series
-from symq.algebra.folding import factored
-from symq.algebra.identity import vanishes
-from symq.algebra.laplace import invert
-from symq.algebra.ratio import ZERO, ratio
-from symq.algebra.region import Condition, sign, within
-from symq.algebra.shorten import Shortener
+from symq.algebra.analysis import series
+from symq.algebra.analysis.laplace import invert
+from symq.algebra.core.folding import factored
+from symq.algebra.core.ratio import ZERO, ratio
+from symq.algebra.deciding.identity import vanishes
+from symq.algebra.deciding.region import Condition, sign, within
+from symq.algebra.form.shorten import Shortener
 
 x, y, s, t = sp.symbols("x y s t")
 expressions = st.recursive(

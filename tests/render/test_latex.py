@@ -74,8 +74,8 @@ def test_macros(pdflatex):
 
 
 def test_breaking_keeps_the_value():
-    from symq.render.breaking import Breaker
-    from symq.render.latex_printer import LatexPrinter
+    from symq.printers.latex import LatexPrinter
+    from symq.render.latex.breaking import Breaker
 
     formula = E2.K("s", "a", "b")
     breaker = Breaker(LatexPrinter(), 160)

@@ -1,0 +1,36 @@
+from . import verify as verify
+from .errors import AccuracyError as AccuracyError
+from .errors import InputError as InputError
+from .errors import NotAvailableError as NotAvailableError
+from .errors import SymqError as SymqError
+from .errors import UnstableError as UnstableError
+from .laws import BoundedPareto as BoundedPareto
+from .laws import Coxian as Coxian
+from .laws import Deterministic as Deterministic
+from .laws import Erlang as Erlang
+from .laws import Exp as Exp
+from .laws import Exponential as Exponential
+from .laws import FromLST as FromLST
+from .laws import Gamma as Gamma
+from .laws import General as General
+from .laws import Hyperexponential as Hyperexponential
+from .laws import Hypoexponential as Hypoexponential
+from .laws import Law as Law
+from .laws import Lognormal as Lognormal
+from .laws import MixedErlang as MixedErlang
+from .laws import Mixture as Mixture
+from .laws import Moments as Moments
+from .laws import Pareto as Pareto
+from .laws import PhaseType as PhaseType
+from .laws import Sum as Sum
+from .laws import Uniform as Uniform
+from .laws import Weibull as Weibull
+from .laws import fit as fit
+from .optimum import optimize as optimize
+from .render.documents.report import report as report
+from .render.latex.paper import latex as latex
+from .results.formula import Formula as Formula
+from .simulation.run import simulate as simulate
+from .systems.queue import Queue as Queue
+
+__version__: str

@@ -1,0 +1,1 @@
+"""Series, roots, residues, limits, sums, integrals and inverse transforms."""

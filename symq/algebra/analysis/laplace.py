@@ -1,0 +1,211 @@
+"""Inverse Laplace transforms and coefficients of generating functions: exact where possible."""
+
+import heapq
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import factorial
+from typing import Any
+
+import sympy as sp
+
+from symq.algebra.analysis.residues import PrincipalPart, is_rational, loose_total, principal_parts
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import exp, factored, power, unfolded
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.polynomials import divide, polynomial_degree
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
+from symq.algebra.deciding.region import is_negative, is_nonnegative
+from symq.errors import NeedsNumbers
+
+_MOST_DELAYS = 48
+_MOST_ROOTS, _HIGHEST_POLE = 150, 400
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the caller knows of a transform and its inverse."""
+
+    removable: tuple[Ratio, ...] = ()
+    """Zeros of the denominator that are not poles."""
+    earliest: Ratio = ZERO
+    """The inverse is zero before this time."""
+    start: Ratio | None = None
+    """The inverse at that time, which numerical inversion cannot find."""
+    jumps: tuple[Ratio, ...] = ()
+    """The inverse may jump at sums of these times."""
+    poles: Ratio = ONE
+    """A polynomial whose roots bound, on the right, the poles of the transform."""
+    piece_poles: Ratio | None = None
+    """The same for its delayed pieces. If it is given, they are inverted apart, and kinks do no harm."""
+    shift: Ratio = ZERO
+    """Some poles are those of a simpler function, moved left by this."""
+
+
+_NO_HINTS = Hints()
+
+
+def from_parts(parts: Iterable[PrincipalPart], time: Ratio, shift: Ratio = ZERO) -> Ratio:
+    """The inverse transform of a sum of principal parts."""
+
+    def inverse(part: PrincipalPart) -> Ratio:
+        if part.polynomial is not None and shift.atoms:
+            moved = {part.pole.atoms[0]: part.pole - shift}
+            polynomial = part.polynomial.substitute(moved)
+            if not set(shift.atoms) & set(polynomial.atoms):
+                coefficients = [c.substitute(moved) for c in part.coefficients]
+                return exp(-shift * time) * from_parts([PrincipalPart(part.pole, coefficients, polynomial)], time)
+        weight = total(c * time**k / factorial(k) for k, c in enumerate(part.coefficients))
+        return part.summed(weight * exp(part.pole * time))
+
+    return loose_total(map(inverse, parts))
+
+
+def has_few_poles(transform: Ratio, s: Expr) -> bool:
+    """Whether partial fractions exist, and would not run to hundreds of pages."""
+    below = transform.denominator.atoms
+    degrees = ((polynomial_degree(atom, s), atom) for atom in transform.atoms)
+    return all(n is not None and n <= (_MOST_ROOTS if atom in below else _HIGHEST_POLE) for n, atom in degrees)
+
+
+def invert(transform: Ratio, s: Expr, time: Ratio, hints: Hints = _NO_HINTS) -> Ratio:
+    """The right-continuous function with this Laplace transform, at a time ≥ 0. Atoms at 0 are left out."""
+    if has_few_poles(transform, s):
+        return from_parts(principal_parts(transform, s, hints.removable), time, hints.shift)
+    if is_negative(time - hints.earliest):
+        return ZERO
+    if not any(_delay(part, s) for part in nodes.walk(*transform.atoms)):
+        return _numerical(transform, s, time, hints)
+    value, delays = _with_delays(unfolded(transform, s), s)
+    is_exact = is_rational(value, s)
+    # Long after the last kink the whole converges well, and its pieces would cancel badly.
+    can_split = hints.piece_poles is not None and not is_negative(8 * total(delays.values()) - time)
+    if delays and not set(delays) & set(value.denominator.atoms) and (is_exact or can_split):
+        pieces = _by_delay(value, delays).items()
+        return loose_total(_piece(piece / value.denominator, s, time, delay, hints) for delay, piece in pieces)
+    if is_exact:
+        if time.free_symbols or any(delay.free_symbols for delay in delays.values()):
+            raise NeedsNumbers
+        expansion = _expanded_in_delays(value, delays, time)
+        if expansion is not None:
+            return loose_total(invert(piece, s, time - delay, Hints(shift=hints.shift)) for delay, piece in expansion)
+    return _numerical(transform, s, time, hints)
+
+
+def _delay(atom: Expr, s: Expr) -> tuple[Ratio, Ratio] | None:
+    """(c, d) if the atom is exp(c − d·s)."""
+    if not isinstance(atom, sp.exp) or polynomial_degree(atom.args[0], s) != 1:
+        return None
+    exponent = unfolded(ratio(atom.args[0]), s)
+    if s in exponent.denominator.atoms or s not in exponent.atoms:
+        return None
+    constant, slope = exponent.coefficients(s)
+    return constant, -slope
+
+
+def _with_delays(value: Ratio, s: Expr) -> tuple[Ratio, dict[Expr, Ratio]]:
+    """`value` with a symbol for each factor exp(−d·s), and the delay d that each symbol stands for."""
+    symbols: dict[Ratio, Expr] = {}
+    images = {}
+    for atom in value.atoms:
+        if (found := _delay(atom, s)) is not None:
+            constant, delay = found
+            direction = -1 if is_negative(delay) else 1
+            symbol = symbols.setdefault(delay * direction, sp.Dummy())
+            images[atom] = exp(constant) * ratio(symbol) ** direction
+    return value.substitute(images), {symbol: delay for delay, symbol in symbols.items()}
+
+
+def _by_delay(value: Ratio, delays: dict[Expr, Ratio]) -> dict[Ratio, Ratio]:
+    pieces: dict[Ratio, Ratio] = {}
+    for powers, piece in value.split(delays).items():
+        delay = total(k * d for k, d in zip(powers, delays.values(), strict=True))
+        pieces[delay] = pieces.get(delay, ZERO) + piece
+    return {delay: piece for delay, piece in pieces.items() if piece}
+
+
+def _piece(transform: Ratio, s: Expr, time: Ratio, delay: Ratio, hints: Hints) -> Ratio:
+    """One delayed piece. Its poles are real poles, even where the pieces together have none."""
+    if is_negative(time - delay):
+        return ZERO
+    if is_rational(transform, s):
+        value = invert(transform, s, time - delay, Hints(shift=hints.shift))
+    else:
+        start = hints.start if delay == hints.earliest else None if hints.jumps else ZERO
+        value = _numerical(transform, s, time - delay, Hints(start=start, poles=hints.piece_poles or ONE))
+    if not delay or is_nonnegative(time - delay):
+        return value
+    return ratio(sp.Piecewise((factored(value), sp.Ge(time.expr, delay.expr)), (0, True)))
+
+
+def _expanded_in_delays(value: Ratio, delays: dict[Expr, Ratio], time: Ratio) -> list[tuple[Ratio, Ratio]] | None:
+    """The terms of the geometric expansion that have begun by `time`; None if they are too many."""
+    if time.number is None or any(delay.number is None for delay in delays.values()):
+        return None
+    top, bottom = ({d.number: c for d, c in _by_delay(p, delays).items()} for p in (value, value.denominator))
+    first = min(bottom)
+    steps = {delay - first: c for delay, c in bottom.items() if delay != first}
+    waiting = sorted(delay - first for delay in top)
+    begun: list[Any] = []
+    while waiting and waiting[0] <= time.number:
+        delay = heapq.heappop(waiting)
+        if not begun or begun[-1] != delay:
+            begun.append(delay)
+            if len(begun) > _MOST_DELAYS:
+                return None
+            for step in steps:
+                heapq.heappush(waiting, delay + step)
+    terms: dict[object, Ratio] = {}
+    for delay in begun:
+        earlier = total(c * terms.get(delay - step, ZERO) for step, c in steps.items())
+        terms[delay] = (top.get(delay + first, ZERO) - earlier) / bottom[first]
+    return [(ratio(delay), term) for delay, term in terms.items() if term]
+
+
+def _numerical(transform: Ratio, s: Expr, time: Ratio, hints: Hints) -> Ratio:
+    time, start = time - hints.earliest, hints.start
+    if not time and start is not None:
+        return start
+    parts = (
+        factored(transform * exp(hints.earliest * ratio(s))),
+        time.expr,
+        sp.nan if start is None else start.expr,
+        sp.Tuple(*(jump.expr for jump in hints.jumps)),
+        hints.poles.expr,
+    )
+    return Ratio.atom(nodes.bind(nodes.Inversion, "s", s, *parts))
+
+
+def delayed_pieces(value: Ratio, s: Expr) -> dict[Ratio, Ratio] | None:
+    """The rational function r for each delay d, if `value` is a sum of terms r·exp(−d·s)."""
+    value, delays = _with_delays(unfolded(value, s), s)
+    if not is_rational(value, s) or set(delays) & set(value.denominator.atoms):
+        return None
+    return {delay: piece / value.denominator for delay, piece in _by_delay(value, delays).items()}
+
+
+def generating_coefficient(function: Ratio, z: Expr, n: Ratio, removable: Iterable[Ratio] = ()) -> Ratio:
+    """The coefficient of zⁿ in a rational function, for a symbolic or a large n."""
+    function = unfolded(function, z)
+    parts = principal_parts(function, z, removable)
+
+    def from_poles(index: Ratio) -> Ratio:
+        def term(part: PrincipalPart) -> Ratio:
+            weights = (c * _binomial(index, k) / (-part.pole) ** (k + 1) for k, c in enumerate(part.coefficients))
+            if part.polynomial is None:
+                return total(weights) * power(1 / part.pole, index)
+            return part.summed(total(weights) * Ratio.atom(sp.Pow(part.pole.expr, -index.expr)))
+
+        return loose_total(map(term, parts))
+
+    whole, _ = divide(function.numerator.coefficients(z), function.denominator.coefficients(z))
+    if n.integer is not None:
+        return from_poles(n) + (whole[n.integer] if n.integer < len(whole) else ZERO)
+    early = [(factored(c + from_poles(ratio(j))), sp.Eq(n.expr, j)) for j, c in enumerate(whole) if c]
+    return ratio(sp.Piecewise(*early, (factored(from_poles(n)), True))) if early else from_poles(n)
+
+
+def _binomial(n: Ratio, k: int) -> Ratio:
+    """(n + k)!/(n! k!)."""
+    if k <= 3 or n.number is not None:
+        return product((n + j) / j for j in range(1, k + 1))
+    return ratio(sp.binomial(n.expr + k, k))

@@ -1,0 +1,265 @@
+"""Values for symbols, inside roots and other nodes too, with limits at removable singularities."""
+
+from collections.abc import Callable
+from functools import cache
+from math import factorial
+
+import sympy as sp
+
+from symq import upward
+from symq.algebra.analysis import series
+from symq.algebra.analysis.residues import sum_over_roots
+from symq.algebra.analysis.roots import real_root
+from symq.algebra.analysis.series import Series, Value
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import factored
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio, product, ratio, total
+from symq.algebra.deciding.region import Condition, current
+from symq.algebra.deciding.zero import zero_status
+from symq.common import limits
+from symq.errors import InputError
+
+Transform = Callable[[int, Ratio], Ratio]
+"""Gives a derivative of some order at some point."""
+
+_LONGEST_WRITTEN_SUM = 24
+_RELATIONS = {">": "positive", ">=": "nonnegative", "!=": "nonzero"}
+
+
+def substituted(value: Ratio, values: dict[Expr, Ratio], transforms: dict[str, Transform] | None = None) -> Ratio:
+    """Raises ZeroDivisionError if a denominator vanishes, be it only by virtue of a root's equation."""
+    substitution = _Substitution({symbol: factored(x) for symbol, x in values.items()}, transforms or {})
+    images = {}
+    for atom in value.atoms:
+        if atom in values:
+            images[atom] = values[atom]
+        elif (image := substitution(atom)) is not atom:
+            images[atom] = ratio(image)
+        if atom in images and images[atom].number is not None and value.total_degree > 100:
+            size = images[atom].number.height_bits() * value.total_degree
+            limits.check(size // 30, limits.NUMBER_DIGITS * 10, "the number of digits in the exact value")
+    if images and zero_status(value.denominator.substitute(images)):
+        raise ZeroDivisionError
+    return value.substitute(images)
+
+
+class _Substitution:
+    def __init__(self, values: dict[Expr, Expr], transforms: dict[str, Transform]) -> None:
+        self._values, self._transforms = values, transforms
+        self._done = dict(values)
+
+    def __call__(self, expr: Expr) -> Expr:
+        if expr not in self._done:
+            self._done[expr] = self._rebuilt(expr)
+        return self._done[expr]
+
+    def _rebuilt(self, expr: Expr) -> Expr:
+        if isinstance(expr, sp.Piecewise):
+            return self._piecewise(expr)
+        if isinstance(expr, nodes.Binder) and expr.variable in self._values:
+            inner = {symbol: x for symbol, x in self._values.items() if symbol != expr.variable}
+            return _Substitution(inner, self._transforms)(expr)
+        args = [self(arg) for arg in expr.args]
+        if isinstance(expr, nodes.UnknownTransform) and expr.name in self._transforms:
+            return factored(self._transforms[expr.name](int(args[1]), ratio(args[2])))
+        if all(new is old for new, old in zip(args, expr.args, strict=True)):
+            return expr
+        if expr.is_Pow:
+            return _power(*args)
+        if isinstance(expr, sp.factorial | sp.gamma | sp.binomial) and args[0].is_Number:
+            limits.check(int(abs(args[0])), 10 * limits.COUNT, "the argument of a factorial")
+        try:
+            rebuilt = expr.func(*args)
+        except (TypeError, ValueError):
+            raise InputError("at that point the formula compares numbers that are not real") from None
+        if rebuilt in (sp.nan, sp.zoo) or (rebuilt.is_Atom and rebuilt in (sp.oo, -sp.oo)):
+            raise ZeroDivisionError
+        return _simplified(rebuilt) if isinstance(rebuilt, nodes.Node) else rebuilt
+
+    def _piecewise(self, expr: Expr) -> Expr:
+        """A branch that is not taken may be singular, so the conditions go first."""
+        branches = []
+        for value, condition in expr.args:
+            condition = _decided(self(condition))
+            if condition is not sp.false:
+                branches.append((self(value), condition))
+            if condition is sp.true:
+                break
+        return sp.Piecewise(*branches)
+
+
+def _power(base: Expr, exponent: Expr) -> Expr:
+    if exponent.is_Rational and base.is_Rational and abs(base) != 1:
+        size = int(abs(exponent)) * (max(abs(base.p), base.q).bit_length() - 1) // 3
+        if size > limits.NUMBER_DIGITS:
+            return nodes.Named(
+                "", sp.exp(sp.Mul(exponent, sp.log(base, evaluate=False), evaluate=False), evaluate=False)
+            )
+    is_small = base.is_Rational or sum(1 for _ in nodes.walk(base)) < 400
+    if exponent.is_negative and is_small and not base.is_Symbol and zero_status(ratio(base)):
+        raise ZeroDivisionError
+    return base**exponent
+
+
+def _decided(condition: Expr) -> Expr:
+    if not condition.is_Relational:
+        return condition
+    relation = condition.reversed if condition.rel_op in ("<", "<=") else condition
+    kind = _RELATIONS.get(relation.rel_op, "nonzero")
+    holds = current().holds(Condition(ratio(relation.lhs - relation.rhs), kind, ""))  # type: ignore[arg-type]
+    return condition if holds is None else sp.true if holds != (relation.rel_op == "==") else sp.false
+
+
+def _simplified(node: Expr) -> Expr:
+    if isinstance(node, nodes.Named):
+        return node.value if not node.value.args else node
+    if isinstance(node, nodes.Root):
+        return real_root(node.name, node.variable, node.equation, node.low, node.high, node.interior, node.disc).expr
+    if isinstance(node, nodes.RankedRoot | nodes.SumOverRoots):
+        return _with_new_polynomial(node)
+    if isinstance(node, nodes.Deferred):
+        return node.resolve(node.values)
+    if isinstance(node, nodes.UnknownTransform) and node.point == 0 and node.order.is_Integer:
+        return (-1) ** node.order * sp.Symbol(f"{node.name.lower()}{node.order}") if node.order else sp.S.One
+    if isinstance(node, nodes.Summation) and (node.high - node.low).is_Integer:
+        length = int(node.high - node.low) + 1
+        if length <= _LONGEST_WRITTEN_SUM:
+            terms = (_Substitution({node.variable: node.low + k}, {})(node.term) for k in range(length))
+            return sp.Add(*terms)
+    if isinstance(node, nodes.Quadrature) and node.low == node.high:
+        return sp.S.Zero
+    if isinstance(node, nodes.Quadrature) and node.low is not -sp.oo and nodes.switches(node.term):
+        t, high = sp.Dummy("t"), None if node.high is sp.oo else ratio(node.high)
+        return factored(upward.integral(ratio(nodes.replace(node.term, {node.variable: t})), t, ratio(node.low), high))
+    return node
+
+
+def finite_sum(term: Expr, index: Expr, low: Expr, high: Expr) -> Ratio:
+    """The sum, written out if it is short."""
+    return ratio(_simplified(nodes.bind(nodes.Summation, "j", index, term, low, high)))
+
+
+def _with_new_polynomial(node: Expr) -> Expr:
+    """Formulas over the roots of a polynomial take them to be distinct, and as many as before."""
+    polynomial = ratio(node.args[2])
+    factors = [(f, k) for f, k in polynomial.factors()[1] if node.variable in f.atoms]
+    if not factors or any(k > 1 for _, k in factors):
+        raise ZeroDivisionError
+    if isinstance(node, nodes.RankedRoot):
+        return node
+    x = sp.Dummy("x")
+    term = ratio(nodes.replace(node.term, {node.variable: x}))
+    return factored(total(sum_over_roots(f.substitute({node.variable: ratio(x)}), x, term) for f, _ in factors))
+
+
+def expansion(expr: Expr, symbol: Expr, near: Series) -> Value:
+    """An expression as a series, with `near` = point + ε for the symbol."""
+
+    @cache
+    def visit(part: Expr) -> Value:
+        if part == symbol:
+            return near
+        if symbol not in part.free_symbols:
+            return ratio(part)
+        if part.is_Add or part.is_Mul:
+            return (total if part.is_Add else product)(map(visit, part.args))
+        if isinstance(part, nodes.Named):
+            return visit(part.value)
+        if isinstance(part, sp.exp):
+            return series.exp(visit(part.args[0]))
+        if part.is_Pow and symbol not in part.exp.free_symbols:
+            return series.power(visit(part.base), ratio(part.exp))
+        if may_jump_at(Ratio.atom(part), symbol, near[0]):
+            raise ZeroDivisionError
+        derivatives = [part]
+
+        def rule(n: int) -> Ratio:
+            if n > 40:
+                raise ZeroDivisionError
+            while len(derivatives) <= n:
+                derivatives.append(derivative(derivatives[-1], symbol))
+            return substituted(ratio(derivatives[n]), {symbol: near[0]}) / factorial(n)
+
+        regular = Series(near.variable, rule)
+        regular[0]  # A pole must show now: a factor 0 beside it would never ask.
+        return regular
+
+    return visit(expr)
+
+
+def derivative(expr: Expr, symbol: Expr) -> Expr:
+    """Like `diff`, but shared parts are visited once and kinks are differentiated piece by piece."""
+
+    @cache
+    def visit(part: Expr) -> Expr:
+        if part == symbol:
+            return sp.S.One
+        if symbol not in part.free_symbols or isinstance(part, sp.floor | sp.ceiling):
+            return sp.S.Zero
+        if isinstance(part, nodes.Named):
+            return visit(part.value)
+        if isinstance(part, sp.Max | sp.Min):
+            return visit(part.rewrite(sp.Piecewise))
+        if isinstance(part, sp.Abs):
+            return visit(part.args[0]) * part / part.args[0]
+        if isinstance(part, sp.Piecewise):
+            # The value at a single point says nothing of the slope there.
+            wide = [(v, c) for v, c in part.args if not (isinstance(c, sp.Eq) and symbol in c.free_symbols)]
+            return sp.Piecewise(*((visit(value), condition) for value, condition in wide))
+        if isinstance(part, nodes.Node):
+            return part._eval_derivative(symbol)
+        if part.is_Add:
+            return sp.Add(*map(visit, part.args))
+        if part.is_Mul:
+            return sp.Add(*(sp.Mul(visit(a), *part.args[:i], *part.args[i + 1 :]) for i, a in enumerate(part.args)))
+        if part.is_Pow:
+            growth = part * sp.log(part.base) * visit(part.exp) if visit(part.exp) != 0 else 0
+            return part.exp * part.base ** (part.exp - 1) * visit(part.base) + growth
+        return sp.Add(*(part.fdiff(i + 1) * visit(a) for i, a in enumerate(part.args) if visit(a) != 0))
+
+    return visit(expr)
+
+
+def differentiated(value: Ratio, symbol: Expr) -> Ratio:
+    """The total derivative, through implicit roots."""
+    varying = (atom for atom in value.atoms if symbol in atom.free_symbols)
+    return total(value.derivative(atom) * ratio(derivative(atom, symbol)) for atom in varying)
+
+
+def may_jump_at(value: Ratio, symbol: Expr, point: Ratio) -> bool:
+    gaps = (ratio(gap) for gap in nodes.switches(*value.atoms) if symbol in gap.free_symbols)
+    return any(zero_status(substituted(gap, {symbol: point})) is not False for gap in gaps)
+
+
+def _limit_in(value: Ratio, symbol: Expr, point: Ratio) -> Ratio:
+    near = Series.about(point)
+    found = series.regular(near.lift(expansion(factored(value), symbol, near)))[0]
+    powers = (part for part in nodes.walk(*value.atoms) if part.is_Pow and not part.exp.is_Integer)
+    if any(symbol in part.base.free_symbols and not substituted(ratio(part.base), {symbol: point}) for part in powers):
+        mirrored = nodes.replace(factored(value), {symbol: 2 * point.expr - symbol})
+        if not zero_status(found - series.regular(near.lift(expansion(mirrored, symbol, near)))[0]):
+            raise ZeroDivisionError
+    return found
+
+
+def limit_at(value: Ratio, values: dict[Expr, Ratio]) -> Ratio:
+    """Raises ZeroDivisionError at a pole, and if the side or the order of the symbols matters."""
+    stand_ins = {symbol: sp.Dummy(symbol.name) for symbol in values}
+    if any(symbol in x.free_symbols for symbol in values for x in values.values()):
+        value = substituted(value, {symbol: ratio(dummy) for symbol, dummy in stand_ins.items()})
+        values = {stand_ins[symbol]: x for symbol, x in values.items()}
+
+    def in_turn(symbols: list[Expr]) -> Ratio:
+        result = value
+        for symbol in symbols:
+            try:
+                result = substituted(result, {symbol: values[symbol]})
+            except ZeroDivisionError:
+                result = _limit_in(result, symbol, values[symbol])
+        return result
+
+    found = in_turn(list(values))
+    if len(values) > 1 and zero_status(found - in_turn(list(values)[::-1])) is False:
+        raise ZeroDivisionError
+    return found

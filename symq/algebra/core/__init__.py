@@ -1,0 +1,1 @@
+"""Expression nodes, and rational functions of them on FLINT."""

@@ -1,0 +1,1 @@
+"""What is true all over a region of the parameters: signs, zeros, identities and digits."""

@@ -1,0 +1,148 @@
+"""The set of parameter values over which a result holds.
+
+A derivation runs inside `within(conditions)`. Its steps add conditions with `require`, and the tests for
+zeros and signs read them with `current`.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import sympy as sp
+
+from symq import upward
+from symq.algebra.core.nodes import Expr, contains
+from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.deciding.signs import Sign, SignProver
+from symq.errors import AccuracyError, InputError
+
+Kind = Literal["positive", "nonnegative", "nonzero", "integer", "right half-plane"]
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`value` is of this kind. An `evident` condition, such as a positive rate, is checked but not printed."""
+
+    value: Ratio
+    kind: Kind
+    message: str
+    evident: bool = True
+    error: type[InputError] = InputError
+
+    def about(self, value: Ratio) -> "Condition":
+        return replace(self, value=value)
+
+    @property
+    def key(self) -> tuple[Ratio, Kind]:
+        return self.value, self.kind
+
+
+class Region:
+    def __init__(self, conditions: Iterable[Condition] = ()) -> None:
+        self.conditions = list({condition.key: condition for condition in conditions}.values())
+        self.cache: dict[Any, Any] = {}
+
+    @property
+    def integers(self) -> set[Expr]:
+        """The symbols that take whole values only."""
+        values = (condition.value for condition in self.conditions if condition.kind == "integer")
+        return {v.atoms[0] for v in values if len(v.atoms) == 1 and (v - ratio(v.atoms[0])).integer is not None}
+
+    def sign(self, value: Ratio) -> Sign | None:
+        """The sign that `value` provably has all over the region."""
+        if value.number is not None:
+            return Sign((value.number > 0) - (value.number < 0), bool(value))
+        if not value.free_symbols:
+            return upward.sign_of_number(value)
+        return self._prover.sign(value)
+
+    def is_real(self, expr: Expr) -> bool:
+        return self._prover.is_real(expr)
+
+    @property
+    def _prover(self) -> SignProver:
+        if SignProver not in self.cache:
+            bounds = [c for c in self.conditions if c.kind not in ("integer", "nonzero")]
+            self.cache[SignProver] = SignProver([(c.value, c.kind == "positive") for c in bounds])
+        return self.cache[SignProver]
+
+    def holds(self, condition: Condition) -> bool | None:
+        """Whether the condition is true all over the region, false all over it, or neither for certain."""
+        value = condition.value
+        if condition.kind == "integer":
+            if value.number is not None:
+                return value.integer is not None
+            return None if value.free_symbols else False
+        if value.atoms and contains(value.expr, type(sp.I)):
+            if value.free_symbols:
+                return None
+            if condition.kind == "right half-plane":
+                value = ratio(sp.re(sp.expand_complex(value.expr)))
+            elif condition.kind != "nonzero" and sp.im(sp.expand_complex(value.expr)) != 0:
+                return False
+        sign = self.sign(value)
+        if sign is None:
+            return None
+        if condition.kind == "nonzero":
+            return sign.strict or (False if sign.direction == 0 else None)
+        if condition.kind == "positive":
+            return False if sign.direction <= 0 else sign.strict or None
+        return True if sign.direction >= 0 else (False if sign.strict else None)
+
+    def require(self, condition: Condition) -> None:
+        """Add the condition, or raise its error if it cannot hold."""
+        if any(condition.key == known.key for known in self.conditions):
+            return
+        holds = self.holds(condition)
+        if holds is False:
+            raise condition.error(condition.message)
+        if holds is None:
+            if not condition.value.free_symbols:
+                raise AccuracyError(f"symq cannot decide whether {condition.message}")
+            self.conditions.append(condition)
+            self.cache = {}
+
+    def forget(self, symbol: Expr) -> None:
+        """Drop the conditions on an auxiliary symbol that is no longer free."""
+        self.conditions = [c for c in self.conditions if symbol not in c.value.free_symbols]
+        self.cache = {}
+
+
+_current: ContextVar[Region | None] = ContextVar("region", default=None)
+
+
+def current() -> Region:
+    return _current.get() or Region()
+
+
+@contextmanager
+def within(conditions: Iterable[Condition]) -> Iterator[Region]:
+    region = Region(conditions)
+    token = _current.set(region)
+    try:
+        yield region
+    finally:
+        _current.reset(token)
+
+
+def require(condition: Condition) -> None:
+    current().require(condition)
+
+
+def sign(value: Ratio) -> Sign | None:
+    return current().sign(value)
+
+
+def is_positive(value: Ratio) -> bool:
+    return sign(value) == Sign(1, True)
+
+
+def is_negative(value: Ratio) -> bool:
+    return sign(value) == Sign(-1, True)
+
+
+def is_nonnegative(value: Ratio) -> bool:
+    found = sign(value)
+    return found is not None and found.direction >= 0

@@ -1,0 +1,56 @@
+"""Is a value zero all over the region? Numbers can show that it is not; only algebra can show that it is."""
+
+from symq.algebra.core.nodes import NUMERICAL, MissingMoment, Root, walk
+from symq.algebra.core.ratio import Ratio
+from symq.algebra.deciding.identity import vanishes
+from symq.algebra.deciding.sampling import sample
+from symq.algebra.deciding.signs import Sign
+from symq.errors import AccuracyError
+
+
+def _is_plainly_nonzero(value: Ratio) -> bool:
+    atoms = value.numerator.atoms
+    if all(atom.is_Symbol or isinstance(atom, MissingMoment) for atom in atoms):
+        return True
+    return value.numerator.size == 1 and all(
+        atom.is_Symbol or (isinstance(atom, Root) and atom.interior and atom.low == 0) for atom in atoms
+    )
+
+
+def zero_status(value: Ratio) -> bool | None:
+    """True if `value` is identically zero, False if it is not, None if symq cannot tell."""
+    if not value:
+        return True
+    if _is_plainly_nonzero(value):
+        return False
+    top = value.numerator
+    if not sample(top).contains(0):
+        return False
+    if vanishes(top):
+        return True
+    is_costly = any(isinstance(part, NUMERICAL) for part in walk(*top.atoms))
+    for bits, index in [(256, 1)] if is_costly else [(512, 1), (4096, 2), (2**18, 0)]:
+        if not sample(top, bits, index).contains(0):
+            return False
+    return None
+
+
+def is_zero(value: Ratio) -> bool:
+    status = zero_status(value)
+    if status is None:
+        raise AccuracyError("symq cannot decide whether a denominator in this formula is zero")
+    return status
+
+
+def sign_of_number(value: Ratio) -> Sign | None:
+    for bits in (128, 1024, 2**14):
+        ball = sample(value, bits)
+        if not ball.imag.contains(0):
+            return None
+        if ball.real > 0 or ball.real < 0:
+            return Sign(1 if ball.real > 0 else -1, True)
+        if bits == 128 and vanishes(value):
+            return Sign(0, False)
+        if any(isinstance(part, NUMERICAL) for part in walk(*value.atoms)):
+            break
+    return None

@@ -1,0 +1,311 @@
+"""The form that a person would print: of several equal rational functions, the one with the shortest layout."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from math import comb
+
+import sympy as sp
+
+from symq.algebra.analysis.roots import minimal_polynomial, written_out
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import unfolded
+from symq.algebra.core.nodes import Expr, Named
+from symq.algebra.core.polynomials import modulo, polynomial_degree, remainder
+from symq.algebra.core.ratio import Ratio, product, ratio
+from symq.algebra.deciding.canonical import is_true_root
+from symq.algebra.deciding.region import Region, sign
+from symq.algebra.form.layout import Layout, Plan, cheapest
+from symq.algebra.form.separation import cases, summands
+
+_MOST_TO_UNFOLD = 6000
+_MOST_TO_VARY = 400
+# Collecting terms is the costly part, so only the forms that look best without it are tried with it.
+_MOST_LAID_OUT, _WORTH_A_LOOK = 4, 1.5
+# Two summands that each mean something read better than one fraction of their length.
+_LIKING_FOR_SUMS = 0.9
+
+
+def _is_surd(atom: Expr) -> bool:
+    return atom is sp.I or (atom.is_Pow and atom.exp.is_Rational and abs(atom.exp) == sp.S.Half)
+
+
+class Shortener:
+    """`aliases` are the abbreviations, such as ρ, that every reader knows; they are tried in each formula."""
+
+    def __init__(self, aliases: Iterable[Expr] = (), typical: Region | None = None) -> None:
+        self._aliases = list(aliases)
+        self._layout = Layout(self._atom, typical)
+        self._atoms: dict[Expr, Plan] = {}
+        self._as_given = cache(self.as_given)
+        self._written = cache(written_out)
+        self._in_field = cache(self._atom_in_field)
+
+    def __call__(self, value: Ratio) -> Expr:
+        if stretches := _stretches(value):
+            return sp.Piecewise(*((self._plan(part).build(), self._condition(c)) for part, c in stretches))
+        return self._plan(value).build()
+
+    def definition(self, node: Expr) -> Expr:
+        """The right-hand side of an abbreviation, in which aliases may not stand for themselves."""
+        if node in self._aliases:
+            return Shortener()._either(node.value).build()
+        return self._either(node.value).build()
+
+    def polynomial(self, value: Ratio, variable: Expr) -> Expr:
+        value = self._without_short_roots(value)
+        return self._layout.collected(value, [variable], collect=True).build()
+
+    def as_given(self, expr: Expr) -> Plan:
+        """The expression in its present shape, with only its atoms shortened."""
+        if expr.is_Rational:
+            return self._layout.best(ratio(expr))
+        if not (expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)):
+            root = self._written(expr) if isinstance(expr, nodes.AnyRoot) else None
+            return self._atom(expr) if root is None else self._layout.best(root)
+        parts = [self.as_given(arg) for arg in expr.args]
+        cost = sum(part.cost for part in parts) + (len(parts) - 0.5 if expr.is_Add else 0)
+        return Plan(cost - expr.is_Pow * 0.6, lambda: expr.func(*(part.build() for part in parts)))
+
+    def _either(self, expr: Expr) -> Plan:
+        given = self.as_given(expr)
+        return cheapest([self._plan(ratio(expr)), given]) if expanded_size(expr) < _MOST_TO_UNFOLD else given
+
+    def _atom(self, atom: Expr) -> Plan:
+        if atom not in self._atoms:
+            # An alias that holds this atom cannot help to write what is inside it.
+            every = self._aliases
+            if atom.args and not isinstance(atom, nodes.Node):
+                self._aliases = [alias for alias in every if atom not in nodes.walk(alias)]
+            try:
+                cost, build = self._new_atom(atom)
+            finally:
+                self._aliases = every
+            self._atoms[atom] = Plan(cost, cache(build))
+        return self._atoms[atom]
+
+    def _new_atom(self, atom: Expr) -> Plan:
+        if isinstance(atom, Named):
+            return Plan(1.1, lambda: atom) if atom.name else self._either(atom.value)
+        if isinstance(atom, nodes.SumOverRoots):
+            return Plan(20, lambda: self._sum_over_roots(atom))
+        if isinstance(atom, nodes.Ranged):
+            return Plan(20, lambda: atom.func(*atom.args[:2], *(self._either(x).build() for x in atom.args[2:])))
+        if isinstance(atom, nodes.UnknownTransform):
+            return Plan(3, lambda: atom.func(*atom.args[:2], self._either(atom.point).build(), atom.mean))
+        if isinstance(atom, sp.Piecewise):
+            return Plan(
+                20, lambda: sp.Piecewise(*((self._either(v).build(), self._condition(c)) for v, c in atom.args))
+            )
+        if not atom.args or isinstance(atom, nodes.Node | sp.CRootOf):
+            return Plan(1, lambda: atom)
+        if atom.is_Pow and atom.exp.is_Rational:
+            base = self._either(atom.base)
+            return Plan(base.cost + 1, lambda: base.build() ** atom.exp)
+        parts = [self._either(arg) for arg in atom.args]
+        return Plan(sum(part.cost for part in parts) + 1, lambda: atom.func(*(part.build() for part in parts)))
+
+    def _condition(self, condition: Expr) -> Expr:
+        if not condition.is_Relational:
+            return condition
+        return condition.func(*(self._either(side).build() for side in condition.args))
+
+    def _sum_over_roots(self, node: Expr) -> Expr:
+        polynomial, term = ratio(node.polynomial).numerator, ratio(node.term)
+        plans = [self._either(node.term)]
+        inner = [atom for atom in term.atoms if atom != node.variable and node.variable in atom.free_symbols]
+        if polynomial.atoms == (node.variable,) and polynomial.degree(node.variable) <= 4 and len(inner) == 1:
+            weight = term / ratio(inner[0])
+            if inner[0] not in weight.atoms:
+                plans.append(self._layout.best(modulo(weight, polynomial, node.variable) * ratio(inner[0])))
+        return node.func(*node.args[:2], self.polynomial(polynomial, node.variable), cheapest(plans).build())
+
+    def _without_short_roots(self, value: Ratio) -> Ratio:
+        roots = {atom: self._written(atom) for atom in value.atoms if isinstance(atom, nodes.AnyRoot)}
+        return value.substitute({atom: image for atom, image in roots.items() if image is not None})
+
+    def _plan(self, value: Ratio) -> Plan:
+        if value.number is not None:
+            return self._layout.best(value)
+        in_field, is_short = self._in_number_field(value)
+        if is_short and in_field is not None:
+            return self._costed(self._without_short_roots(in_field))
+        starts = [value, *filter(None, [in_field])]
+        plain = value.substitute({alias: ratio(alias.value) for alias in self._aliases})
+        if any(isinstance(atom, Named) for atom in plain.atoms):
+            starts.append(plain)
+        if any(isinstance(atom, Named) for atom in value.atoms) and _unfolded_size(value) < _MOST_TO_UNFOLD:
+            whole = unfolded(value)
+            has_short_root = self._without_short_roots(whole) is not whole
+            starts = [whole] if has_short_root else [whole, *starts]
+        forms = [self._without_short_roots(start) for start in starts]
+        plans = [self._one_fraction(forms)]
+        # A name for a large coefficient hides which variables it holds.
+        open_forms = (x for x in forms if not any(isinstance(a, Named) and a.name == "c" for a in x.atoms))
+        if parts := next(filter(None, (summands(x, self._layout.rough_cost) for x in open_forms)), None):
+            first, second = map(self._plan, parts)
+            plans.append(
+                Plan(_LIKING_FOR_SUMS * (first.cost + second.cost + 1), lambda: first.build() + second.build())
+            )
+        return cheapest(plans)
+
+    def _one_fraction(self, starts: list[Ratio]) -> Plan:
+        forms = starts + [form for start in starts for form in _reduced_forms(start)]
+        rough = {form: self._layout.rough_cost(form) + self._cost_of_names(form) for form in forms}
+        for alias in self._aliases:
+            for form in sorted(rough, key=rough.__getitem__)[:2]:
+                others = (other for other in self._in_terms_of(form, alias) if other.size <= 3 * form.size + 8)
+                rough |= {other: self._layout.rough_cost(other) + self._cost_of_names(other) for other in others}
+        best = sorted(rough.values())[:_MOST_LAID_OUT]
+        return cheapest(
+            [self._costed(form) for form, cost in rough.items() if cost <= min(best[-1], _WORTH_A_LOOK * best[0])]
+        )
+
+    def _cost_of_names(self, value: Ratio) -> float:
+        extra = (a for a in value.atoms if isinstance(a, Named) and a.name and a not in self._aliases)
+        return sum(4 + self._as_given(a.value).cost for a in extra)
+
+    def _costed(self, value: Ratio) -> Plan:
+        plan = self._layout.best(value)
+        return Plan(plan.cost + self._cost_of_names(value), plan.build)
+
+    def _in_terms_of(self, value: Ratio, alias: Expr) -> Iterator[Ratio]:
+        """`value` with one atom of the alias's definition expressed by the alias."""
+        definition = ratio(alias.value)
+        if value.size > _MOST_TO_VARY or self._without_short_roots(definition) is not definition:
+            return
+        relation = (definition - Ratio.atom(alias)).numerator
+        for atom in definition.atoms:
+            if atom in value.atoms and relation.degree(atom) == 1 and not _is_surd(atom):
+                rest, slope = relation.coefficients(atom)
+                # Solving ρ = λ(a + b)/2 for a would spoil a symmetry.
+                if alias.name == "rho" and atom in (definition.derivative(atom) * ratio(atom) / definition).atoms:
+                    continue
+                if definition.size <= 2 or (sign(slope) or (0, False))[1]:
+                    yield value.substitute({atom: -rest / slope})
+
+    def _in_number_field(self, value: Ratio) -> tuple[Ratio | None, bool]:
+        """If only one algebraic number of low degree is involved: the value as a polynomial in it."""
+        leaves = _leaves(value.atoms)
+        if len(leaves) != 1 or not isinstance(root := leaves.pop(), nodes.AnyRoot) or root.free_symbols:
+            return None, False
+        polynomial = minimal_polynomial(root)
+        if polynomial is None or polynomial.atoms != (root.variable,):
+            return None, False
+        try:
+            return self._reduced_in_field(value, root), self._written(root) is not None
+        except ZeroDivisionError:
+            return None, False
+
+    def _reduced_in_field(self, value: Ratio, root: Expr) -> Ratio:
+        modulus = self._in_field(None, root)
+        images = {atom: self._in_field(atom, root) for atom in value.atoms if atom != root}
+        return modulo(value.substitute(images), modulus, root)
+
+    def _atom_in_field(self, atom: Expr, root: Expr) -> Ratio:
+        if atom is None:
+            polynomial = minimal_polynomial(root)
+            assert polynomial is not None
+            return polynomial.substitute({root.variable: Ratio.atom(root)})
+        return self._reduced_in_field(ratio(atom.value), root)
+
+
+def _stretches(value: Ratio) -> list[tuple[Ratio, Expr]] | None:
+    if sp.Piecewise not in nodes.kinds_in(*value.atoms):
+        return None
+    opened = value.substitute({a: ratio(a.value) for a in value.atoms if _is_small_fold(a)})
+    is_small = all(expanded_size(a.args[0].expr) < _MOST_TO_UNFOLD for a in opened.atoms if isinstance(a, sp.Piecewise))
+    return cases(opened) if is_small and opened.size <= _MOST_TO_VARY else None
+
+
+def _is_small_fold(atom: Expr) -> bool:
+    return isinstance(atom, Named) and not atom.name and expanded_size(atom.value) < _MOST_TO_UNFOLD
+
+
+def _leaves(exprs: Iterable[Expr]) -> set[Expr]:
+    """The atoms that remain when every abbreviation is written out."""
+    found, seen, stack = set(), set(), list(exprs)
+    while stack:
+        expr = stack.pop()
+        if expr in seen or expr.is_Rational:
+            continue
+        seen.add(expr)
+        if isinstance(expr, Named):
+            stack.append(expr.value)
+        elif expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+            stack.extend(expr.args)
+        else:
+            found.add(expr)
+    return found
+
+
+def _degree(expr: Expr, known: dict[Expr, tuple[int, int]], through_names: bool) -> tuple[int, int]:
+    """Bounds on the total degree of numerator and denominator."""
+    if expr not in known:
+        if isinstance(expr, Named) and through_names:
+            known[expr] = _degree(expr.value, known, through_names)
+        elif expr.is_Add or expr.is_Mul:
+            parts = [_degree(arg, known, through_names) for arg in expr.args]
+            below = sum(b for _, b in parts)
+            known[expr] = (max(a + below - b for a, b in parts) if expr.is_Add else sum(a for a, _ in parts), below)
+        elif expr.is_Pow and expr.exp.is_Integer:
+            a, b = (d * abs(int(expr.exp)) for d in _degree(expr.base, known, through_names))
+            known[expr] = (a, b) if expr.exp > 0 else (b, a)
+        else:
+            known[expr] = (0 if expr.is_Rational else 1, 0)
+    return known[expr]
+
+
+def _terms_of_degree(degree: int, variables: int) -> int:
+    """Formulas are homogeneous in the unit of time, which saves one variable. One variable costs digits."""
+    return comb(degree + variables - 1, variables - 1) if variables > 2 else degree * max(degree // 2, 1)
+
+
+def expanded_size(expr: Expr) -> int:
+    if not any(part.is_Add for part in nodes.walk(expr)):
+        return 1
+    known: dict[Expr, tuple[int, int]] = {}
+    degree = max(_degree(expr, known, through_names=False))
+    variables = sum(1 for x in known if not (x.is_Rational or x.is_Add or x.is_Mul or x.is_Pow))
+    return min(_terms_of_degree(degree, variables), 2 ** min(len(known), 40))
+
+
+def _unfolded_size(value: Ratio) -> int:
+    known: dict[Expr, tuple[int, int]] = {}
+    degree = 0
+    for part in (value.numerator, value.denominator):
+        atoms, terms = part.terms()
+        weights = [max(_degree(atom, known, through_names=True)) for atom in atoms]
+        degree = max(degree, *(sum(w * k for w, k in zip(weights, powers, strict=True)) for powers, _ in terms))
+    return _terms_of_degree(degree, len(_leaves(value.atoms)))
+
+
+def _reduced_forms(value: Ratio) -> Iterator[Ratio]:
+    """Equal forms that use the equation of a surd or of a root of low degree."""
+    if value.size > _MOST_TO_VARY:
+        return
+    surds = [atom for atom in value.atoms if _is_surd(atom)]
+    if 0 < len(surds) <= 4:
+        rationalised = value
+        try:
+            for surd in surds:
+                rationalised = modulo(rationalised, Ratio.atom(surd) ** 2 - ratio(surd**2), surd)
+        except ZeroDivisionError:
+            return
+        yield rationalised
+    for root in filter(is_true_root, value.atoms):
+        if (polynomial_degree(root.equation, root.variable) or 9) > 4 or not root.free_symbols:
+            continue
+        equation = ratio(root.equation).substitute({root.variable: Ratio.atom(root)})
+        if equation.denominator != 1:
+            continue
+        if equation.coefficients(root)[-1].number is not None:
+            constant, factors = value.factors()
+            smaller = [
+                (min(f, remainder(f, equation, root), key=lambda x: x.size if x else 10**9), k) for f, k in factors
+            ]
+            yield constant * product(f**k for f, k in smaller)
+        for atom in equation.atoms:
+            if atom.is_Symbol and atom in value.atoms and equation.degree(atom) == 1:
+                rest, slope = equation.coefficients(atom)
+                if (sign(slope) or (0, False))[1]:
+                    yield value.substitute({atom: -rest / slope})

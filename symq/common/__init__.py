@@ -1,0 +1,1 @@
+"""Size limits, the spelling of names, and files. Nothing here imports SymPy."""

@@ -1,0 +1,1 @@
+"""One expression as SymPy's syntax, as text or as LaTeX."""

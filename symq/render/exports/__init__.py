@@ -1,0 +1,1 @@
+"""Results as code: NumPy functions, Python modules and the Wolfram Language."""

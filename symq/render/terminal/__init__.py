@@ -1,0 +1,1 @@
+"""Results, tables and lists as text, CSV and JSON."""

@@ -1,0 +1,79 @@
+"""What each symbol of a result means, and how that is said in text."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from symq.algebra.core import nodes
+from symq.algebra.core.nodes import Expr
+from symq.printers.arrange import equation_sides
+from symq.printers.base import Printer
+from symq.printers.text import TextPrinter, plain_text
+
+
+@dataclass(frozen=True)
+class Definition:
+    """What one symbol of a result means. `equation` is zero, and `selection` says which solution is meant."""
+
+    symbol: Expr
+    equation: Expr
+    selection: str
+    abbreviates: Expr = None
+    """For an abbreviation, the expression that it stands for."""
+    interval: tuple[Expr, Expr] | None = None
+    """For a real root, the interval in which the equation turns from negative to positive."""
+    interior: bool = True
+    """Whether the ends of that interval are excluded."""
+    rank: int | None = None
+    """For a root of a polynomial, its place from 0 among all roots, by real and then imaginary part."""
+    side: int = 0
+    """For such a root, the sign of its real part."""
+    node: Expr = field(default=None, repr=False, compare=False)
+
+    @property
+    def is_largest(self) -> bool:
+        """For a real root: whether it is the largest real solution of its equation, rather than the least."""
+        return self.node.name == "eta" or bool(self.node.disc and self.node.disc[1] != 0)
+
+    @property
+    def is_complex(self) -> bool:
+        return self.interval is not None and sp.I in nodes.walk(self.node)
+
+    def __str__(self) -> str:
+        return definition_text(self)
+
+
+def selection_text(definition: Definition, printer: Printer | None = None) -> str:
+    write, symbol = printer or Printer(), definition.symbol
+    if definition.interval is None:
+        side = "<" if definition.side < 0 else ">"
+        return (
+            f"re({write(symbol)}) {side} 0: root {(definition.rank or 0) + 1}, by rising real and then imaginary part"
+        )
+    low, high = definition.interval
+    if definition.interior:
+        return f"{write(low)} < {write(symbol)}" + (f" < {write(high)}" if high is not sp.oo else "")
+    if definition.is_complex:
+        return f"abs({write(symbol - definition.node.disc[1])}) <= {write(high)}"
+    which = "largest" if definition.is_largest else "least"
+    return f"{write(low)} <= {write(symbol)} <= {write(high)}, the {which} such root"
+
+
+def definition_text(definition: Definition, printer: TextPrinter | None = None) -> str:
+    symbol, write = definition.symbol, printer or TextPrinter()
+    if definition.abbreviates is not None:
+        return f"{write(symbol)} = {write(definition.abbreviates)}"
+    left, right = equation_sides(definition.equation, symbol)
+    equation = f"{write(left, symbol)} = {write(right)}"
+    return f"{write(symbol)} solves {equation}, with {selection_text(definition, write)}"
+
+
+def clauses(where: Sequence[Definition], conditions: Iterable[Expr], notes: Sequence[str] | None = None) -> list[str]:
+    """The lines under a formula. `notes` follow the definitions, one each."""
+    lines = [
+        f"  {'where' if i == 0 else '     '} {definition}{notes[i] if notes else ''}"
+        for i, definition in enumerate(where)
+    ]
+    stated = " and ".join(map(plain_text, conditions))
+    return [*lines, f"  for   {stated}"] if stated else lines

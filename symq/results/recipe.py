@@ -1,0 +1,210 @@
+"""A request for one quantity: what it is asked of, and the chain of names and arguments that leads to it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Protocol
+
+import sympy as sp
+
+from symq.algebra.analysis.substitution import substituted
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import factored, unfolded
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.deciding.region import Condition, Region, current, require, sign, within
+from symq.errors import InputError, NeedsNumbers, NotAvailableError
+from symq.results.formula import Formula
+from symq.values import inputs
+
+Aliases = Callable[[], Iterable[Expr]]
+_BELOW_ZERO = {"sf": 1, "cdf": 0, "pdf": 0, "pmf": 0, "renewal_function": 0}
+_ORDINALS = ["zeroth", "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"]
+
+
+class Subject(Protocol):
+    """A queue or a law."""
+
+    @property
+    def _conditions(self) -> tuple[Condition, ...]: ...
+
+    @property
+    def _symbols(self) -> frozenset[Expr]: ...
+
+    def _substituted(self, values: dict[Expr, Ratio], laws: dict[str, Any]) -> "Subject": ...
+
+    def _answer(self, recipe: "Recipe") -> tuple[Any, Aliases]:
+        """The end of the recipe's path, and the aliases for writing it."""
+
+
+class Link(NamedTuple):
+    """One name in a path. `arguments` is None if it is not called; text among them names a quantity."""
+
+    name: str
+    arguments: tuple[Ratio | str, ...] | None = None
+
+    def __str__(self) -> str:
+        if self.arguments is None:
+            return self.name
+        shown = [x if isinstance(x, str) else inputs.short(x) for x in self.arguments]
+        return f"{self.name}({', '.join(shown)})"
+
+
+@dataclass(frozen=True)
+class Recipe:
+    subject: Subject
+    path: tuple[Link, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+
+    def then(self, name: str, *arguments: Any) -> "Recipe":
+        converted = [inputs.exact(x) for x in arguments]
+        link = Link(name, tuple(value for value, _ in converted) if arguments else None)
+        conditions = self.conditions + tuple(c for _, own in converted for c in own)
+        return Recipe(self.subject, (*self.path, link), conditions)
+
+    @property
+    def label(self) -> str:
+        is_law = hasattr(self.subject, "taylor")
+        return ".".join(map(str, (self.subject, *self.path) if is_law else self.path))
+
+    @property
+    def symbols(self) -> frozenset[Expr]:
+        arguments = (x for link in self.path for x in link.arguments or () if isinstance(x, Ratio))
+        return self.subject._symbols.union(*(x.free_symbols for x in arguments))
+
+    def substituted(
+        self, values: dict[Expr, Ratio], laws: dict[str, Any], inherited: Iterable[Condition] = ()
+    ) -> "Recipe":
+        subject = (
+            self.subject._substituted(values, laws) if laws or self.subject._symbols & values.keys() else self.subject
+        )
+        transforms = {name: law.derivative for name, law in laws.items()}
+        with within([*subject._conditions, *inherited]) as region:
+            values = values | {sp.Symbol(f"{name.lower()}1"): law.raw_moment(1) for name, law in laws.items()}
+
+            def image(x: Any) -> Any:
+                return substituted(x, values, transforms) if isinstance(x, Ratio) else x
+
+            try:
+                for condition in self.conditions:
+                    require(condition.about(image(condition.value)))
+                path = tuple(Link(n, args and tuple(map(image, args))) for n, args in self.path)
+            except ZeroDivisionError:
+                raise InputError("an argument of the quantity is infinite or undefined at that point") from None
+        return Recipe(subject, path, tuple(c for c in region.conditions if c not in subject._conditions))
+
+    def follow(self, start: Any) -> Any:
+        """Walk the path from a theory or a variable."""
+        for i, (name, arguments) in enumerate(self.path):
+            if name == "quantile":
+                earlier = replace(self, path=self.path[:i])
+                return start.quantile(*arguments or (), cdf=lambda x: earlier.then("cdf", x)._derived()[0])  # noqa: B023
+            member = start.member(name)
+            start = (
+                _at_any_level(member, _BELOW_ZERO[name], *arguments or ())
+                if name in _BELOW_ZERO
+                else member(*arguments or ())
+            )
+        return start
+
+    def target(self) -> Any:
+        """The variable at the end of the path, to learn what it offers."""
+        with within([*self.subject._conditions, *self.conditions]):
+            return self.subject._answer(self)[0]
+
+    def _derived(self) -> tuple[Ratio, Aliases]:
+        try:
+            value, aliases = self.subject._answer(self)
+        except NeedsNumbers as need:
+            symbols = tuple(sorted(self.symbols, key=str))
+            if not symbols:
+                raise NotAvailableError(f"symq has no method for {self.label} with these laws") from None
+            return Ratio.atom(
+                nodes.Deferred(nodes.Payload(Pending(self, symbols, need.display)), sp.Tuple(*symbols))
+            ), tuple
+        except ZeroDivisionError:
+            raise InputError(f"{self.label} is infinite or undefined") from None
+        return _with_rhythms(_settled(value, self), self.subject), aliases
+
+    def derive(self) -> Formula:
+        with within([*self.subject._conditions, *self.conditions]):
+            value, aliases = self._derived()
+            return Formula(value, _conditions=current().conditions, _aliases=aliases, _origin=self)
+
+
+@dataclass(frozen=True)
+class Pending:
+    """A recipe that waits for values; see `nodes.Deferred`."""
+
+    recipe: Recipe
+    symbols: tuple[Expr, ...]
+    display: Expr = field(repr=False)
+
+    def resolve(self, values: tuple[Expr, ...]) -> Expr:
+        changed = {s: ratio(x) for s, x in zip(self.symbols, values, strict=True) if s != x}
+        return self.recipe.substituted(changed, {}).derive()._value.expr
+
+    def __str__(self) -> str:
+        return self.recipe.label
+
+
+def _at_any_level(function: Callable[[Ratio], Ratio], below_zero: int, x: Any) -> Ratio:
+    """The symbols in t or t + x are taken to be 0 or more. An argument such as t − 1 may be negative too."""
+    if not x.free_symbols or x.expr.is_Symbol or sign(x) is not None:
+        return function(x)
+    known = {symbol for condition in current().conditions for symbol in condition.value.free_symbols}
+    lone = [
+        Condition(ratio(s), "nonnegative", f"{s} must be 0 or more") for s in sorted(x.free_symbols - known, key=str)
+    ]
+    if Region([*current().conditions, *lone]).holds(Condition(x, "nonnegative", "")):
+        for condition in lone:
+            require(condition)
+        return function(x)
+    guard = Condition(x, "nonnegative", "")
+    with within([*current().conditions, guard]) as inside:
+        try:
+            value = function(x)
+        except NeedsNumbers:
+            raise NeedsNumbers from None  # Its display would hold only where x is not negative.
+    for condition in inside.conditions:
+        if condition is not guard:
+            require(condition)
+    return ratio(sp.Piecewise((factored(value), sp.Ge(x.expr, 0)), (below_zero, True)))
+
+
+def _with_rhythms(value: Ratio, subject: Any) -> Ratio:
+    """Tells each numerical inversion the mean and spread of the laws, whose sums may make its function ripple."""
+    if nodes.Inversion not in nodes.kinds_in(*value.atoms):
+        return value
+    laws, rhythms = list(subject._model.laws.values()) if hasattr(subject, "_model") else [subject], []
+    for law in laws:
+        laws += getattr(law, "laws", ())
+        if not hasattr(law, "name") and (mean := law.raw_moment(1)):
+            rhythm = sp.Tuple(mean.expr, (law.raw_moment(2) / mean**2 - 1).expr)
+            rhythms += [] if nodes.contains(rhythm, nodes.MissingMoment) else [rhythm]
+
+    def told(part: Expr) -> Expr:
+        return nodes.Inversion(*part.args[:7], sp.Tuple(*rhythms)) if isinstance(part, nodes.Inversion) else part
+
+    return value.substitute({atom: ratio(nodes.rewrite(atom, told)) for atom in value.atoms})
+
+
+def _settled(value: Ratio, recipe: Recipe) -> Ratio:
+    """Infinity, or an error, if the result needs a moment that is infinite or was not given."""
+    if nodes.MissingMoment not in nodes.kinds_in(*value.atoms):
+        return value
+    missing = [part for part in nodes.walk(*value.atoms) if isinstance(part, nodes.MissingMoment)]
+    label, highest = recipe.label, max(missing, key=lambda moment: (not moment.infinite, moment.order))
+    which = f"the {_ORDINALS[highest.order]} moment" if highest.order < 10 else f"moment {highest.order}"
+    if not highest.infinite:
+        raise InputError(f"{label} needs {which} of {highest.law}, which was not given; give {highest.order} moments")
+    opaque = [atom for atom in value.atoms if not isinstance(atom, nodes.MissingMoment | nodes.Named)]
+    if set(missing) & set(nodes.walk(*opaque, *value.denominator.atoms)):
+        raise InputError(f"{label} is undefined, because {which} of {highest.law} is infinite")
+    weight = unfolded(value).coefficients(highest)[-1]
+    for factor, power in weight.factors()[1]:
+        found = sign(factor)
+        if power > 0 and not (found and found.strict) and all(atom.is_Symbol for atom in factor.atoms):
+            oriented = factor * (found.direction if found else 1)
+            require(Condition(oriented, "positive" if found else "nonzero", f"{label} is finite there", evident=False))
+    found = sign(weight)
+    return ratio(sp.oo) * (-1 if found is not None and found.direction < 0 else 1)

@@ -1,0 +1,1 @@
+"""What can be asked for quantities: the shared interface, and the queue."""

@@ -1,0 +1,1 @@
+"""One server whose cycle opens with a set-up, an exceptional first service or a policy."""

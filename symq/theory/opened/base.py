@@ -1,0 +1,261 @@
+"""Set-ups, an exceptional first service and both policies, by one mechanism: Li and Niu's Proposition 1.
+
+A cycle opens with some customers and some work, the set-up included. All later customers are ordinary.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from symq.algebra.analysis import series
+from symq.algebra.analysis.laplace import Hints
+from symq.algebra.analysis.series import Value
+from symq.algebra.core.folding import unfolded
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio
+from symq.algebra.deciding.region import Condition, require
+from symq.description.model import Model
+from symq.errors import InputError, NotAvailableError
+from symq.laws import Deterministic
+from symq.theory.base import LI_NIU, Theory, quantity, residual
+from symq.theory.opened.openings import DPolicy, opening_of
+from symq.theory.plain.base import Plain
+from symq.theory.plain.expectation import Transform, expectation
+from symq.variables import Count, Time
+
+MECHANISM = f"{LI_NIU}, Proposition 1 and Theorems 1 and 4"
+
+
+class Opened(Theory):
+    base: type[Plain]
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.plain: Any = self.base(model.plain)
+        self.opening, self.setup = opening_of(model), model.setup or Deterministic(0)
+        self.U = self.setup.transform if self.setup.raw_moment(1) else lambda s: ONE
+
+    @classmethod
+    def applies(cls, model: Model) -> bool:
+        return cls.base.fits(model) and not model.arrival.atom_at_zero
+
+    @property
+    def aliases(self) -> list[Ratio]:
+        return self.plain.aliases
+
+    @property
+    def has_ordinary_services(self) -> bool:
+        """Whether every service has the service law, and is independent of the customer's wait."""
+        return self.model.first_service is None and not isinstance(self.opening, DPolicy)
+
+    def R(self, s: Value) -> Value:
+        return self.opening.work(s) * self.U(s)
+
+    def overshoot(self, work: Transform, s: Value) -> Value:
+        """Λ(s) = E ∫₀^R exp(−s(R − u)) dm(u)."""
+        removable = tuple(root for root in self.plain.hidden_roots if root + series.constant_term(s))
+        return expectation(self.A, lambda p: self.plain.m_hat(p) / (p + s), work, removable)
+
+    def _ordinary_count(self, work: Transform) -> Ratio:
+        """Li and Niu, (40) and (41)."""
+        return series.limit(lambda s: self.overshoot(work, s), ZERO) / self.plain.p0
+
+    @cached_property
+    def openers(self) -> Ratio:
+        return self.opening.count().mean()
+
+    @cached_property
+    def ordinary(self) -> Ratio:
+        return series.among_roots(self._ordinary_count(self.R))
+
+    @property
+    def served(self) -> Ratio:
+        return series.among_roots(self.openers + self.ordinary)
+
+    def _ordinary_waits(self, s: Value) -> Value:
+        return self.overshoot(self.R, s) * self.plain.H(s) / self.plain.p0
+
+    def _piece_poles(self, s: sp.Symbol) -> Ratio | None:
+        """The roots of 1 − A(−s)B(s) are the poles of Λ's delayed pieces."""
+        if not self.B.is_rational:
+            return None
+        x = ratio(s)
+        own = unfolded(1 - self.A.continued(-x) * self.B.continued(x)).numerator if self.A.is_rational else ONE
+        factors = (own * self.opening.piece_poles(s)).factors()[1]
+        return product(factor for factor, _ in factors if s in factor.atoms)
+
+    def _time(self, transform: Transform, start: Callable[[], Ratio | None] = lambda: None) -> Time:
+        self.require_stable()
+        laws = self.model.laws.values()
+        jumps = tuple(dict.fromkeys(point for law in laws for point in law.jumps))
+        return Time(
+            transform=transform,
+            hints=lambda s: Hints(start=start(), jumps=jumps, piece_poles=self._piece_poles(s)),
+            kinks=(*self.opening.breaks, *self.setup.breaks),
+        )
+
+    def _wait(self, transform: Transform, start: Callable[[], Ratio | None]) -> Time:
+        """A time that has roots only through `_ordinary_waits`, and through constants."""
+        return self._time(transform, start)
+
+    def _no_wait(self) -> Ratio | None:
+        """Only a customer who both finds the system empty and starts the server does not wait."""
+        if self.B.atom_at_zero or self.opening.law.atom_at_zero:
+            return None
+        return self.setup.atom_at_zero * self.opening.count().pmf(ONE) / self.served
+
+    @quantity(MECHANISM)
+    def waiting_time(self) -> Time:
+        def transform(s: Value) -> Value:
+            return (self.opening.waits(s) * self.U(s) + self._ordinary_waits(s)) / self.served
+
+        return self._wait(transform, self._no_wait)
+
+    @quantity(MECHANISM)
+    def sojourn_time(self) -> Time:
+        def transform(s: Value) -> Value:
+            return (self.opening.sojourns(s) * self.U(s) + self._ordinary_waits(s) * self.B.transform(s)) / self.served
+
+        time = self._wait(transform, lambda: None if self._no_wait() is None else ZERO)
+        time.known_mean = lambda: self.waiting_time().mean() + self._mean_busy_period() / self.served
+        return time
+
+    @quantity(f"{LI_NIU}, (31) and (64)")
+    def opening_waiting_time(self) -> Time:
+        def start() -> Ratio | None:
+            chance = self._no_wait()
+            return chance and chance * self.served / self.openers
+
+        return self._time(lambda s: self.opening.waits(s) * self.U(s) / self.openers, start)
+
+    @quantity(f"{LI_NIU}, (32)")
+    def ordinary_waiting_time(self) -> Time:
+        start = None if self.B.atom_at_zero else ZERO
+        return self._wait(lambda s: self._ordinary_waits(s) / self.ordinary, lambda: start)
+
+    @quantity(f"{LI_NIU}, (7)")
+    def opening_residual(self) -> Time:
+        return self._time(lambda s: self.overshoot(self.R, s) / (self.ordinary * self.plain.p0), lambda: ZERO)
+
+    @quantity(f"{LI_NIU}, (5), (50) and (51)")
+    def opening_work(self) -> Time:
+        earliest = self.model.d_policy or ZERO
+        hints = Hints(earliest=earliest, start=ZERO if earliest else None, jumps=self.opening.law.jumps)
+        return Time(transform=self.opening.work, hints=lambda s: hints)
+
+    @quantity(MECHANISM)
+    def attained_waiting_time(self) -> Time:
+        if not self.has_ordinary_services:
+            raise NotAvailableError(
+                "symq has no attained waiting time under a D-policy or an exceptional first service"
+            )
+        wait = self.waiting_time()._transform
+        return self._wait(lambda s: wait(s) * residual(self.B, s), lambda: ZERO)
+
+    @quantity(f"{LI_NIU}, (2) and (3)")
+    def opening_count(self) -> Count:
+        count = self.opening.count()
+
+        def share(j: Ratio) -> Ratio:
+            chance = count.pmf(j)
+            return chance * self._given_opening(j).mean() / self.served if chance else ZERO
+
+        return replace(count, extras={"customer_probability": share})
+
+    def _given_opening(self, j: Ratio) -> Count:
+        """Li and Niu, (10)."""
+        chance = self.opening.count().pmf(j)
+        if not chance:
+            raise InputError("no cycle of this queue opens with that many customers")
+        if self.model.d_policy is None:
+            require(Condition(chance, "positive", "no cycle opens with that many customers", evident=False))
+        return Count(known_mean=lambda: j + self._ordinary_count(lambda s: self.opening.work_given(j, s) * self.U(s)))
+
+    @quantity(f"{LI_NIU}, (10)")
+    def number_served(self) -> Count:
+        return Count(known_mean=lambda: self.served, extras={"given_opening": self._given_opening})
+
+    @quantity(MECHANISM)
+    def dormant_period(self) -> Time:
+        laws = (self.A, self.setup)
+        return Time(
+            transform=lambda s: self.opening.joint(self.A.transform(s), ZERO) * self.U(s),
+            known_mean=lambda: (self.openers - 1) / self.lam + self.setup.raw_moment(1),
+            hints=lambda s: Hints(
+                earliest=self.setup.minimum,
+                start=(self.setup.time().cdf(self.setup.minimum)) * self.opening.count().pmf(ONE),
+                jumps=self.A.jumps + (() if isinstance(self.setup, Deterministic) else self.setup.jumps),
+            ),
+            kinks=tuple(point for law in laws for point in law.breaks),
+        )
+
+    def _mean_busy_period(self) -> Ratio:
+        """Wald's identity."""
+        opening = self.opening.law.raw_moment(1) * self.openers
+        return opening + self.ordinary * self.mean_service
+
+    @quantity("Wald's identity")
+    def busy_period(self) -> Time:
+        return Time(known_mean=self._mean_busy_period)
+
+    @quantity("Wald's identity")
+    def busy_cycle(self) -> Time:
+        return Time(known_mean=lambda: self.served / self.lam)
+
+    @quantity(f"{LI_NIU}, Proposition 1; Adan, Boxma and Perry, Lemma 2, corrected")
+    def idle_period(self) -> Time:
+        plain = self.plain
+
+        def transform(s: Value) -> Value:
+            first, later = self.A.transform(s), plain.not_idle(s)
+            return expectation(
+                self.A, lambda p: (first - later * plain.m_hat(p)) / (p - s), self.R, plain.hidden_roots, first
+            )
+
+        self.require_stable()
+        return Time(
+            transform=transform,
+            hints=lambda s: Hints(removable=plain.hidden_roots, start=ZERO, jumps=self.A.jumps),
+            kinks=self.A.breaks,
+        )
+
+    @quantity("Brumelle's formula")
+    def workload(self) -> Time:
+        if isinstance(self.opening, DPolicy):
+            raise NotAvailableError("under a D-policy, symq has the workload for Poisson arrivals only")
+
+        def mean() -> Ratio:
+            first, B, setup = self.opening.law, self.B, self.setup.raw_moment(1)
+            area = self.served * (self.waiting_time().mean() * self.mean_service + B.raw_moment(2) / 2)
+            area += setup * (first.raw_moment(1) - self.mean_service) + (first.raw_moment(2) - B.raw_moment(2)) / 2
+            return self.lam * area / self.served
+
+        return Time(known_mean=mean)
+
+    @quantity("Little's law")
+    def number_in_system(self) -> Count:
+        return Count(known_mean=lambda: self.lam * self.sojourn_time().mean())
+
+    @quantity("Little's law")
+    def number_in_queue(self) -> Count:
+        return Count(known_mean=lambda: self.lam * self.waiting_time().mean())
+
+    @quantity("the number of arrivals during a sojourn")
+    def number_at_arrival(self) -> Count:
+        def since_threshold(s: Value) -> Value:
+            """The sojourns of a cycle, each counted from the arrival after which nothing depends on later ones."""
+            openers = (self.opening.found(s) - 1 + self.opening.work(s)) * self.U(s)
+            return openers + self._ordinary_waits(s) * self.B.transform(s)
+
+        def mean() -> Ratio:
+            A, count = self.A.transform, self.opening.count()
+            later = expectation(self.A, lambda p: A(p) / (p * (1 - A(p))), since_threshold)
+            return (later + (count.moment(2 * ONE) - count.mean()) / 2) / self.served
+
+        return Count(known_mean=mean)
+
+    @quantity(f"{LI_NIU}, (6)")
+    def delayed_renewal_function(self, t: Ratio) -> Ratio:
+        return self.plain.delayed_renewal_function(t)

@@ -1,0 +1,134 @@
+"""GI/G/1 with both laws rational, by the roots of 1 = A(−s)B(s)."""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+
+import sympy as sp
+
+from symq.algebra.analysis import series
+from symq.algebra.analysis.laplace import from_parts
+from symq.algebra.analysis.residues import loose_total, parts_at, principal_parts, root_product
+from symq.algebra.analysis.roots import ranked_roots
+from symq.algebra.analysis.series import Value
+from symq.algebra.core.ratio import ZERO, Ratio, polynomial, ratio
+from symq.description.model import Model
+from symq.theory.base import given_positive, quantity, residual, with_given_busy
+from symq.theory.plain.base import Plain
+from symq.variables import Count, Time
+
+_FACTORISATION = "the Wiener–Hopf factorisation of 1 − A(−s)B(s)"
+_COUNTS = "the distributional form of Little's law"
+
+
+class GIG1(Plain):
+    title = "GI/G/1 with both laws rational"
+
+    @classmethod
+    def fits(cls, model: Model) -> bool:
+        A, B = model.arrival, model.service
+        if A.exponential_rate is not None or B.exponential_rate is not None:
+            return False
+        return A.is_rational and B.is_rational and not (A.atom_at_zero and B.atom_at_zero)
+
+    @cached_property
+    def roots(self) -> tuple[list[Ratio], ...]:
+        """Those left and those right of the imaginary axis; the root 0 is divided out."""
+        self.require_stable()
+        s = sp.Dummy("s")
+        return ranked_roots(("r", "q"), self.characteristic(ratio(s)) / ratio(s), s, len(self.B.fraction[1]) - 1)
+
+    @cached_property
+    def p0(self) -> Ratio:
+        return root_product(self.roots[0], ZERO) / self.B.fraction[1][0]
+
+    def H(self, s: Value) -> Value:
+        return self.p0 * polynomial(self.B.fraction[1], s) / root_product(self.roots[0], s)
+
+    def _sojourn(self, s: Value) -> Value:
+        return self.p0 * polynomial(self.B.fraction[0], s) / root_product(self.roots[0], s)
+
+    def _mirrored_product(self, s: Value) -> Value:
+        return root_product([-q for q in self.roots[1]], s)
+
+    def not_idle(self, s: Value) -> Value:
+        return s * self._mirrored_product(s) / polynomial(self.A.fraction[1], s)
+
+    def m_hat(self, s: Value) -> Value:
+        return polynomial(self.A.fraction[0], s) / (s * self._mirrored_product(s))
+
+    def _time(self, transform: Callable[[Value], Value]) -> Time:
+        left = self.roots[0]
+        return Time(transform=transform, poles=lambda: left)
+
+    @quantity(_FACTORISATION)
+    def waiting_time(self) -> Time:
+        return self._time(self.H)
+
+    @quantity(_FACTORISATION)
+    def sojourn_time(self) -> Time:
+        return self._time(self._sojourn)
+
+    @quantity(f"{_FACTORISATION}, with Takács's relation")
+    def workload(self) -> Time:
+        time = self._time(lambda s: 1 - self.rho + self.lam * (self.H(s) - self._sojourn(s)) / s)
+        return with_given_busy(time, self.rho)
+
+    @quantity(f"{_FACTORISATION}, with Takács's relation")
+    def attained_waiting_time(self) -> Time:
+        return given_positive(self.workload(), self.rho)
+
+    @quantity(_FACTORISATION)
+    def idle_period(self) -> Time:
+        self.require_stable()
+        s = sp.Dummy("s")
+
+        def inverse(weight: Callable[[Value], Value], t: Ratio) -> Ratio:
+            phases = principal_parts(1 / polynomial(self.A.fraction[1], ratio(s)), s)
+            return from_parts([part.times(weight) for part in phases], t)
+
+        return Time(
+            transform=lambda x: 1 - self.not_idle(x),
+            tail=lambda t: inverse(self._mirrored_product, t),
+            density=lambda t: inverse(lambda x: -x * self._mirrored_product(x), t),
+        )
+
+    def _count(self, time: Callable[[Value], Value], first: Callable[[Value], Value]) -> Count:
+        """P(X > n) is the chance that the time outlasts a first gap and n more interarrival times."""
+        left, A = self.roots[0], self.A.transform
+        parts = cache(lambda: parts_at(lambda s: -time(s) / s, left))
+
+        def outlasts(gaps: Callable[[Value], Value]) -> Value:
+            return loose_total(part.residue(lambda x: first(-x) * gaps(A(-x))) for part in parts())
+
+        def tail(n: Ratio) -> Ratio:
+            return outlasts(lambda a: series.power(a, n))
+
+        return Count.from_tail(tail, transform=lambda z: 1 - (1 - z) * outlasts(lambda a: 1 / (1 - z * a)))
+
+    @quantity(_COUNTS)
+    def number_at_arrival(self) -> Count:
+        return self._count(self._sojourn, self.A.transform)
+
+    @quantity(_COUNTS)
+    def number_in_system(self) -> Count:
+        count = self._count(self._sojourn, lambda s: residual(self.A, s))
+        count.known_mean = lambda: self.lam * self.sojourn_time().mean()
+        return count.with_given_busy(self.rho, 1)
+
+    @quantity(_COUNTS)
+    def number_in_queue(self) -> Count:
+        count = self._count(self.H, lambda s: residual(self.A, s))
+        count.known_mean = lambda: self.lam * self.waiting_time().mean()
+        return count.with_given_busy(self.rho, 0)
+
+    @quantity("renewal-reward")
+    def number_served(self) -> Count:
+        return Count(known_mean=lambda: 1 / self.p0)
+
+    @quantity("Wald's identity")
+    def busy_period(self) -> Time:
+        return Time(known_mean=lambda: self.mean_service / self.p0)
+
+    @quantity("Wald's identity")
+    def busy_cycle(self) -> Time:
+        return Time(known_mean=lambda: 1 / (self.lam * self.p0))
