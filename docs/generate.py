@@ -5,7 +5,8 @@ from pathlib import Path
 
 import symq
 from symq.render.terminal.listing import quantity_entries
-from symq.theory import THEORIES
+from symq.systems.queue import QUANTITIES
+from symq.theory import theories
 
 FOLDER = Path(__file__).parent
 RATIONAL, OTHER, EXPONENTIAL = "Erlang(2, 5)", "Gamma(3/2, rate=5)", "Exp(4)"
@@ -53,7 +54,7 @@ def capabilities(queues, names):
 
 def quantities_page():
     entries = quantity_entries(None)
-    random = [e["name"] for e in entries if type(vars(symq.Queue)[e["name"]]).__name__ == "_Random"]
+    random = [e["name"] for e in entries if QUANTITIES[e["name"]].kind in ("time", "count")]
     opened = {
         title: {f"{title}, {label}": symq.Queue(*laws, **opening) for label, opening in OPENINGS.items()}
         for title, laws in LAWS.items()
@@ -62,7 +63,7 @@ def quantities_page():
     def offering(name):
         titles = [
             theory.title.replace("with a set-up, a first service or a policy", "opened")
-            for theory in THEORIES
+            for theory in theories()
             if theory.offers(name)
         ]
         return (

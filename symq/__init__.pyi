@@ -7,12 +7,14 @@ from .errors import UnstableError as UnstableError
 from .laws import BoundedPareto as BoundedPareto
 from .laws import Coxian as Coxian
 from .laws import Deterministic as Deterministic
+from .laws import Discrete as Discrete
 from .laws import Erlang as Erlang
 from .laws import Exp as Exp
 from .laws import Exponential as Exponential
 from .laws import FromLST as FromLST
 from .laws import Gamma as Gamma
 from .laws import General as General
+from .laws import Geometric as Geometric
 from .laws import Hyperexponential as Hyperexponential
 from .laws import Hypoexponential as Hypoexponential
 from .laws import Law as Law
@@ -22,6 +24,7 @@ from .laws import Mixture as Mixture
 from .laws import Moments as Moments
 from .laws import Pareto as Pareto
 from .laws import PhaseType as PhaseType
+from .laws import Poisson as Poisson
 from .laws import Sum as Sum
 from .laws import Uniform as Uniform
 from .laws import Weibull as Weibull

@@ -1,6 +1,7 @@
 """The errors that symq raises on purpose. Each message names the cause and, if there is one, the fix."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class SymqError(Exception):
@@ -32,6 +33,17 @@ class NeedsNumbers(SymqError):
     def __init__(self, display: object = None) -> None:
         super().__init__("this has no closed form in its symbols; give them values")
         self.display = display
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Puts the flag, or the line of a file, before any message."""
+    try:
+        yield
+    except (InputError, AccuracyError) as error:
+        if not place:
+            raise
+        raise type(error)(f"{place}: {error}") from None
 
 
 # Words that are no misspelling: the known name that each needs, and what to write.

@@ -1,5 +1,6 @@
 # Text is accepted wherever a value, a law or a quantity is.
 from .language.reader import read_law as read_law
+from .language.reader import read_laws as read_laws
 from .language.reader import read_parameter as read_parameter
 from .language.reader import read_quantity as read_quantity
 
@@ -7,8 +8,8 @@ from .language.reader import read_quantity as read_quantity
 # Objects derive, print, plot and export themselves.
 from .render.documents.notebook import distribution_display as distribution_display
 from .render.documents.notebook import formula_display as formula_display
-from .render.documents.notebook import queue_display as queue_display
 from .render.documents.notebook import step_display as step_display
+from .render.documents.notebook import system_display as system_display
 from .render.documents.notebook import verdict_display as verdict_display
 from .render.documents.plot import plot_distribution as plot_distribution
 from .render.documents.plot import plot_formula as plot_formula

@@ -8,6 +8,7 @@ from symq.cli.arguments import parse_arguments
 from symq.cli.outcome import Outcome
 from symq.cli.supervisor import supervised
 from symq.common.files import write_file
+from symq.description.flags import repeated_flags
 from symq.errors import InputError
 
 _ASCII = str.maketrans({"≈": "~", "±": "+-", "−": "-", "–": "-", "≤": "<=", "≥": ">=", "á": "a", "Ψ": "Psi"})
@@ -45,7 +46,10 @@ def _deliver(outcome: Outcome) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        return _deliver(supervised(parse_arguments(arguments), in_process=arguments is not None))
+        options = parse_arguments(arguments)
+        for warning in repeated_flags(options):
+            _emit(sys.stderr, f"symq: warning: {warning}")
+        return _deliver(supervised(options, in_process=arguments is not None))
     except KeyboardInterrupt:
         _emit(sys.stderr, "symq: interrupted")
         return 130

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from symq import __version__
+from symq.description.flags import add_model_flags
+from symq.description.kendall import is_kendall
 from symq.errors import suggestion
 
 _EXAMPLE = """example:
@@ -20,6 +22,8 @@ _COMMANDS = {
     "plot": "plot a distribution, or a quantity against a parameter",
     "simulate": "estimate quantities by simulation, beside their exact values",
     "optimize": "minimise a cost over one parameter",
+    "solve": "the values of a parameter that meet a target, such as the number of servers",
+    "check": "check the formulas of a manuscript: .tex, .md or .ipynb",
     "list": "list the laws, or the quantities",
 }
 
@@ -52,31 +56,30 @@ def _parser(command: str) -> _Parser:
         help="such as waiting_time, or waiting_time.mean with --over",
     )
     add("optimize", "cost", metavar="COST", help='such as "h*workload.mean + c/busy_cycle.mean"')
+    add("solve", "condition", metavar="CONDITION", help='such as "waiting_time.cdf(1/3) >= 0.8"')
+    add("solve", "--for", dest="parameter", metavar="NAME", required=True, help="the parameter to be found")
+    add("check", "files", nargs="+", metavar="FILE", help="a .tex, .md or .ipynb file")
+    add("check", "--let", action="append", default=[], metavar="NOTES", help='such as "W_q = waiting_time.mean"')
+    add("check", "--format", choices=("text", "json", "github"), default="text")
     add("list", "what", choices=("laws", "quantities"))
-    model = parser.add_argument_group("the model")
-    model.add_argument("--arrival", metavar="LAW", help='the interarrival law, such as "Erlang(2, theta)"')
-    model.add_argument("--service", metavar="LAW", help="the service law; symq list laws shows them all")
-    model.add_argument("--setup", metavar="LAW", help="a set-up time before each busy period")
-    model.add_argument("--first-service", metavar="LAW", help="the law of the first service in each busy period")
-    model.add_argument("--n-policy", metavar="N", help="the server starts when N customers wait")
-    model.add_argument("--d-policy", metavar="D", help="the server starts when the waiting work exceeds D")
-    model.add_argument("--model", metavar="FILE", help="a TOML file with a [model] table; flags override it")
-    valued = "derive report plot simulate optimize"
+    add_model_flags(parser)
+    valued = "derive report plot simulate optimize solve"
     add(
         valued, "--at", action="append", default=[], metavar="NAME=VALUE", help="the point at which values are computed"
     )
     add(
-        "derive report optimize",
+        "derive report optimize solve",
         "--digits",
         type=int,
         metavar="N",
         help="significant digits, all correct (15; 6 in LaTeX)",
     )
     add("derive report", "--explicit", action="store_true", help="write roots out where that is possible")
+    add("derive report", "--form", choices=("short", "expanded"), default="short", help="expanded gives one fraction")
     add("derive", "--steps", action="store_true", help="show the derivation")
     add("derive", "--format", choices=("text", "json", "latex", "python", "mathematica", "csv"), help="text by default")
     add("verify", "--format", choices=("text", "json", "latex"), default="text")
-    add("simulate optimize list", "--format", choices=("text", "json"), default="text")
+    add("simulate optimize solve list", "--format", choices=("text", "json"), default="text")
     add("derive", "--over", metavar="NAME=LOW:HIGH:COUNT", help="a table of values over one parameter")
     add("plot report", "--over", metavar="NAME=LOW:HIGH", help="plot against this parameter")
     add("optimize", "--over", metavar="NAME", required=True, help="the parameter, or NAME=LOW:HIGH for a range of it")
@@ -103,6 +106,18 @@ def _parser(command: str) -> _Parser:
     return parser
 
 
+def _kendall_among(words: list[str], parser: _Parser) -> list[int]:
+    """The places of Kendall's notation that is no flag's value. d/m/2 stays a quotient if d and m are parameters."""
+    valued = {flag for action in parser._actions if action.nargs != 0 for flag in action.option_strings}
+    is_value = [False, *(word in valued for word in words)]
+    named = {name for i, word in enumerate(words) if is_value[i] for name in re.findall(r"\w+", word)}
+    return [
+        i
+        for i, word in enumerate(words)
+        if not is_value[i] and is_kendall(word) and "=" not in word and not set(word.split("/")[:2]) <= named
+    ]
+
+
 def parse_arguments(arguments: Sequence[str] | None) -> argparse.Namespace:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or words[0] not in _COMMANDS:
@@ -110,7 +125,7 @@ def parse_arguments(arguments: Sequence[str] | None) -> argparse.Namespace:
         parser = _Parser(
             prog="symq",
             usage="symq COMMAND [--help] ...",
-            description=f"Exact closed forms, LaTeX and proofs for single-server queues.\n\n{listing}",
+            description=f"Exact closed forms, LaTeX and proofs for queues.\n\n{listing}",
             epilog=_EXAMPLE,
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
@@ -120,7 +135,11 @@ def parse_arguments(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = _parser(words[0])
     # A space keeps argparse from taking a formula with a leading minus for a flag.
     rest = [f" {word}" if re.match(r"-(?!-|[ho]$)", word) else word for word in words[1:]]
-    options, unknown = parser.parse_known_intermixed_args(rest)
+    kendall = _kendall_among(rest, parser)
+    options, unknown = parser.parse_known_intermixed_args([word for i, word in enumerate(rest) if i not in kendall])
+    options.kendall = rest[kendall[0]].strip() if kendall else None
+    if len(kendall) > 1:
+        parser.error(f"give one model, not both {rest[kendall[0]]} and {rest[kendall[1]]}")
     if unknown:
         flags = [flag for action in parser._actions for flag in action.option_strings]
         hint = suggestion(unknown[0].split("=")[0], flags)

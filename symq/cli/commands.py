@@ -8,22 +8,23 @@ from typing import Any
 
 from symq.cli import inputs
 from symq.cli.outcome import Outcome, Progress
-from symq.errors import InputError
+from symq.errors import InputError, located
 from symq.language import read_quantity
-from symq.render.results import results, summary
+from symq.loading import system_from
+from symq.render.results import results
 from symq.render.terminal import answers as terminal
 from symq.results.formula import Formula
-from symq.systems.queue import Queue
+from symq.systems.base import System
 
 _LATEX_DIGITS, _DIGITS = 6, 15
 
 
-def _done(options: Namespace, text: str, status: int = 0) -> Outcome:
+def done(options: Namespace, text: str, status: int = 0) -> Outcome:
     return Outcome(status, files={options.output: text + "\n"}) if options.output else Outcome(status, text)
 
 
-def _formulas(options: Namespace, queue: Queue, progress: Progress) -> list[Formula]:
-    formulas = [] if options.quantities else summary(queue)
+def _formulas(options: Namespace, queue: System, progress: Progress) -> list[Formula]:
+    formulas = [] if options.quantities else queue._summary()
     for i, text in enumerate(options.quantities):
         progress(text, i, len(options.quantities))
         formulas.append(read_quantity(text, queue))
@@ -59,18 +60,18 @@ def _derive_format(options: Namespace) -> str:
 
 def run_derive(options: Namespace, progress: Progress) -> Outcome:
     chosen, at = _derive_format(options), inputs.point(options)
-    formulas = _formulas(options, inputs.queue_from(inputs.model_texts(options)), progress)
+    formulas = _formulas(options, inputs.system(options), progress)
     if chosen == "csv":
         from symq.render.terminal.tables import as_csv
 
         over = inputs.span(options.over, with_count=True) if options.over else None
         text, warning = as_csv(formulas, at, over, _digits(options, _DIGITS), progress)
-        return replace(_done(options, text), message=warning)
+        return replace(done(options, text), message=warning)
     shown = results(formulas, at, _digits(options, _LATEX_DIGITS if chosen == "latex" else _DIGITS))
     if chosen in ("python", "mathematica"):
         from symq.render.exports import mathematica, python_code
 
-        return _done(options, (python_code.as_python if chosen == "python" else mathematica.as_mathematica)(shown))
+        return done(options, (python_code.as_python if chosen == "python" else mathematica.as_mathematica)(shown))
     if chosen == "latex":
         from symq.render.latex.paper import results_latex
 
@@ -95,7 +96,7 @@ def run_derive(options: Namespace, progress: Progress) -> Outcome:
         else:
             steps = derivations.steps_latex(derivation(formulas), checked_names(names, shown), width)
             text = f"{steps}\nIn sum,\n{text}"
-    return _done(options, terminal.as_json(results=entries) if chosen == "json" else text)
+    return done(options, terminal.as_json(results=entries) if chosen == "json" else text)
 
 
 def run_verify(options: Namespace, progress: Progress) -> Outcome:
@@ -105,8 +106,8 @@ def run_verify(options: Namespace, progress: Progress) -> Outcome:
     from symq.verify.decide import decide
     from symq.verify.self_checks import self_checks
 
-    flagged, stored = inputs.model_texts(options), []
-    queue_of = cache(lambda texts: inputs.queue_from(dict(texts)) if texts else None)
+    flagged, stored = inputs.texts(options), []
+    queue_of = cache(lambda texts: system_from(dict(texts)) if texts else None)
     for word in options.claims:
         if "=" in word and not word.lower().endswith(".toml"):
             stored.append(StoredClaim(word, None, "proved", flagged, (), None, ""))
@@ -124,28 +125,28 @@ def run_verify(options: Namespace, progress: Progress) -> Outcome:
             raise InputError(f"{word} holds no [[claim]]")
     if options.assume and not stored:
         raise InputError("--assume needs a claim")
-    verdicts = [] if stored else self_checks(inputs.queue_from(flagged))
+    verdicts = [] if stored else self_checks(system_from(flagged))
     for i, claim in enumerate(stored):
         progress(claim.label or claim.statement, i, len(stored))
-        with inputs.place(claim.place or f"claim {i + 1}"):
+        with located(claim.place or f"claim {i + 1}"):
             read = read_claim(claim.statement, queue_of(tuple(claim.model.items())), (*claim.assume, *options.assume))
             verdicts.append(replace(decide(read), label=claim.label, expect=claim.expect))
     surprises = {verdict.verdict for verdict in verdicts if verdict.verdict != verdict.expect}
     status = 1 if surprises - {"undecided"} else 3 if surprises else 0
     if options.format == "json":
-        return _done(options, terminal.as_json(claims=list(map(render.verdict_json, verdicts))), status)
+        return done(options, terminal.as_json(claims=list(map(render.verdict_json, verdicts))), status)
     if options.format == "latex":
         from symq.render.latex.typeset import points_of
 
-        return _done(options, render.verdicts_latex(verdicts, points_of(options.width or "one-column") or 0), status)
-    return _done(options, render.verdicts_text(verdicts), status)
+        return done(options, render.verdicts_latex(verdicts, points_of(options.width or "one-column") or 0), status)
+    return done(options, render.verdicts_text(verdicts), status)
 
 
 def run_report(options: Namespace, progress: Progress) -> Outcome:
     from symq.render.documents.report import check_target, report_files
 
     check_target(options.output)
-    queue = inputs.queue_from(inputs.model_texts(options))
+    queue = inputs.system(options)
     over = inputs.span(options.over) if options.over else None
     files, remarks = report_files(
         queue,
@@ -166,7 +167,7 @@ def run_plot(options: Namespace, progress: Progress) -> Outcome:
     from symq.render.documents.plot import image_format, image_of, plot_texts
 
     ending = image_format(options.output)
-    queue, over = inputs.queue_from(inputs.model_texts(options)), inputs.span(options.over) if options.over else None
+    queue, over = inputs.system(options), inputs.span(options.over) if options.over else None
     axes, remark = plot_texts(options.quantities, queue, inputs.point(options), over, options.title)
     return Outcome(files={options.output: image_of(axes, ending)}, message=remark)
 
@@ -175,12 +176,12 @@ def run_simulate(options: Namespace, progress: Progress) -> Outcome:
     from symq.render.terminal.tables import estimates_json, estimates_text
     from symq.simulation.run import simulate
 
-    queue = inputs.queue_from(inputs.model_texts(options))
+    queue = inputs.system(options)
     settings = {"at": inputs.point(options), "seed": options.seed, "cycles": options.cycles, "progress": progress}
     estimates = simulate(queue, options.quantities, **settings)
     if options.format == "json":
-        return _done(options, terminal.as_json(seed=options.seed, results=estimates_json(estimates)))
-    return _done(options, estimates_text(estimates, options.seed))
+        return done(options, terminal.as_json(seed=options.seed, results=estimates_json(estimates)))
+    return done(options, estimates_text(estimates, options.seed))
 
 
 def run_optimize(options: Namespace, progress: Progress) -> Outcome:
@@ -188,10 +189,10 @@ def run_optimize(options: Namespace, progress: Progress) -> Outcome:
     from symq.render.terminal.tables import optimum_json, optimum_text
 
     name, *ends = inputs.span(options.over)[:3] if "=" in options.over else (options.over,)
-    cost = read_quantity(options.cost, inputs.queue_from(inputs.model_texts(options)))
+    cost = read_quantity(options.cost, inputs.system(options))
     found = optimize(cost, name, at=inputs.point(options), between=(ends[0], ends[1]) if ends else None)
     digits = _digits(options, _DIGITS)
-    return _done(
+    return done(
         options,
         terminal.as_json(**optimum_json(found, digits)) if options.format == "json" else optimum_text(found, digits),
     )
@@ -200,8 +201,8 @@ def run_optimize(options: Namespace, progress: Progress) -> Outcome:
 def run_list(options: Namespace, progress: Progress) -> Outcome:
     from symq.render.terminal.listing import law_entries, listing_text, quantity_entries
 
-    texts = inputs.model_texts(options)
-    entries = law_entries() if options.what == "laws" else quantity_entries(inputs.queue_from(texts) if texts else None)
+    texts = inputs.texts(options)
+    entries = law_entries() if options.what == "laws" else quantity_entries(system_from(texts) if texts else None)
     if options.format == "json":
-        return _done(options, terminal.as_json(**{options.what: entries}))
-    return _done(options, listing_text(entries, options.what))
+        return done(options, terminal.as_json(**{options.what: entries}))
+    return done(options, listing_text(entries, options.what))

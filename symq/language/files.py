@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from symq.common.files import read_text
-from symq.description.model import KEYS
+from symq.description.options import KEYS, OWN_KEYS, Texts, is_whole_model
 from symq.errors import InputError, suggestion
 
 SCHEMA = 1
@@ -24,7 +24,7 @@ class StoredClaim:
     statement: str
     label: str | None
     expect: str
-    model: dict[str, str]
+    model: Texts
     assume: tuple[str, ...]
     note: str | None
     place: str
@@ -33,7 +33,7 @@ class StoredClaim:
 @dataclass(frozen=True)
 class Document:
     title: str | None
-    model: dict[str, str]
+    model: Texts
     claims: tuple[StoredClaim, ...]
 
 
@@ -71,11 +71,24 @@ def _optional(table: dict[str, Any], key: str, place: str) -> str | None:
     return _text(table[key], f"{place}: {key}") if key in table else None
 
 
-def _model(value: Any, place: str) -> dict[str, str]:
-    return {key: _text(entry, f"{place}: {key}") for key, entry in _table(value, KEYS, place).items()}
+def _entry(key: str, value: Any, place: str) -> str | tuple[str, ...]:
+    shape = OWN_KEYS[key].shape if key in OWN_KEYS else "text"
+    if shape == "table":
+        if not isinstance(value, dict):
+            raise InputError(f'{place} must be a table, such as {{ B = "General(B)" }}')
+        return tuple(f"{name}={_text(entry, place)}" for name, entry in value.items())
+    if shape == "list":
+        return tuple(_text(entry, place) for entry in (value if isinstance(value, list) else [value]))
+    if key in ("arrival", "service") and isinstance(value, list):
+        return f"[{', '.join(_text(entry, place) for entry in value)}]"
+    return _text(value, place)
 
 
-def _claim(value: Any, shared: dict[str, str], place: str) -> StoredClaim:
+def _model(value: Any, place: str) -> Texts:
+    return {key: _entry(key, entry, f"{place}: {key}") for key, entry in _table(value, KEYS, place).items()}
+
+
+def _claim(value: Any, shared: Texts, place: str) -> StoredClaim:
     table = _table(value, _CLAIM_KEYS, place)
     label, statement = _optional(table, "label", place), _optional(table, "statement", place)
     place += f" {label}" if label else ""
@@ -87,7 +100,7 @@ def _claim(value: Any, shared: dict[str, str], place: str) -> StoredClaim:
     own = _model(table.get("model", {}), f"{place}: model")
     assume = table.get("assume", [])
     assumed = tuple(_text(x, f"{place}: assume") for x in (assume if isinstance(assume, list) else [assume]))
-    model = own if own.keys() >= {"arrival", "service"} else shared | own
+    model = own if is_whole_model(own) else shared | own
     return StoredClaim(statement, label, expect, model, assumed, _optional(table, "note", place), place)
 
 

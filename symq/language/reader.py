@@ -21,7 +21,9 @@ from symq.language.grammar import comma_hint, kind, parse, ungrouped
 from symq.language.tokens import Vocabulary, is_variable_name
 from symq.results.formula import Formula
 from symq.results.handles import Distribution, JointQuantity, RandomQuantity, Snapshot
-from symq.systems.queue import Queue, quantities
+from symq.systems.base import System
+from symq.systems.quantities import ClassOfCustomers
+from symq.systems.records import records_of
 from symq.values import inputs
 
 _BINDERS = {"sum": 4, "integral": 4, "product": 4, "limit": 3, "sum_over_roots": 3}
@@ -33,8 +35,8 @@ IN_WORDS = "papers differ on their letters, so name the quantity, as in waiting_
 
 
 def _members(owner: Any) -> list[str]:
-    if isinstance(owner, Queue):
-        return list(quantities())
+    if isinstance(owner, System | ClassOfCustomers):
+        return list(owner._quantities if isinstance(owner, System) else records_of(type(owner)))
     visible = Distribution if isinstance(owner, laws.Law) else type(owner)
     is_handle = isinstance(owner, laws.Law | RandomQuantity | JointQuantity | Snapshot)
     return [name for name in dir(visible) if name[0] != "_" and name != "plot"] if is_handle else []
@@ -49,16 +51,17 @@ class Reader(CallReader):
     def __init__(
         self,
         text: str,
-        queue: Queue | None = None,
+        queue: System | None = None,
         names: frozenset[str] = frozenset(),
         assumed: tuple[Condition, ...] = (),
     ) -> None:
         self.text, self.queue, self._assumed = text, queue, assumed
+        self._quantities = queue._quantities if queue else {}
         self.scope: dict[str, Formula] = {}
         self.parameters = names | {symbol.name for symbol in (queue._symbols if queue else ())}
-        general = [law for law in (queue._model.laws.values() if queue else ()) if isinstance(law, laws.General)]
+        general = [law for law in (queue._laws.values() if queue else ()) if isinstance(law, laws.General)]
         self._transforms = {law.name: law for law in general}
-        words = frozenset({*LAW_WORDS, *(name.lower() for name in (quantities() if queue else ()))})
+        words = frozenset({*LAW_WORDS, *(name.lower() for name in self._quantities)})
         self.tree = parse(text, Vocabulary(self.parameters, words, frozenset(self._transforms)))
 
     @property
@@ -100,25 +103,29 @@ class Reader(CallReader):
         if name in _CONSTANTS:
             return Formula(ratio(_CONSTANTS[name]))
         if queue is not None:
-            if name in ("rho", "lamda", "mu"):
-                return queue.load if name == "rho" else 1 / (queue.arrival if name == "lamda" else queue.service).mean
+            if name in queue._usual_letters:
+                meaning = Reader(queue._usual_letters[name], queue)
+                return meaning.formula(meaning.tree)
             if name == "I":
                 return Formula(sp.I)
-            if name in quantities() and not (callable(quantities()[name]) and is_variable_name(name)):
+            if name in self._quantities and (self._is_number(name) or not is_variable_name(name)):
                 return self._member(queue, token)
             if not is_variable_name(name):
-                known = [*quantities(), *self.parameters]
+                known = [*self._quantities, *self.parameters]
                 raise self.error(token, f"there is no quantity or parameter {name[:40]}{_close(name, known)}")
         if name in functions.NAMES and not is_variable_name(name):
             raise self.error(token, f"{name} is a function, and needs its argument in brackets")
         return self._variable(name)
+
+    def _is_number(self, name: str) -> bool:
+        return self._quantities[name].kind == "number" and self._quantities[name].arguments is None
 
     def _member(self, owner: Any, name: Any, call: Any = None) -> Any:
         known = _members(owner)
         if name not in known:
             ending = suggestion(name, known) if known else "; only quantities and laws have properties"
             raise self.error(name, f"there is no {name[:40]} here{ending}")
-        member = getattr(owner, name)
+        member = owner._member(name) if isinstance(owner, System) else getattr(owner, name)
         if not inspect.ismethod(member):
             if call is not None and len(call.children) > 1:
                 raise self.error(name, f"{name} takes no arguments; for a product, write *")
@@ -139,7 +146,7 @@ class Reader(CallReader):
         if self.queue is not None and kind(node) == "NAME":
             if node == "q":
                 return self.queue
-            if node in quantities():
+            if node in self._quantities:
                 return self._member(self.queue, node)
         if self.queue is None and kind(node) == "NAME":
             raise self.error(node, f"{node[:40]} is a quantity only with a model: give the arrival and the service law")
@@ -202,7 +209,11 @@ class Reader(CallReader):
     def _function_of(self, body: Any, name: str) -> operators.Term:
         if self.queue is not None and sp.Symbol(name) in self.queue._symbols and name not in self.scope:
             return operators.over_parameter(self.formula(body), sp.Symbol(name))
-        if self.queue is not None and name in ("rho", "lamda", "mu", "eta", "sigma") and self._names_a_quantity(body):
+        if (
+            self.queue is not None
+            and name in (*self.queue._usual_letters, "eta", "sigma")
+            and self._names_a_quantity(body)
+        ):
             raise self.error(body, f"{name} follows from the model, so it cannot be varied; use one of its parameters")
 
         def term(value: Formula) -> Formula:
@@ -213,7 +224,7 @@ class Reader(CallReader):
 
     def _names_a_quantity(self, node: Any) -> bool:
         tokens = [node] if isinstance(node, str) else node.scan_values(lambda token: token.type in ("NAME", "CALL"))
-        return any(token in quantities() and not is_variable_name(token) for token in tokens)
+        return any(token in self._quantities and not is_variable_name(token) for token in tokens)
 
     def _read_integral(self, node: Any, low: Any, high: Any, body: Any, name: str) -> Formula:
         return operators.integrated(self._function_of(body, name), name, self.formula(low), self.formula(high))
@@ -268,7 +279,7 @@ class Reader(CallReader):
             return self._transform(law, 0 if name in self._transforms else int(order[:6]), children[0])
         if "*" in name:
             return self._starred(node, stem, int(order), children)
-        if self.queue is not None and name in quantities():
+        if self.queue is not None and name in self._quantities:
             return self._member(self.queue, token, node)
         if lower in _BINDERS and not (name == "Sum" and len(children) != 4):
             return self._bound_call(node, lower, children)
@@ -284,15 +295,15 @@ class Reader(CallReader):
             return self.law(node)
         if self.queue is not None and name in _OF_A_LETTER:
             raise self.error(node, f"symq does not read {name} of a letter: {IN_WORDS}")
-        known = [*functions.NAMES, *_BINDERS, "diff", *LAWS, *(quantities() if self.queue else ())]
+        known = [*functions.NAMES, *_BINDERS, "diff", *LAWS, *self._quantities]
         product = comma_hint(self.text) or "; for a product, write *"
         raise self.error(node, f"there is no function {name[:40]}{_close(name, known) or product}")
 
     def _starred(self, node: Any, letter: str, order: int, children: tuple[Any, ...]) -> Formula:
         key = {"G": "arrival", "A": "arrival", "B": "service", "U": "setup", "F": "first_service"}.get(letter)
-        if self.queue is None or key is None or len(children) != 1:
+        if self.queue is None or key not in self._quantities or len(children) != 1:
             raise self.error(node, "the transforms are G^*(s) or A^*(s) for arrivals, and B^*(s) for services")
-        return self._transform(getattr(self.queue, key), order, children[0])
+        return self._transform(self.queue._member(str(key)), order, children[0])
 
     def _transform(self, law: laws.Law, order: int, argument: Any) -> Formula:
         point = self.formula(argument)
@@ -337,7 +348,15 @@ def read_law(text: str) -> laws.Law:
     return reader.law(reader.tree)
 
 
-def read_quantity(text: str, queue: Queue, names: frozenset[str] = frozenset()) -> Formula:
+def read_laws(text: str) -> list[laws.Law]:
+    """A list of laws in square brackets."""
+    reader = Reader(text)
+    if kind(reader.tree) != "list":
+        raise reader.error(reader.tree, "expected a list of laws, such as [Exp(a), Exp(b)]")
+    return [reader.law(node) for node in reader.tree.children]
+
+
+def read_quantity(text: str, queue: System, names: frozenset[str] = frozenset()) -> Formula:
     reader = Reader(text, queue, names)
     formula = reader.formula(reader.tree)
     conditions = (*queue._conditions, *formula._conditions)

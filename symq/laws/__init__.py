@@ -3,9 +3,10 @@
 from symq.laws.base import Law
 from symq.laws.combinations import Mixture, Sum
 from symq.laws.deterministic import Deterministic
+from symq.laws.discrete import Discrete, Geometric
 from symq.laws.fit import fit
 from symq.laws.from_lst import FromLST
-from symq.laws.gamma import Erlang, Exponential, Gamma
+from symq.laws.gamma import Erlang, Exponential, Gamma, Poisson
 from symq.laws.lognormal import Lognormal
 from symq.laws.pareto import BoundedPareto, Pareto
 from symq.laws.phase_type import PhaseType
@@ -16,16 +17,18 @@ from symq.laws.weibull import Weibull
 
 Exp = Exponential
 
-__all__ = [
+__all__: list[str] = [
     "BoundedPareto",
     "Coxian",
     "Deterministic",
+    "Discrete",
     "Erlang",
     "Exp",
     "Exponential",
     "FromLST",
     "Gamma",
     "General",
+    "Geometric",
     "Hyperexponential",
     "Hypoexponential",
     "Law",
@@ -35,6 +38,7 @@ __all__ = [
     "Moments",
     "Pareto",
     "PhaseType",
+    "Poisson",
     "Sum",
     "Uniform",
     "Weibull",

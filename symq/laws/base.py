@@ -37,6 +37,8 @@ class Law(Distribution):
     follow from the transform; a subclass overrides those for which it knows a shorter way.
     """
 
+    is_concrete = True
+    """Whether the whole law is known, rather than only some moments or a name."""
     is_rational = False
     is_bounded = False
     has_atoms = False
@@ -87,6 +89,10 @@ class Law(Distribution):
         s = sp.Symbol("s" if all(x.name != "s" for x in taken) else "s_")
         slope = sp.Derivative(self.expression(s) ** terms.expr, (s, count.expr))
         return (-rate.expr) ** count.expr / sp.factorial(count.expr) * sp.Subs(slope, s, rate.expr)
+
+    def check_as_size(self, checks: Checks) -> None:
+        """Requires what makes this the law of a batch's size."""
+        raise checks.fail(f"a batch is a whole number, Geometric, Discrete, Moments or General, and not {self}")
 
     def closed_forms(self) -> dict[str, Any]:
         """Fields of `Time`, such as its `tail` and `density`, that need no inversion."""
@@ -153,6 +159,10 @@ class Law(Distribution):
     @property
     def _conditions(self) -> tuple[Condition, ...]:
         return self.conditions
+
+    @property
+    def _laws(self) -> dict[str, "Law"]:
+        return {str(self): self}
 
     @property
     def _symbols(self) -> frozenset[Expr]:

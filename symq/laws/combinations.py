@@ -24,6 +24,7 @@ class _Combination(Law):
         for law in self.laws:
             checks.inherit(law.conditions)
         self.is_rational = all(law.is_rational for law in self.laws)
+        self.is_concrete = all(law.is_concrete for law in self.laws)
         self.is_bounded = all(law.is_bounded for law in self.laws)
         self.breaks = tuple(dict.fromkeys(point for law in self.laws for point in law.breaks))
         phases = sum(getattr(law, "phases", None) or getattr(law, "shape", ZERO).integer or 1 for law in self.laws)

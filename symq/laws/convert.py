@@ -1,22 +1,29 @@
 """A law from whatever users may hand over as one: a law, text, or a variable of sympy.stats."""
 
+import re
 from typing import Any
 
 from symq import upward
 from symq.errors import InputError
 from symq.laws.base import Law
-from symq.laws.gamma import Erlang, Exponential, Gamma
+from symq.laws.deterministic import Deterministic
+from symq.laws.gamma import ONLY_FOR_ARRIVALS, Erlang, Exponential, Gamma, Poisson
 from symq.laws.lognormal import Lognormal
 from symq.laws.pareto import BoundedPareto, Pareto
 from symq.laws.uniform import Uniform
 from symq.laws.weibull import Weibull
+from symq.results.formula import Formula
 
 
 def as_law(given: Any, role: str) -> Law:
+    if isinstance(given, str):
+        given = upward.read_law(given)
+    if isinstance(given, Poisson):
+        if role != "arrival":
+            raise InputError(ONLY_FOR_ARRIVALS)
+        return Exponential(Formula(given.rate, _conditions=given.conditions))
     if isinstance(given, Law):
         return given
-    if isinstance(given, str):
-        return upward.read_law(given)
     distribution = getattr(getattr(given, "pspace", None), "distribution", None)
     if distribution is None:
         shown = repr(given).splitlines()[0]
@@ -38,3 +45,10 @@ def _from_stats(family: str, d: Any) -> Law:
     if family not in makers:
         raise InputError(f"symq has no {family} law; from sympy.stats it takes Erlang, {', '.join(makers)}")
     return makers[family]()
+
+
+def as_size(given: Any) -> Law:
+    """The law of a batch's size, from a whole number, a symbol or a law."""
+    if isinstance(given, str) and re.match(r"\s*[A-Za-z]{3,}\s*\(", given):
+        given = upward.read_law(given)
+    return as_law(given, "batch") if isinstance(given, Law) else Deterministic(given)

@@ -9,6 +9,7 @@ from symq.algebra.analysis.series import Coefficients
 from symq.algebra.core.folding import exp, factored, power
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
+from symq.common import limits
 from symq.laws.base import Law, as_float
 from symq.laws.checks import Checks
 
@@ -46,6 +47,9 @@ class Deterministic(Law):
             "inverse": lambda p: self.value,
             "extras": {"renewal_function": self._renewals} if self.value else {},
         }
+
+    def check_as_size(self, checks: Checks) -> None:
+        checks.whole("the size of a batch", self.value, limits.COUNT)
 
     def _renewals(self, t: Ratio) -> Ratio:
         return ratio(sp.Max(0, sp.floor((t / self.value).expr)))

@@ -14,11 +14,12 @@ from symq.laws.combinations import Mixture
 from symq.laws.deterministic import Deterministic
 from symq.laws.gamma import Erlang, Exponential
 from symq.laws.phases import Hyperexponential, MixedErlang
+from symq.laws.spread import mean_and_scv
 from symq.laws.unspecified import Moments
 from symq.results.formula import Formula
 
 
-def fit(*, mean: Any = None, scv: Any = None, moments: Any = None) -> Law:
+def fit(*, mean: Any = None, scv: Any = None, moments: Any = None, sd: Any = None, variance: Any = None) -> Law:
     """fit(mean=, scv=) or fit(moments=[m1, m2, m3]): the usual phase-type law with exactly these moments.
 
     For two moments: a mixture of Erlang laws of k − 1 and k phases below scv = 1, and a hyperexponential law
@@ -29,7 +30,7 @@ def fit(*, mean: Any = None, scv: Any = None, moments: Any = None) -> Law:
     """
     checks = Checks("fit")
     if moments is not None:
-        if mean is not None or scv is not None:
+        if any(x is not None for x in (mean, scv, sd, variance)):
             raise checks.fail("give either mean= and scv=, or moments=")
         known = Moments(*checks.entries("moments", moments))
         checks.inherit(known.conditions)
@@ -38,9 +39,11 @@ def fit(*, mean: Any = None, scv: Any = None, moments: Any = None) -> Law:
         first, second, *third = known.moments
         with within(checks.region.conditions):
             return _three(checks, first, second, *third) if third else _two(checks, first, second / first**2 - 1)
-    first, spread = checks.positive("the mean", mean), checks.nonnegative("the scv", scv)
+    spread = mean_and_scv(checks, mean, sd, variance, scv, instead_of=(), may_be_zero=True)
+    if spread is None:
+        raise checks.fail("the scv is missing: give mean= with scv=, sd= or variance=; or moments=")
     with within(checks.region.conditions):
-        return _two(checks, first, spread)
+        return _two(checks, *spread)
 
 
 def _parameter(checks: Checks, value: Ratio) -> Formula:
@@ -53,9 +56,7 @@ def _two(checks: Checks, mean: Ratio, scv: Ratio) -> Law:
     if (k := (1 / scv).integer) is not None:
         return Erlang(k, k / mean) if k > 1 else Exponential(1 / mean)
     if is_nonnegative(scv - 1):
-        p = (1 + ratio(square_root((scv - 1) / (scv + 1)))) / 2
-        weights = [_parameter(checks, p), 1 - p]
-        return Hyperexponential(weights, [_parameter(checks, 2 * x / mean) for x in (p, 1 - p)])
+        return Hyperexponential(mean=_parameter(checks, mean), scv=_parameter(checks, scv))
     orders = range(2, 20) if scv.free_symbols else [int(sp.ceiling((1 / scv).expr))]
     for k in orders:
         limits.check(k, limits.PHASES, "fit: the number of phases for so small an scv")

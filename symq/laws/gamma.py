@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from math import factorial
-from typing import Any
+from typing import Any, NoReturn
 
 import sympy as sp
 
@@ -12,17 +12,32 @@ from symq.algebra.core.folding import exp, factored, power
 from symq.algebra.core.nodes import Expr, Named
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio
 from symq.common import limits
+from symq.errors import InputError
 from symq.laws.base import Law, as_float
 from symq.laws.checks import Checks
+from symq.laws.spread import mean_and_scv
 
 _LONGEST_WRITTEN_TAIL = 12
+ONLY_FOR_ARRIVALS = "Poisson(rate) is a stream of arrivals, and no other law; for a time, write Exponential(rate)"
 
 
 class Gamma(Law):
-    """Gamma(shape, rate=), or with scale= or mean=. Libraries disagree on a bare second argument."""
+    """Gamma(shape, rate=), or with scale= or mean=, or Gamma(mean=, sd=). A bare second argument is refused."""
 
-    def __init__(self, shape: Any, *bare: Any, rate: Any = None, scale: Any = None, mean: Any = None) -> None:
+    def __init__(
+        self,
+        shape: Any = None,
+        *bare: Any,
+        rate: Any = None,
+        scale: Any = None,
+        mean: Any = None,
+        sd: Any = None,
+        variance: Any = None,
+        scv: Any = None,
+    ) -> None:
         checks = Checks("Gamma")
+        if spread := mean_and_scv(checks, mean, sd, variance, scv, instead_of=(shape, rate, scale)):
+            shape = 1 / spread[1]
         if bare:
             raise checks.fail("say whether the second argument is the rate or the scale: rate=, scale= or mean=")
         self.shape = checks.positive("the shape", shape)
@@ -117,3 +132,15 @@ class Exponential(Gamma):
         name, value = checks.one_of(rate=rate, mean=mean)
         self.shape, self.rate = ONE, value if name == "rate" else 1 / value
         Law.__init__(self, checks, self.rate)
+
+
+class Poisson(Exponential):
+    """Poisson(rate): arrivals in a Poisson stream, whose gaps are Exponential(rate)."""
+
+    def __init__(self, rate: Any) -> None:
+        checks = Checks("Poisson")
+        self.shape, self.rate = ONE, checks.positive("the rate", rate)
+        Law.__init__(self, checks, self.rate)
+
+    def _answer(self, recipe: Any) -> NoReturn:
+        raise InputError(ONLY_FOR_ARRIVALS)

@@ -9,6 +9,7 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
 from symq.laws.base import Law, as_float
 from symq.laws.checks import Checks
+from symq.laws.spread import mean_and_scv, root_of
 
 
 def _phase(rate: Ratio, s: Expr) -> Expr:
@@ -25,13 +26,33 @@ def _means(rates: list[Ratio]) -> Any:
     return 1 / np.array([as_float(rate) for rate in rates])
 
 
+def _balanced(checks: Checks, mean: Ratio, scv: Ratio) -> tuple[list[Ratio], list[Ratio]]:
+    """Two phases that each bring half of the mean."""
+    checks.require(scv - 1, "nonnegative", "the scv must be 1 or more; fit(mean=, scv=) takes any")
+    p = (1 + root_of(checks, (scv - 1) / (scv + 1))) / 2
+    return [p, 1 - p], [2 * p / mean, 2 * (1 - p) / mean]
+
+
 class Hyperexponential(Law):
-    """Hyperexponential(probabilities, rates): one exponential phase, chosen at random."""
+    """Hyperexponential(probabilities, rates): one exponential phase, chosen at random; or with mean= and scv=."""
 
     is_rational = True
 
-    def __init__(self, probabilities: Any, rates: Any) -> None:
+    def __init__(
+        self,
+        probabilities: Any = None,
+        rates: Any = None,
+        *,
+        mean: Any = None,
+        sd: Any = None,
+        variance: Any = None,
+        scv: Any = None,
+    ) -> None:
         checks = Checks("Hyperexponential")
+        if spread := mean_and_scv(checks, mean, sd, variance, scv, instead_of=(probabilities, rates)):
+            probabilities, rates = _balanced(checks, *spread)
+        elif mean is not None or probabilities is None or rates is None:
+            raise checks.fail("give a list of probabilities and a list of rates, or mean= and scv=")
         self.rates = checks.rates(rates)
         self.probabilities = checks.distribution("probabilities", probabilities)
         if len(self.rates) != len(self.probabilities):

@@ -15,16 +15,25 @@ from symq.common.names import canonical
 from symq.errors import InputError, NotAvailableError
 from symq.laws.base import Law
 from symq.laws.checks import Checks
+from symq.laws.spread import mean_and_scv
 from symq.values import inputs
 
 _MOST_SYMBOLIC_CHECKS = 6
 
 
 class Moments(Law):
-    """Moments(a1, a2, ...): a law known only by its first raw moments."""
+    """Moments(a1, a2, ...): a law known only by its first raw moments; or by mean= and sd=."""
 
-    def __init__(self, *moments: Any) -> None:
+    is_concrete = False
+
+    def __init__(self, *moments: Any, mean: Any = None, sd: Any = None, variance: Any = None, scv: Any = None) -> None:
         checks = Checks("Moments")
+        if spread := mean_and_scv(checks, mean, sd, variance, scv, instead_of=moments, may_be_zero=True):
+            moments = (spread[0], spread[0] ** 2 * (1 + spread[1]))
+        elif mean is not None:
+            if moments:
+                raise checks.fail("give either the moments, or mean=")
+            moments = (mean,)
         listed = moments[0] if len(moments) == 1 and isinstance(moments[0], list | tuple) else moments
         entries = checks.entries("moments", listed, limits.MOMENT_ORDER + 2)
         self.moments = [checks.positive(f"moment {n}", m) for n, m in enumerate(entries, 1)]
@@ -33,6 +42,9 @@ class Moments(Law):
 
     def raw_moment(self, n: int) -> Ratio:
         return [ONE, *self.moments][n] if n <= len(self.moments) else Ratio.atom(MissingMoment(repr(self), n, sp.false))
+
+    def check_as_size(self, checks: Checks) -> None:
+        checks.require(self.raw_moment(1) - 1, "nonnegative", "the mean size of a batch must be 1 or more")
 
     def expression(self, s: Expr) -> Expr:
         raise NotAvailableError(
@@ -71,6 +83,8 @@ def _check_sequence(checks: Checks, moments: list[Ratio]) -> None:
 class General(Law):
     """General(G): an unspecified law. Results are in its transform G, derivatives G_j and moments g1, g2, ..."""
 
+    is_concrete = False
+
     def __init__(self, name: Any = "G") -> None:
         checks = Checks("General")
         label = name if isinstance(name, str) else getattr(name, "__name__", None)
@@ -100,6 +114,9 @@ class General(Law):
         if n == 2:
             require(Condition(self._symbol(2) - self._symbol(1) ** 2, "nonnegative", "the variance would be negative"))
         return self._symbol(n)
+
+    def check_as_size(self, checks: Checks) -> None:
+        checks.require(self._symbol(1) - 1, "nonnegative", "the mean size of a batch must be 1 or more")
 
     def expression(self, s: Expr) -> Expr:
         return UnknownTransform(self.name, 0, s, self._symbol(1).expr)

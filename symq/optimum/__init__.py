@@ -13,7 +13,7 @@ from symq.optimum import scan
 from symq.optimum.exact import Problem
 from symq.results.formula import Formula
 from symq.results.points import at_point, point_of, symbols_of
-from symq.systems.queue import Queue
+from symq.systems.base import System
 from symq.values import inputs
 
 __all__ = ["Optimum", "optimize"]
@@ -74,7 +74,7 @@ def optimize(
         raise InputError(spoken(f"{x} is the parameter to be found, so it cannot have a value"))
     if inputs.is_infinite(cost._value) or x not in cost._value.free_symbols:
         raise InputError(spoken(f"the cost does not depend on {x}"))
-    queues = [subject for subject in cost._subjects if isinstance(subject, Queue)]
+    queues = [subject for subject in cost._subjects if isinstance(subject, System)]
     with within([*cost._conditions, *(c for queue in queues for c in queue._conditions)]) as region:
         for queue in queues:
             region.require(queue._stability)

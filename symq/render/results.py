@@ -7,26 +7,13 @@ from typing import Any
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
 from symq.algebra.deciding.digits import check_digits
-from symq.errors import InputError, NotAvailableError, SymqError, UnstableError
+from symq.errors import SymqError
 from symq.results.definitions import Definition
 from symq.results.formula import Formula, present
 from symq.results.points import point_of, symbols_of, value_at
-from symq.systems.queue import Queue
-
-_SUMMARY = [
-    "load",
-    "eta",
-    "sigma",
-    "waiting_time.mean",
-    "waiting_time.variance",
-    "sojourn_time.mean",
-    "workload.mean",
-    "number_in_system.mean",
-    "busy_period.mean",
-    "busy_period.variance",
-    "idle_period.mean",
-    "number_served.mean",
-]
+from symq.systems.base import System
+from symq.systems.queue import QUANTITIES
+from symq.systems.records import Quantity
 
 
 @dataclass(frozen=True)
@@ -67,32 +54,21 @@ class Results:
     def names(self) -> set[str]:
         return {s.name for item in self.items for s in item.formula._symbols} | {d.symbol.name for d in self.where}
 
+    @property
+    def systems(self) -> list[System]:
+        return list(dict.fromkeys(s for item in self.items for s in item.formula._subjects if isinstance(s, System)))
+
+    @property
+    def quantities(self) -> Mapping[str, Quantity]:
+        """Those that the labels may name."""
+        return {name: x for system in self.systems for name, x in system._quantities.items()} or QUANTITIES
+
     def value_of(self, definition: Definition) -> str | None:
         owner = next(item.formula for item in self.items if definition in item.where)
         try:
             return value_at(owner._with(Ratio.atom(definition.node)), self.point, self.digits)
         except SymqError:
             return None  # The result is a limit at this point, and this symbol has no value there.
-
-
-def summary(queue: Queue) -> list[Formula]:
-    """The main quantities, as far as this queue has them."""
-    formulas, refusals = [], []
-    is_markovian = queue.arrival.exponential_rate is not None
-    for text in _SUMMARY:
-        name, *rest = text.split(".")
-        if is_markovian and name in ("eta", "sigma"):
-            continue
-        try:
-            found = getattr(queue, name)
-            formulas.append(getattr(found, rest[0]) if rest else found)
-        except UnstableError:
-            raise
-        except InputError as refusal:
-            refusals += [refusal] * (name == "waiting_time")
-    if len(formulas) == 1:
-        raise refusals[0] if refusals else NotAvailableError("no theory in symq covers this queue")
-    return formulas
 
 
 def results(formulas: Sequence[Formula], at: Mapping[str, Any] | None = None, digits: int = 15) -> Results:

@@ -26,6 +26,16 @@ class Distribution:
         return self._derive("variance")
 
     @property
+    def sd(self) -> Formula:
+        """The standard deviation."""
+        return self._derive("sd")
+
+    @property
+    def given_positive(self) -> "RandomQuantity":
+        """The law given that it is not 0."""
+        return RandomQuantity(self._recipe.then("given_positive"))
+
+    @property
     def scv(self) -> Formula:
         """The squared coefficient of variation."""
         return self._derive("scv")
@@ -89,6 +99,10 @@ class RandomQuantity(_Handle, Distribution):
     def given_busy(self) -> "RandomQuantity":
         """The law at a random time at which the server is busy."""
         return RandomQuantity(self._recipe.then("given_busy"))
+
+    def given_size(self, x: Any) -> "RandomQuantity":
+        """The law for a customer whose service is x."""
+        return RandomQuantity(self._recipe.then("given_size", x))
 
     def given_work(self, x: Any) -> "RandomQuantity":
         """The busy period that starts with work x."""

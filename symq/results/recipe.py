@@ -1,6 +1,6 @@
 """A request for one quantity: what it is asked of, and the chain of names and arguments that leads to it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
@@ -22,7 +22,10 @@ _ORDINALS = ["zeroth", "first", "second", "third", "fourth", "fifth", "sixth", "
 
 
 class Subject(Protocol):
-    """A queue or a law."""
+    """A system or a law."""
+
+    @property
+    def _laws(self) -> Mapping[str, Any]: ...
 
     @property
     def _conditions(self) -> tuple[Condition, ...]: ...
@@ -175,10 +178,10 @@ def _with_rhythms(value: Ratio, subject: Any) -> Ratio:
     """Tells each numerical inversion the mean and spread of the laws, whose sums may make its function ripple."""
     if nodes.Inversion not in nodes.kinds_in(*value.atoms):
         return value
-    laws, rhythms = list(subject._model.laws.values()) if hasattr(subject, "_model") else [subject], []
+    laws, rhythms = list(subject._laws.values()), []
     for law in laws:
         laws += getattr(law, "laws", ())
-        if not hasattr(law, "name") and (mean := law.raw_moment(1)):
+        if law.is_concrete and (mean := law.raw_moment(1)):
             rhythm = sp.Tuple(mean.expr, (law.raw_moment(2) / mean**2 - 1).expr)
             rhythms += [] if nodes.contains(rhythm, nodes.MissingMoment) else [rhythm]
 

@@ -56,7 +56,7 @@ def _whole(value: Any, what: str, least: int) -> None:
 def _concrete(queue: Queue, point: dict[Any, Formula]) -> Queue:
     concrete = queue._substituted({symbol: value._value for symbol, value in point.items()}, {})
     for law in concrete._model.laws.values():
-        if not law.symbols or hasattr(law, "name") or hasattr(law, "moments"):
+        if not law.symbols or not law.is_concrete:
             law.draw(np.random.default_rng(0), 1)  # A law that cannot be drawn says why.
     if concrete._symbols:
         raise InputError(spoken(f"a simulation needs values for {', '.join(sorted(map(str, concrete._symbols)))}"))
@@ -66,7 +66,7 @@ def _concrete(queue: Queue, point: dict[Any, Formula]) -> Queue:
 
 
 def simulate(
-    queue: Queue,
+    queue: Any,
     quantities: str | Formula | Iterable[str | Formula] = (),
     *,
     at: Mapping[str, Any] | None = None,

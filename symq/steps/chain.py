@@ -15,16 +15,16 @@ from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.region import within
 from symq.common.names import spoken
 from symq.description.model import Model
-from symq.errors import NeedsNumbers, SymqError
+from symq.errors import SymqError
 from symq.laws import General, Law, Moments
 from symq.printers.text import plain_text
 from symq.results.formula import Formula
 from symq.results.recipe import Link, Recipe
 from symq.results.step import Step
-from symq.steps.relations import relation
-from symq.steps.writer import ROLES, StepWriter, is_short, reread
+from symq.steps.writer import StepWriter, is_short, reread, role_of
+from symq.systems.base import System
 from symq.systems.queue import Queue
-from symq.theory import GM1, MG1, Theory
+from symq.theory.guide import Relation
 
 _FROM_TRANSFORM = {
     **dict.fromkeys(("mean", "variance", "scv", "moment"), "Expanding the transform in a power series"),
@@ -33,7 +33,17 @@ _FROM_TRANSFORM = {
     "pmf": "Expanding the generating function",
     "quantile": "Inverting the transform, and solving for the level",
 }
-_QUANTITY = re.compile(r"(?:plain\.)?[a-z_]+\.[a-z]+(?:\(\w*\))?")
+_QUANTITY = re.compile(r"(?:plain\.|of_class\(\d+\)\.)?(?:[a-z_]+\.[a-z]+(?:\(\w*\))?|[a-z]+_probability)")
+
+
+def _by_definition(label: str) -> dict[str, Relation]:
+    name, _, wanted = label.rpartition(".")
+    rights = {
+        "variance": f"{name}.moment(2) - {name}.mean^2",
+        "scv": f"{name}.variance/{name}.mean^2",
+        "sd": f"sqrt({name}.variance)",
+    }
+    return {label: Relation("By definition", "", label, rights[wanted])} if wanted in rights else {}
 
 
 class _Chain(StepWriter):
@@ -44,30 +54,30 @@ class _Chain(StepWriter):
         label = formula.label or recipe.label
         if label in self._done:
             return
-        if recipe.subject is not self.queue and recipe.subject != self.queue:
+        if recipe.subject is not self.system and recipe.subject != self.system:
             reason = "For this law" if isinstance(recipe.subject, Law) else "In the plain queue"
             return self._state(reason, "", formula) if is_wanted or is_short(formula) else None
-        first, last = recipe.path[0].name, recipe.path[-1].name
-        with within([*self.queue._conditions, *formula._conditions]):
-            try:
-                theory = self.queue._solved(recipe)[1]
-            except NeedsNumbers:
-                theory = next(kind for kind in self.queue._theories if kind.offers(first))(self.model)
-        source, reason = getattr(theory, first).source, "For this queue"
-        if "_eta" in vars(getattr(theory, "plain", theory)):
-            self._eta()
+        last = recipe.path[-1].name
+        with within([*self.system._conditions, *formula._conditions]):
+            guide = self._guide = self.system._guide(recipe)
+            main, relations = guide.main_root(), {**_by_definition(label), **guide.relations(self._fresh)}
+            self._premises()
+        source, reason = guide.source(recipe.path[0].name), "For this model"
+        if main is not None:
+            self._main_root(main)
         if label in self._done:
             return
-        if type(theory) in (GM1, MG1):
-            reason, source = self._by_general_law(recipe, theory, source, formula)
-        elif (found := relation(self.model, label, self._s)) is not None:
-            self._relate(found.reason, found.source, found.left, found.right)
+        if guide.general_role is not None:
+            reason, source = self._by_general_law(recipe, guide, source, formula)
+        elif (found := relations.get(label)) is not None and self._is_new(f"the relation of {label}"):
+            self._relate(found)
             for text in _QUANTITY.findall(f"{found.left} {found.right}"):
                 if text != label:
                     self._towards(text)
             reason, source = "Substituting", ""
         elif last in _FROM_TRANSFORM and (transform := self._transform_of(recipe)) and self._towards(transform.label):
             reason, source = _FROM_TRANSFORM[last], ""
+        self._guide = guide
         if is_wanted or is_short(formula):
             self._state(reason, source, formula)
 
@@ -85,10 +95,10 @@ class _Chain(StepWriter):
             return replace(variable, path=(*variable.path, link))
         return None
 
-    def _by_general_law(self, recipe: Recipe, theory: Theory, source: str, result: Formula) -> tuple[str, str]:
+    def _by_general_law(self, recipe: Recipe, theory: Any, source: str, result: Formula) -> tuple[str, str]:
         """States the formula for any law and what this law puts into it; gives the reason for the result."""
-        role = "arrival" if isinstance(theory, GM1) else "service"
-        law, last = self.model.laws[role], recipe.path[-1].name
+        role = theory.general_role
+        law, last = self.system._laws[role], recipe.path[-1].name
         transform = self._transform_of(recipe) if last in _FROM_TRANSFORM else None
         if isinstance(law, General):
             has_transform = transform is not None and self._towards(transform.label)
@@ -97,7 +107,7 @@ class _Chain(StepWriter):
         letter = next(
             c for c in letters if not any(re.fullmatch(rf"{c}(_\d+)?|{c.lower()}\d+", n) for n in self._taken)
         )
-        general = Queue._of(Model.checked(self.model.parts | {role: General(letter)}), type(theory))
+        general = Queue._of(Model.checked(theory.model.parts | {role: General(letter)}), type(theory))
 
         def state(wanted: Recipe, reason: str, cited: str) -> Formula | None:
             with suppress(SymqError):
@@ -108,7 +118,7 @@ class _Chain(StepWriter):
                     return formula
             return None
 
-        any_law = f"For any {ROLES[role]} law"
+        any_law = f"For any {role_of(role).removesuffix(' time')} law"
         has_transform = transform is not None and state(transform, any_law, source) is not None
         found = state(recipe, *((_FROM_TRANSFORM[last], "") if has_transform else (any_law, source)))
         if found is not None:
@@ -132,7 +142,7 @@ class _Chain(StepWriter):
         role: str,
     ) -> None:
         def sides() -> tuple[Formula, Formula]:
-            if isinstance(self.model.laws[role], Moments) and ".lst(" in label.replace(".pgf(", ".lst("):
+            if isinstance(self.system._laws[role], Moments) and ".lst(" in label.replace(".pgf(", ".lst("):
                 return formula, reread(formula)  # Moments alone give no transform.
             return left(), self._for_this_law(formula, letter, role)
 
@@ -142,14 +152,14 @@ class _Chain(StepWriter):
 
     def _for_this_law(self, general: Formula, letter: str, role: str) -> Formula:
         """By true substitution: without its recipe, the formula cannot be derived afresh."""
-        concrete = general._with(general._value)._with_laws({letter: self.model.laws[role]})
-        return concrete._with(concrete._value, _aliases=self._aliases(), _subjects=[self.queue])
+        concrete = general._with(general._value)._with_laws({letter: self.system._laws[role]})
+        return concrete._with(concrete._value, _aliases=self._aliases(), _subjects=[self.system])
 
     def _aliases(self) -> list[Any]:
-        return list(self.queue.waiting_time.mean._aliases) if "eta" in self._done else []
+        return list(self._read("waiting_time.mean")._aliases) if "the root" in self._done else []
 
     def _substitutions(self, general: Formula, letter: str, role: str) -> None:
-        reason = f"For this {ROLES[role]} law"
+        reason = f"For this {role_of(role).removesuffix(' time')} law"
         shown = [general.expr, *(d.equation for d in self._undefined(general))]
         orders = {
             s.name[1:] for part in shown for s in part.free_symbols if re.fullmatch(rf"{letter.lower()}\d+", s.name)
@@ -183,14 +193,14 @@ def derivation(formulas: Iterable[Formula]) -> tuple[Step, ...]:
     formulas = list(formulas)
     taken = {symbol.name for formula in formulas for symbol in formula._symbols}
     steps: list[Step] = []
-    chains: dict[Queue, _Chain] = {}
+    chains: dict[System, _Chain] = {}
     for formula in formulas:
-        queues = [subject for subject in formula._subjects if isinstance(subject, Queue)]
+        queues = [subject for subject in formula._subjects if isinstance(subject, System)]
         parts = [formula] if formula._origin else [recipe.derive() for recipe in dict.fromkeys(formula._parts)]
         for part in parts:
             subject = part._origin.subject  # type: ignore[union-attr]
-            is_plain_twin = queues and isinstance(subject, Queue) and subject == queues[-1].plain != queues[-1]
-            queue = subject if isinstance(subject, Queue) and not is_plain_twin else queues[-1] if queues else None
+            is_plain_twin = queues and isinstance(queues[-1], Queue) and subject == queues[-1].plain != queues[-1]
+            queue = subject if isinstance(subject, System) and not is_plain_twin else queues[-1] if queues else None
             if queue is None:
                 steps.append(_by_itself("From the law's transform", part))
                 continue

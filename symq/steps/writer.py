@@ -9,54 +9,46 @@ from typing import Any
 import sympy as sp
 
 from symq.algebra.core import nodes
-from symq.algebra.core.folding import unfolded
 from symq.algebra.core.ratio import Ratio, ratio
-from symq.algebra.form.shorten import expanded_size
 from symq.common.names import unused
-from symq.errors import SymqError
+from symq.description.options import OPTIONS
+from symq.errors import NotAvailableError, SymqError
 from symq.language import Reader
-from symq.laws import General, Law
-from symq.printers.text import TextPrinter, plain_text
+from symq.laws import General
+from symq.printers.text import plain_text
 from symq.results.definitions import Definition
 from symq.results.formula import Formula
 from symq.results.step import Step
-from symq.systems.queue import Queue
-from symq.theory import GM1
-from symq.theory.base import ABP
-from symq.values import inputs
+from symq.systems.base import System
+from symq.theory.guide import Guide, MainRoot, Relation
+from symq.verify.claims import read_claim
 
-ROLES = {"arrival": "interarrival", "service": "service", "setup": "set-up", "first_service": "first service"}
-_WHY_THIS_ROOT = {
-    "eta": "The root 0 gives no distribution. The right side is concave, and has a slope above 1 at 0 when "
-    "the queue is stable, so exactly one root lies between 0 and the service rate",
-    "s_hat": "The transform must stay finite in the right half-plane, where by Rouché's theorem this is the one root",
-    "gamma": "A transform has modulus at most 1, and this is the least such root of the busy period's equation",
-    "w": "A generating function has modulus at most 1, and this is the least such root",
-    "x_p": "The distribution function rises, so it reaches the level once",
-    "r": "The transform of the wait is finite in the right half-plane, so its poles are the roots on the left",
-    "q": "The roots on the right belong to the idle period's factor",
-}
+_WHY_THE_LEVEL = {"x_p": "The distribution function rises, so it reaches the level once"}
 # An intermediate formula with more parts than this would bury the argument.
 _MOST_PARTS = 400
 
 
 class StepWriter:
-    """Adds the steps for one queue to a list."""
+    """Adds the steps for one system to a list."""
 
-    def __init__(self, queue: Queue, taken: set[str], steps: list[Step]) -> None:
-        self.queue, self.model, self.steps = queue, queue._model, steps
-        self._taken = taken
+    def __init__(self, system: System, taken: set[str], steps: list[Step]) -> None:
+        self.system, self.steps, self._taken = system, steps, taken
         self._s, self._u, *_ = [
             *(name for name in "suvw" if name not in taken),
             unused("xi", taken),
             unused("nu", taken),
         ]
         self._z = unused("z", taken)
+        self._guide = Guide()
+        """That of the quantity that is being reached."""
         self._done: set[str] = set()
         self._defined: set[Any] = set()
 
     def _read(self, text: str) -> Formula:
-        return self.queue.derive(text)
+        return self.system.derive(text)
+
+    def _fresh(self, letter: str) -> str:
+        return self._s if letter == "s" else unused(letter, self._taken)
 
     def _is_new(self, key: str) -> bool:
         is_new = key not in self._done
@@ -80,56 +72,67 @@ class StepWriter:
             if is_short(formula := request()):
                 self._state(reason, source, formula)
 
-    def _relate(self, reason: str, source: str, left: str, right: str, **spelt: str) -> None:
-        def evaluate() -> tuple[Formula, Formula]:
-            safe = {name: f"q.{name}" for name in spelt}
-            return self._read(left.format(**safe)), self._read(right.format(**safe))
+    def _relate(self, relation: Relation, root: str = "", spelt: str = "") -> None:
+        """`root` is the quantity for which {root} stands in the relation, and `spelt` how it is printed."""
 
-        shown = self._read("q.load")
-        self.steps.append(Step(reason, source, (), left.format(**spelt), right.format(**spelt), shown, evaluate))
+        def texts(name: str) -> list[str]:
+            return [side.replace("{root}", name) for side in (relation.left, relation.right)]
+
+        def evaluate() -> tuple[Formula, Formula]:
+            if not relation.assume:
+                left, right = map(self._read, texts(f"q.{root}"))
+                return left, right
+            claim = read_claim(" = ".join(texts(f"q.{root}")), self.system, relation.assume)
+            return claim.left._with(claim.left._value, Formula(0, _conditions=claim.assumed)), claim.right
+
+        left, right = texts(spelt)
+        self.steps.append(Step(relation.reason, relation.source, (), left, right, self._read("0"), evaluate))
 
     def start(self) -> None:
-        for key, law in self.model.laws.items():
-            if not isinstance(law, General):
-                reason = f"The transform of the {ROLES[key]} time"
-                self._try(reason, "", partial(self._read, f"{key}.lst({self._s})"))
-        self._state("The load is the arrival rate times the mean service time", "", self.queue.load)
-        if "rho" not in self._taken:
-            self._defined.add("rho")
+        for key, law in self.system._laws.items():
+            if not isinstance(law, General) and key != "batch":
+                self._try(f"The transform of the {role_of(key)}", "", partial(self._read, f"{key}.lst({self._s})"))
+        if "rho" in self.system._usual_letters:
+            with suppress(NotAvailableError):
+                self._state(
+                    "The load is the work that each server is offered in unit time", "", self._read("q.load"), "load"
+                )
+                if "rho" not in self._taken:
+                    self._defined.add("rho")
 
-    def _eta(self) -> None:
+    def _premises(self) -> None:
+        if self._is_new(f"the premises of {type(self._guide)}"):
+            for premise in self._guide.premises(self._fresh):
+                self.steps.append(premise) if isinstance(premise, Step) else self._relate(premise)
+
+    def _main_root(self, main: MainRoot) -> None:
         if not self._is_new("the root"):
             return
-        eta, sigma = self.queue.eta, self.queue.sigma
-        name = next(
-            (d.symbol.name for d in eta.where if d.node.name == "eta"), "q.eta" if "eta" in self._taken else "eta"
-        )
-        rate = self.model.service.exponential_rate
-        assert rate is not None
-        reason, source = "With exponential service, everything rests on one equation", f"{ABP}, (4)"
-        root = next((d for d in eta.where if d.symbol == eta.expr), None)
+        value, why = self.system._member(main.name), self._guide.why_root[main.name]
+        usual = f"q.{main.name}" if main.name in self._taken else main.name
+        name = next((d.symbol.name for d in value.where if d.node.name == main.name), usual)
+        root = next((d for d in value.where if d.symbol == value.expr), None)
         if root is None or root.equation.is_polynomial(root.symbol):
-            self._relate(reason, source, "{eta}", f"({inputs.written(rate)})*(1 - arrival.lst({{eta}}))", eta=name)
+            self._relate(main.equation, main.name, name)
         if root is not None:
-            self._roots(eta)
+            self._roots(value)
             if not root.equation.is_polynomial(root.symbol):
-                self.steps[-1] = replace(self.steps[-1], reason=f"{reason}. {_WHY_THIS_ROOT['eta']}", source=source)
+                reason = f"{main.equation.reason}. {why}"
+                self.steps[-1] = replace(self.steps[-1], reason=reason, source=main.equation.source)
         else:
-            if (factors := _factors_of_equation(self.model.arrival, rate)) is not None:
-                self._relate("Clearing denominators and factoring", "", factors, "0", eta=name)
-            self._state(_WHY_THIS_ROOT["eta"], "", eta, name)
-        self._defined.add("eta")
-        self._done.add("eta")
-        if "sigma" not in self._taken:
-            self._state("An arrival at the plain queue must wait with this chance", GM1.sigma.source, sigma)  # type: ignore[attr-defined]
-            self._defined.add("sigma")
+            if main.factors is not None:
+                self._relate(Relation("Clearing denominators and factoring", "", main.factors, "0"), main.name, name)
+            self._state(why, "", value, name)
+        self._defined.add(main.name)
+        self._done.add(main.name)
+        for other, reason in main.following:
+            if other not in self._taken:
+                self._state(reason, self._guide.source(other), self.system._member(other))
+                self._defined.add(other)
 
     def _roots(self, formula: Formula) -> None:
         for definition in self._undefined(formula):
             if definition.abbreviates is not None or definition.node in self._defined:
-                continue
-            if definition.node.name == "eta" and "the root" not in self._done:
-                self._eta()
                 continue
             family = [d for d in formula.where if d.abbreviates is None and _are_siblings(d, definition)]
             needed = [
@@ -138,21 +141,20 @@ class StepWriter:
             self._defined |= {d.node for d in family}
             root = definition.node
             value = formula._with(ratio(nodes.replace(root.equation, {root.variable: root})))
-            reason = _WHY_THIS_ROOT[root.name if definition.interval else root.name[0]]
+            reasons = {**_WHY_THE_LEVEL, **self._guide.why_root}
+            reason = reasons.get(root.name) or reasons.get(
+                root.name.rstrip("0123456789_"), "The result names this root"
+            )
             self.steps.append(
                 Step(reason, "", (*needed, *family), None, sp.S.Zero, formula, partial(_against_zero, value))
             )
 
 
-def _factors_of_equation(arrival: Law, rate: Ratio) -> str | None:
-    """The polynomial whose root is η, with {eta} for its variable."""
-    if not arrival.is_rational or expanded_size(arrival.expression(sp.Dummy())) > _MOST_PARTS // 8:
-        return None
-    x = sp.Symbol("{eta}")
-    equation = unfolded(ratio(x) - rate * (1 - arrival.continued(ratio(x)))).numerator
-    write = TextPrinter()
-    factors = sorted((f for f, _ in equation.factors()[1] if x in f.atoms), key=lambda f: f.size)
-    return "*".join(write(f.expr) if f.size == 1 else f"({write(f.expr, x)})" for f in factors)
+def role_of(key: str) -> str:
+    """The words for the law that this text asks for, such as "service time of class 2"."""
+    owner, _, name = key.rpartition(".")
+    role = OPTIONS[name].role if name in OPTIONS else f"law {name}"
+    return role + f" of class {owner[len('of_class(') : -1]}" * owner.startswith("of_class(")
 
 
 def _are_siblings(one: Definition, other: Definition) -> bool:
@@ -171,7 +173,7 @@ def reread(formula: Formula) -> Formula:
 
     if any(isinstance(part, sp.CRootOf | sp.Subs | sp.Integral) for part in nodes.walk(formula.expr)):
         return formula
-    queue = next((s for s in formula._subjects if isinstance(s, Queue)), None)
+    queue = next((s for s in formula._subjects if isinstance(s, System)), None)
     reader = Reader(plain_text(formula.expr), queue, frozenset(s.name for s in formula._symbols))
     reader.scope = {d.symbol.name: formula._with(Ratio.atom(d.node)) for d in formula.where}
     return formula._with(reader.formula(reader.tree)._value)

@@ -1,69 +1,81 @@
 """The front door: a Queue finds the theory that answers."""
 
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from inspect import Parameter, signature
+from typing import Any, Concatenate, ParamSpec, Self
 
-from symq import upward
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
 from symq.algebra.deciding.region import Condition, within
 from symq.description.model import Model
-from symq.errors import InputError, NotAvailableError
+from symq.description.options import DISCIPLINES, OPENINGS, OPTIONS, Options
+from symq.errors import InputError, NeedsNumbers, NotAvailableError
 from symq.laws import Law
 from symq.results.formula import Formula
-from symq.results.handles import JointQuantity, RandomQuantity, Snapshot
-from symq.results.recipe import Aliases, Link, Recipe
-from symq.theory import THEORIES, Theory
+from symq.results.recipe import Aliases, Recipe
+from symq.systems.base import ALWAYS_STABLE, Part, System
+from symq.systems.quantities import ClassOfCustomers, OfQueue
+from symq.systems.records import Quantity, called, records_of
+from symq.theory import Theory, theories
+
+_MOST_TITLES = 8
+_Arguments = ParamSpec("_Arguments")
+
+_HEADLINES = [
+    "load",
+    "eta",
+    "sigma",
+    "number_in_system.mean",
+    "number_in_queue.mean",
+    "sojourn_time.mean",
+    "waiting_time.mean",
+    "number_in_system.pmf(0)",
+    "wait_probability",
+]
+_IF_CUSTOMERS_ARE_LOST = {"capacity": "blocking_probability", "patience": "abandonment_probability"}
+_OF_ONE_SERVER = ["workload.mean", "busy_period.mean", "busy_period.variance", "idle_period.mean", "number_served.mean"]
 
 
-class _Random:
-    """A time or a count of the queue, declared by its one-line description."""
+def _with_arguments_of(
+    options: Callable[_Arguments, Any],
+) -> Callable[[Callable[..., None]], Callable[Concatenate[Any, _Arguments], None]]:
+    """Shows editors, mypy and `help` the declared options as the arguments of a constructor."""
 
-    def __init__(self, description: str) -> None:
-        self.__doc__ = description
+    def apply(constructor: Callable[..., None]) -> Any:
+        own = [Parameter("self", Parameter.POSITIONAL_OR_KEYWORD), *signature(options).parameters.values()]
+        plain = [parameter.replace(annotation=Parameter.empty) for parameter in own]
+        constructor.__signature__ = signature(constructor).replace(parameters=plain)  # type: ignore[attr-defined]
+        return constructor
 
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    def __get__(self, queue: "Queue | None", owner: type) -> RandomQuantity:
-        return self if queue is None else RandomQuantity(queue._ask(self._name))  # type: ignore[return-value]
+    return apply
 
 
-class Queue:
-    """A single-server queue, first come first served. It is immutable, and derives nothing until it is asked.
+class Queue(System, OfQueue):
+    """A queue, from Kendall's notation or from its laws. It is immutable, and derives nothing until it is asked.
 
-    >>> from symq import Exponential
-    >>> Queue(Exponential("lambda"), Exponential("mu")).sojourn_time.mean.expr
+    >>> Queue("M/M/1").sojourn_time.mean.expr
     1/(-lamda + mu)
+    >>> Queue("Erlang(2, 3)", "Exp(4)").sigma
+    1/4
     """
 
     _model: Model
     _only: type[Theory] | None
 
-    def __init__(
-        self,
-        arrival: Any,
-        service: Any,
-        *,
-        setup: Any = None,
-        first_service: Any = None,
-        n_policy: Any = None,
-        d_policy: Any = None,
-    ) -> None:
-        given = {"arrival": arrival, "service": service, "setup": setup, "first_service": first_service}
-        vars(self).update(_model=Model.checked(given | {"n_policy": n_policy, "d_policy": d_policy}), _only=None)
+    @_with_arguments_of(Options)
+    def __init__(self, *laws: Any, **options: Any) -> None:
+        vars(self).update(_model=Model.checked(vars(Options(*laws, **options))), _only=None)
 
     @classmethod
-    def _of(cls, model: Model, only: type[Theory] | None = None) -> "Queue":
+    def _of(cls, model: Model, only: type[Theory] | None = None) -> Self:
         """With `only`, that one theory answers, which lets two derivations be compared."""
         queue = object.__new__(cls)
         vars(queue).update(_model=model, _only=only)
         return queue
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError("a Queue is immutable; make a new one")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Queue._of, (self._model, self._only)
@@ -77,44 +89,95 @@ class Queue:
     def __repr__(self) -> str:
         return f"Queue({', '.join(f'{key}={text}' for key, text in self._model.texts.items())})"
 
-    def _repr_latex_(self) -> str | None:
-        return upward.queue_display(self)
+    @called("", "part", "model")
+    def of_class(self, k: Any) -> ClassOfCustomers:
+        """One class of customers, from 1, as in of_class(1).waiting_time."""
+        classes, number = self._model.classes, Formula(k)._value.integer
+        if not classes:
+            raise InputError('this queue has no classes; give lists of laws, as in "[Exp(lambda1), Exp(lambda2)]"')
+        if number is None or not 1 <= number <= len(classes):
+            raise InputError(f"a class is a whole number from 1 to {len(classes)}")
+        return ClassOfCustomers(Recipe(self).then("of_class", number), classes[number - 1]._asdict())
+
+    @property
+    def plain(self) -> "Queue":
+        """The same queue without set-up, first service, policy or vacations."""
+        return Queue._of(self._model.plain)
 
     @property
     def _conditions(self) -> tuple[Condition, ...]:
         return self._model.conditions
 
+    @cached_property
+    def _stability(self) -> Condition:
+        with within(self._conditions):
+            return ALWAYS_STABLE if self._model.is_always_stable else Theory(self._model).stability
+
     @property
     def _symbols(self) -> frozenset[Expr]:
         return self._model.symbols
 
-    def _substituted(self, values: dict[Expr, Ratio], laws: dict[str, Any]) -> "Queue":
-        return Queue._of(self._model.substituted(values, laws), self._only)
+    @property
+    def _laws(self) -> Mapping[str, Law]:
+        return self._model.laws
 
-    @cached_property
-    def _stability(self) -> Condition:
-        with within(self._conditions):
-            return Theory(self._model).stability
+    def _substituted(self, values: dict[Expr, Ratio], laws: dict[str, Any]) -> Self:
+        return self._of(self._model.substituted(values, laws), self._only)
+
+    def _assuming(self, conditions: Iterable[Condition]) -> Self:
+        return self._of(replace(self._model, conditions=(*self._conditions, *conditions)), self._only)
+
+    @property
+    def _quantities(self) -> Mapping[str, Quantity]:
+        return QUANTITIES
+
+    def _offers(self, name: str) -> bool:
+        if QUANTITIES[name].kind == "law":
+            return name in self._model.parts
+        return name == "plain" or any(theory.offers(name) for theory in self._theories)
+
+    @property
+    def _usual_letters(self) -> Mapping[str, str]:
+        arrivals = [f"1/of_class({k}).arrival.mean" for k in range(1, len(self._model.classes) + 1)]
+        return {"rho": "q.load", "lamda": " + ".join(arrivals) or "1/arrival.mean", "mu": "1/service.mean"}
+
+    def _law(self, key: str) -> Law:
+        if key not in self._model.parts:
+            raise InputError(f"this queue has no {key}")
+        if key == "arrival" and not self._model.has_renewal_arrivals:
+            raise NotAvailableError(
+                "these classes merge into a stream with no interarrival law; ask of_class(k).arrival"
+            )
+        return getattr(self._model, key)
 
     @cached_property
     def _theories(self) -> list[type[Theory]]:
         with within(self._conditions):
-            return [self._only] if self._only else [theory for theory in THEORIES if theory.applies(self._model)]
+            return [self._only] if self._only else [theory for theory in theories() if theory.covers(self._model)]
 
     def _ask(self, name: str, *arguments: Any) -> Recipe:
-        if not any(theory.offers(name) for theory in self._theories):
+        if not self._offers(name):
             raise NotAvailableError(self._absence(name))
         return Recipe(self).then(name, *arguments)
 
     def _absence(self, name: str) -> str:
-        titles = [theory.title for theory in THEORIES if theory.offers(name)]
-        if self._theories == [Theory]:
-            batches = "; a set-up, first service or policy also needs interarrival times that are never 0"
-            return (
-                f"no theory in symq gives {name} for this queue: it needs exponential interarrival times (M/G/1), "
-                "exponential service (G/M/1), or two laws with rational transforms; fit(...) makes such a law"
-            ) + batches * (not self._model.is_plain and bool(self._model.arrival.atom_at_zero))
-        return f"no theory in symq gives {name} for this queue; these queues have it: {'; '.join(titles)}"
+        model = self._model
+        offering = [theory for theory in theories() if theory.offers(name)]
+        near = [theory for theory in offering if model.features <= theory.understands] if model.features else offering
+        options = [f"{key} = {text}" for key, text in model.texts.items() if key not in ("arrival", "service")]
+        given = ", ".join(["classes"] * bool(model.classes) + options)
+        message = f"no theory in symq gives {name} for this {model.notation} queue" + f" with {given}" * bool(given)
+        if any(theory.offers("waiting_time") for theory in self._theories) or model.features - OPENINGS:
+            titles = list(dict.fromkeys(theory.title for theory in near or offering))
+            message += f"; these queues have it: {'; '.join(titles)}" * (0 < len(titles) <= _MOST_TITLES)
+        else:
+            message += (
+                ": it needs exponential interarrival times (M/G/1), exponential service (G/M/1), "
+                "or two laws with rational transforms; fit(...) makes such a law"
+            )
+            if model.features and model.arrival.atom_at_zero:
+                message += "; a set-up, first service or policy also needs interarrival times that are never 0"
+        return message + "; symq simulate can estimate it" * (name == "of_class" or bool(QUANTITIES[name].sampled))
 
     def _solved(self, recipe: Recipe) -> tuple[Any, Theory]:
         refusals = []
@@ -129,151 +192,49 @@ class Queue:
 
     def _answer(self, recipe: Recipe) -> tuple[Any, Aliases]:
         value, theory = self._solved(recipe)
-        if recipe.path[0].name in ("load", "sigma"):
+        if recipe.path[0].name in theory.letters_themselves:
             return unfolded(value) if value.size == 1 else value, tuple
         return value, lambda: [alias.expr for alias in theory.aliases if isinstance(alias.expr, nodes.Named)]
 
-    def derive(self, quantity: str) -> Formula:
-        """A quantity typed as on the command line, such as "sum(n*number_in_system.pmf(n), n, 0, oo)"."""
-        return upward.read_quantity(quantity, self)
-
-    def _law(self, key: str) -> Law:
-        if key not in self._model.laws:
-            raise InputError(f"this queue has no {key}")
-        return self._model.laws[key]
+    def _guide(self, recipe: Recipe) -> Theory:
+        try:
+            return self._solved(recipe)[1]
+        except NeedsNumbers:
+            return next(kind for kind in self._theories if kind.offers(recipe.path[0].name))(self._model)
 
     @property
-    def arrival(self) -> Law:
-        """The interarrival law; its transform is arrival.lst(s)."""
-        return self._model.arrival
+    def _guides(self) -> list[Theory]:
+        return [kind(self._model) for kind in self._theories]
 
     @property
-    def service(self) -> Law:
-        """The service law."""
-        return self._model.service
+    def _title(self) -> str:
+        return self._model.title
 
     @property
-    def setup(self) -> Law:
-        """The law of the set-up time."""
-        return self._law("setup")
+    def _setting(self) -> str:
+        servers = self._model.texts.get("servers", "1")
+        counted = {"1": "One server", "oo": "Infinitely many servers"}.get(servers, "Several servers")
+        return f"{counted}, {DISCIPLINES[self._model.discipline or 'fcfs']}."
 
     @property
-    def first_service(self) -> Law:
-        """The law of the exceptional first service."""
-        return self._law("first_service")
+    def _description(self) -> list[Part]:
+        texts = self._model.texts.items()
+        return [Part(key, OPTIONS[key].role, text) for key, text in texts if key != "discipline"]
 
     @property
-    def plain(self) -> "Queue":
-        """The same queue without set-up, first service or policy."""
-        return Queue._of(self._model.plain)
+    def _headlines(self) -> list[str]:
+        model = self._model
+        is_markovian = model.arrival.exponential_rate is not None
+        texts = [text for text in _HEADLINES if not (is_markovian and text in ("eta", "sigma"))]
+        texts += [name for key, name in _IF_CUSTOMERS_ARE_LOST.items() if key in model.features]
+        texts += ["throughput", "utilization"] * (model.is_always_stable and not model.has_infinite_servers)
+        for k in range(1, len(model.classes) + 1):
+            texts += [f"of_class({k}).{name}.mean" for name in ("waiting_time", "sojourn_time")]
+        return [*texts, "waiting_time.variance", *_OF_ONE_SERVER * (model.features <= OPENINGS)]
 
     @property
-    def load(self) -> Formula:
-        """ρ, the arrival rate times the mean service time."""
-        return self._ask("load").derive()
-
-    @property
-    def eta(self) -> Formula:
-        """η, the root of η = μ(1 − A(η)) in (0, μ)."""
-        return self._ask("eta").derive()
-
-    @property
-    def sigma(self) -> Formula:
-        """σ = 1 − η/μ, the chance that an arrival at the plain queue must wait."""
-        return self._ask("sigma").derive()
-
-    def beta(self, i: Any) -> Formula:
-        """The chance of i services in one interarrival time."""
-        return self._ask("beta", i).derive()
-
-    def transition_probability(self, i: Any, j: Any) -> Formula:
-        """The chance that an arrival finds j customers, if the one before found i."""
-        return self._ask("transition_probability", i, j).derive()
-
-    waiting_time = _Random("The wait of a random customer.")
-    sojourn_time = _Random("The wait plus the service.")
-    workload = _Random("The service owed at a random time, without any set-up.")
-    attained_waiting_time = _Random("The time since the customer in service arrived, at a random time of serving.")
-    number_at_arrival = _Random("The number of customers that an arrival finds.")
-    number_in_system = _Random("The number of customers at a random time.")
-    number_in_queue = _Random("The number of customers not in service, at a random time.")
-    busy_period = _Random("The stretch in which the server serves.")
-    idle_period = _Random("The stretch in which the system is empty.")
-    dormant_period = _Random("The stretch in which customers are present and none is served.")
-    busy_cycle = _Random("A dormant period, its busy period and the idle period after it.")
-    number_served = _Random("The number of customers in a cycle.")
-    residual_busy_period = _Random("The time until the server is next free, from a random time.")
-    cycle_maximum = _Random("The largest workload in a cycle.")
-    opening_count = _Random("The number of customers who open a cycle.")
-    opening_work = _Random("The service that the opening customers bring.")
-    opening_residual = _Random("What an ordinary customer finds left of the opening work and set-up: Li and Niu's Ψ.")
-    opening_waiting_time = _Random("The wait of a customer who opens a cycle.")
-    ordinary_waiting_time = _Random("The wait of a customer who does not open a cycle.")
-    lift = _Random("What a set-up adds to the sojourn time.")
-    services_in_idle_period = _Random("The number of services that would fit in an idle period of the plain queue.")
-    dual_workload = _Random("Under overload, the workload of the queue with the two laws swapped.")
-
-    def joint(self, first: Any, second: Any) -> JointQuantity:
-        """The joint law of busy_period and idle_period, or of residual_busy_period and workload."""
-        names = [x._recipe.label if isinstance(x, RandomQuantity) else x for x in (first, second)]
-        if not all(isinstance(name, str) for name in names):
-            raise InputError("joint takes the names of two quantities, as in joint(busy_period, idle_period)")
-        self._ask("joint")
-        return JointQuantity(Recipe(self, (Link("joint", tuple(names)),)))
-
-    def s_hat(self, a1: Any) -> Formula:
-        """The root ŝ of ŝ = μ(1 − A(a1 + ŝ))."""
-        return self._ask("s_hat", a1).derive()
-
-    def K(self, s: Any, a1: Any, a2: Any) -> Formula:
-        """The Laplace transform of k in x."""
-        return self._ask("K", s, a1, a2).derive()
-
-    def k(self, x: Any, a1: Any, a2: Any) -> Formula:
-        """The joint transform of busy and idle period, given a first service x."""
-        return self._ask("k", x, a1, a2).derive()
-
-    def exit_probability(self, a: Any, x: Any) -> Formula:
-        """The chance that the dual queue, from work a, empties before its work exceeds a + x."""
-        return self._ask("exit_probability", a, x).derive()
-
-    def last_record_probability(self, x: Any) -> Formula:
-        """The chance that a workload x runs down to 0 before it next exceeds x."""
-        return self._ask("last_record_probability", x).derive()
-
-    def delayed_renewal_function(self, t: Any) -> Formula:
-        """The expected renewals by t, with one interarrival time and then plain idle periods as gaps."""
-        return self._ask("delayed_renewal_function", t).derive()
-
-    def idle_renewals(self, k: Any) -> Formula:
-        """The expected number of plain idle periods that fit in k services."""
-        return self._ask("idle_renewals", k).derive()
-
-    def transient_lst(self, xi: Any, s1: Any, s2: Any, initial: Any = 0) -> Formula:
-        """The Laplace transform in time of the joint transform of residual busy period and workload."""
-        return self._ask("transient_lst", xi, s1, s2, initial).derive()
-
-    def first_busy_period_lst(self, xi: Any, s1: Any, s2: Any, initial: Any = 1) -> Formula:
-        """The part of transient_lst that comes from before the system first empties."""
-        return self._ask("first_busy_period_lst", xi, s1, s2, initial).derive()
-
-    def empty_transform(self, xi: Any, initial: Any = 0) -> Formula:
-        """The Laplace transform in time of the chance that the system is empty."""
-        return self._ask("empty_transform", xi, initial).derive()
-
-    def renewal_transform(self, s: Any, initial: Any = 0) -> Formula:
-        """The Stieltjes transform of the expected number of busy periods begun after time 0."""
-        return self._ask("renewal_transform", s, initial).derive()
-
-    def completion_transform(self, s: Any, z: Any, initial: Any = 1) -> Formula:
-        """The transform of the times and queue lengths at the service starts of one busy period."""
-        return self._ask("completion_transform", s, z, initial).derive()
-
-    def at_time(self, t: Any, initial: Any = 0) -> Snapshot:
-        """The queue at time t: .empty_probability, .workload and .residual_busy_period."""
-        return Snapshot(self._ask("at_time", t, initial))
+    def _curves(self) -> list[tuple[str, str]]:
+        return [("waiting_time", "sf"), ("number_in_system", "pmf")]
 
 
-def quantities() -> dict[str, Any]:
-    """What text may ask of a queue, in the order of the class."""
-    return {name: member for name, member in vars(Queue).items() if name[0] != "_" and name != "derive"}
+QUANTITIES = records_of(Queue) | {"plain": Quantity("part", "", str(Queue.plain.__doc__), "model")}

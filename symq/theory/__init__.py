@@ -1,11 +1,22 @@
-"""The mathematics. A queue asks each theory that applies, in this order, until one answers."""
+"""The mathematics. A queue asks each theory that covers it, by rank, until one answers."""
+
+from functools import cache
+from importlib import import_module
+from pkgutil import walk_packages
 
 from symq.theory.base import Theory
-from symq.theory.opened.gig1 import OpenedGIG1
-from symq.theory.opened.gm1 import OpenedGM1
-from symq.theory.opened.mg1 import OpenedMG1
-from symq.theory.plain.gig1 import GIG1
-from symq.theory.plain.gm1 import GM1
-from symq.theory.plain.mg1 import MG1
 
-THEORIES: tuple[type[Theory], ...] = (MG1, GM1, GIG1, OpenedMG1, OpenedGM1, OpenedGIG1, Theory)
+__all__ = ["Theory", "theories"]
+
+
+@cache
+def _load_all() -> None:
+    """A theory is known as soon as its file is in this folder."""
+    for module in walk_packages(__path__, f"{__name__}."):
+        import_module(module.name)
+
+
+def theories() -> list[type[Theory]]:
+    _load_all()
+    every: list[type[Theory]] = [*Theory.known, Theory]
+    return sorted(every, key=lambda theory: (theory.rank, theory.title))

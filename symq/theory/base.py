@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
-from symq.algebra.analysis.laplace import Hints
 from symq.algebra.analysis.series import Value
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored
@@ -13,8 +12,10 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ZERO, Ratio
 from symq.algebra.deciding.region import Condition, current, require
 from symq.description.model import Model
+from symq.description.options import FEATURES
 from symq.errors import NotAvailableError, UnstableError
 from symq.laws.base import Law
+from symq.theory.guide import Guide
 from symq.values import inputs
 from symq.variables import Joint, Time
 
@@ -42,23 +43,53 @@ def alias(name: str, value: Ratio, *twin: Expr) -> Ratio:
     return Ratio.atom(nodes.Named(name, factored(value), *twin))
 
 
-class Theory:
-    """A and B are the interarrival and the service law. One instance serves one derivation."""
+class Theory(Guide):
+    """A and B are the interarrival and the service law. One instance serves one derivation.
+
+    A subclass with a `title` of its own is a theory that queues may use.
+    """
 
     title = "every queue"
+    understands: ClassVar[frozenset[str]] = FEATURES
+    """The `features` of a model that this theory takes into account. It never sees a model with any other."""
+    rank = 100
+    """Of the theories that cover a queue, the one with the lowest rank is asked first."""
+    letters_themselves: ClassVar[tuple[str, ...]] = ("load",)
+    """The quantities for which an alias stands; asked for by name, they are written out."""
+    known: ClassVar[list[type["Theory"]]] = []
+
+    def __init_subclass__(cls) -> None:
+        # Nothing is understood by default, so a new option cannot slip past an old theory.
+        if Theory in cls.__bases__:
+            cls.understands, cls.rank = vars(cls).get("understands", frozenset()), vars(cls).get("rank", 50)
+        if unknown := cls.understands - FEATURES:
+            raise TypeError(f"{cls.__name__} understands {sorted(unknown)}, which no model has")
+        if "title" in vars(cls):
+            Theory.known.append(cls)
 
     def __init__(self, model: Model) -> None:
         self.model, self.A, self.B = model, model.arrival, model.service
         self.lam, self.mean_service = 1 / self.A.raw_moment(1), self.B.raw_moment(1)
-        self.rho = alias("rho", self.load())
 
     @classmethod
     def applies(cls, model: Model) -> bool:
+        """Whether the theory holds for this model, whose features it understands."""
         return True
+
+    @classmethod
+    def covers(cls, model: Model) -> bool:
+        return model.features <= cls.understands and cls.applies(model)
 
     @classmethod
     def offers(cls, name: str) -> bool:
         return hasattr(getattr(cls, name, None), "source")
+
+    def source(self, name: str) -> str:
+        return getattr(self, name).source
+
+    @cached_property
+    def rho(self) -> Ratio:
+        return alias("rho", self.load())
 
     def member(self, name: str) -> Callable[..., Any]:
         return getattr(self, name)
@@ -83,9 +114,23 @@ class Theory:
     def require_stable(self) -> None:
         require(self.stability)
 
+    @property
+    def customer_rate(self) -> Ratio:
+        """The customers who arrive in unit time."""
+        if self.model.population is not None:
+            raise NotAvailableError("with a population, the arrival rate depends on the state, and no theory gives it")
+        return self.lam if self.model.batch is None else self.lam * self.model.batch.raw_moment(1)
+
+    @quantity("the definition of the load")
+    def offered_load(self) -> Ratio:
+        return self.customer_rate * self.mean_service
+
     @quantity("the definition of the load")
     def load(self) -> Ratio:
-        return self.lam * self.mean_service
+        servers = self.model.servers
+        return (
+            self.offered_load() if servers is None or self.model.has_infinite_servers else self.offered_load() / servers
+        )
 
     def _pairs(self) -> dict[tuple[str, str], Callable[[], Joint]]:
         return {}
@@ -107,17 +152,5 @@ def residual(law: Law, s: Value) -> Value:
     return (1 - law.transform(s)) / (s * law.raw_moment(1))
 
 
-def given_positive(time: Time, chance: Ratio) -> Time:
-    """The law of a time, given that it is positive, which has this chance."""
-    return Time(
-        transform=lambda s: (time._transform(s) - 1 + chance) / chance,
-        near_zero=time.near_zero,
-        known_moment=lambda n: time.moment(n) / chance,
-        tail=lambda x: time.sf(x) / chance,
-        density=lambda x: time.pdf(x) / chance,
-        hints=lambda s: Hints(removable=time.hints(s).removable),
-    )
-
-
 def with_given_busy(time: Time, chance: Ratio) -> Time:
-    return replace(time, extras={"given_busy": lambda: given_positive(time, chance)})
+    return replace(time, extras={"given_busy": lambda: time.given_positive(chance)})

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from symq.algebra.analysis.roots import square_root
 from symq.algebra.analysis.series import abbreviated, among_roots
-from symq.algebra.core.ratio import ONE, Ratio
+from symq.algebra.core import nodes
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.deciding.region import Condition, is_negative, require
 from symq.common import limits
 from symq.errors import InputError, NotAvailableError
@@ -91,6 +93,17 @@ class Variable(Members):
             return second
         mean = self.mean()
         return second - (abbreviated(mean) if mean.size > _LARGEST_SQUARED else among_roots(mean)) ** 2
+
+    def sd(self) -> Ratio:
+        variance = self.variance()
+        if nodes.MissingMoment in nodes.kinds_in(*variance.atoms):
+            return variance  # It is infinite or unknown, and then so is its root.
+        return variance if inputs.is_infinite(variance) else ratio(square_root(variance))
+
+    def _chance_positive(self) -> Ratio:
+        chance = self.sf(ZERO)
+        require(Condition(chance, "positive", "this quantity is never positive"))
+        return chance
 
     def scv(self) -> Ratio:
         return self.variance() / self.mean() ** 2

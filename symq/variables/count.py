@@ -67,6 +67,13 @@ class Count(Variable):
         )
 
     @classmethod
+    def bernoulli(cls, chance: Ratio) -> "Count":
+        """1 with this chance, and otherwise 0."""
+        return cls.from_tail(
+            lambda n: _cases(n, lambda: chance, lambda: ZERO), transform=lambda z: 1 - chance + chance * z
+        )
+
+    @classmethod
     def from_tail(cls, tail: Callable[[Ratio], Ratio], **more: Any) -> "Count":
         def probability(n: Ratio) -> Ratio:
             return _cases(n, lambda: 1 - tail(ZERO), lambda: tail(n - 1) - tail(n))
@@ -97,6 +104,17 @@ class Count(Variable):
             tail=lambda n: self.sf(n) / busy,
         )
         return replace(self, extras={"given_busy": lambda: given})
+
+    def given_positive(self) -> "Count":
+        share = self._chance_positive()
+        return Count(
+            transform=lambda z: (self._transform(z) - 1 + share) / share,
+            near=self.near,
+            known_moment=lambda n: self.moment(n) / share,
+            probability=lambda n: _cases(n, lambda: ZERO, lambda: self.pmf(n) / share),
+            tail=lambda n: self.sf(n) / share,
+            mass=None if self.mass is None else lambda: 1 - self.sf(ratio(sp.oo)) / share,
+        )
 
     def _moment(self, n: Ratio) -> Ratio:
         origin = self.near(ONE)

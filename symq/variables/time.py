@@ -54,6 +54,20 @@ class Time(Variable):
             **more,
         )
 
+    def given_positive(self, chance: Ratio | None = None) -> "Time":
+        """The law given that the time is positive, which may be known to have this chance."""
+        share = self._chance_positive() if chance is None else chance
+        return Time(
+            transform=lambda s: (self._transform(s) - 1 + share) / share,
+            near_zero=self.near_zero,
+            known_moment=lambda n: self.moment(n) / share,
+            tail=lambda x: self.sf(x) / share,
+            density=lambda x: self.pdf(x) / share,
+            hints=lambda s: Hints(removable=self.hints(s).removable),
+            mass=None if self.mass is None else lambda: 1 - self.sf(ratio(sp.oo)) / share,
+            is_bounded=self.is_bounded,
+        )
+
     def _moment(self, n: Ratio) -> Ratio:
         if n.integer is None:
             self.near_zero()

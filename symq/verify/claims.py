@@ -1,7 +1,7 @@
 """A claim: two formulas, and the region over which they are to be equal."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
@@ -15,7 +15,7 @@ from symq.language import Reader
 from symq.language.grammar import kind, ungrouped
 from symq.language.reader import IN_WORDS
 from symq.results.formula import Formula
-from symq.systems.queue import Queue
+from symq.systems.base import System
 
 _KINDS: dict[str, Kind] = {">": "positive", ">=": "nonnegative", "!=": "nonzero"}
 
@@ -25,11 +25,11 @@ class Claim:
     text: str | None
     left: Formula
     right: Formula
-    queues: tuple[Queue, ...]
+    queues: tuple[System, ...]
     assumed: tuple[Condition, ...] = ()
 
 
-def _assumptions(texts: Iterable[str], queue: Queue | None) -> tuple[tuple[Condition, ...], dict[Any, Formula]]:
+def _assumptions(texts: Iterable[str], queue: System | None) -> tuple[tuple[Condition, ...], dict[Any, Formula]]:
     """The conditions, and the values of the parameters that an equation fixes."""
     conditions: list[Condition] = []
     values: dict[Any, Formula] = {}
@@ -82,10 +82,10 @@ def _side(reader: Reader, node: Any, other: Formula | None) -> Formula:
     return reader.formula(node)
 
 
-def read_claim(text: str, queue: Queue | None, assume: Iterable[str] = ()) -> Claim:
+def read_claim(text: str, queue: System | None, assume: Iterable[str] = ()) -> Claim:
     assumed, values = _assumptions(assume, queue)
     if queue is not None and assumed:
-        queue = Queue._of(replace(queue._model, conditions=(*queue._conditions, *assumed)))
+        queue = queue._assuming(assumed)
     reader = Reader(text, queue, assumed=assumed)
     tree = ungrouped(reader.tree)
     if kind(tree) != "relation" or tree.children[1:-1] not in (["="], ["=="]):
@@ -102,7 +102,7 @@ def read_claim(text: str, queue: Queue | None, assume: Iterable[str] = ()) -> Cl
 def claim_of_formulas(left: Any, right: Any, assume: Iterable[str] = ()) -> Claim:
     """Text on one side is read in the queue of the other."""
     formulas = [side for side in (left, right) if isinstance(side, Formula)]
-    queues = tuple(dict.fromkeys(s for f in formulas for s in f._subjects if isinstance(s, Queue)))
+    queues = tuple(dict.fromkeys(s for f in formulas for s in f._subjects if isinstance(s, System)))
     names = frozenset(s.name for f in formulas for s in f._symbols)
     assumed, values = _assumptions(assume, queues[0] if queues else None)
 

@@ -100,7 +100,7 @@ def _cases(claim: Claim, region: Region) -> Iterator[_Case]:
     def is_free(law: Law) -> bool:
         return isinstance(law, Moments) and len({m.expr for m in law.moments if m.expr.is_Symbol}) == len(law.moments)
 
-    laws = {key: law for queue in claim.queues for key, law in queue._model.laws.items()}
+    laws = {key: law for queue in claim.queues for key, law in queue._laws.items()}
     alone = (law for side in (claim.left, claim.right) for law in side._subjects if isinstance(law, General))
     laws |= {law.name: law for law in alone if law not in laws.values()}
     open_laws = {key: law for key, law in laws.items() if isinstance(law, General) or is_free(law)}
@@ -204,7 +204,7 @@ def _values(case: _Case, point: Point) -> list[str] | None:
 
 def _fitted_laws(claim: Claim, point: Point) -> dict[str, Any]:
     laws = {}
-    for key, law in ((key, law) for queue in claim.queues for key, law in queue._model.laws.items()):
+    for key, law in ((key, law) for queue in claim.queues for key, law in queue._laws.items()):
         if isinstance(law, Moments) and len(law.moments) <= 3:
             try:
                 moments = [substituted(m, {s: ratio(x) for s, x in point.items()}) for m in law.moments]

@@ -29,12 +29,13 @@ TEXTS = [
     "Pareto(7, minimum=1/2)",
     "BoundedPareto(3/2, low=1/2, high=2)",
     "fit(mean=1, scv=2/5)",
+    "Discrete([1/2, 2], [3/4, 1/4])",
 ]
 every_law = pytest.mark.parametrize("law", list(map(read_law, TEXTS)), ids=TEXTS)
 
 
 def test_no_law_is_left_out():
-    assert {text.split("(")[0] for text in TEXTS} == LAWS.keys() - {"Exp", "Moments", "General"}
+    assert {text.split("(")[0] for text in TEXTS} == LAWS.keys() - {"Exp", "Moments", "General", "Geometric", "Poisson"}
 
 
 @every_law

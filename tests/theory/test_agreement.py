@@ -4,7 +4,11 @@ import pytest
 
 import symq
 from symq import Queue
-from symq.theory import GM1, MG1, OpenedGM1, OpenedMG1
+from symq.theory.opened.gig1 import OpenedGIG1
+from symq.theory.opened.gm1 import OpenedGM1
+from symq.theory.opened.mg1 import OpenedMG1
+from symq.theory.plain.gm1 import GM1
+from symq.theory.plain.mg1 import MG1
 
 MM1 = Queue("Exp(lambda)", "Exp(mu)")
 SHARED = {name for name in dir(GM1) if GM1.offers(name) and MG1.offers(name)}
@@ -16,6 +20,7 @@ BOTH = [
     *(f"{name}.{what}" for name in TIMES[:5] for what in ("cdf(t)", "pdf(t)")),
     *(f"{name}.{what}" for name in COUNTS for what in (*MOMENTS, "pgf(z)", "pmf(3)")),
     *(f"{name}.{what}" for name in COUNTS[:3] for what in ("pmf(n)", "sf(n)")),
+    *("offered_load", "wait_probability"),
     *("load", "cycle_maximum.cdf(x)", "delayed_renewal_function(t)", "workload.given_busy.lst(s)"),
     *("joint(busy_period, idle_period).lst(a, b)", "joint(busy_period, idle_period).moment(2, 1)"),
     *("busy_period.given_work(x).moment(2)", "busy_period.finite_probability"),
@@ -79,8 +84,6 @@ def test_an_empty_opening_is_the_plain_queue(laws, opening):
     "opening", [{"n_policy": 4}, {"setup": "Erlang(2, 3)"}, {"first_service": "Hypoexponential([1, 7])"}]
 )
 def test_the_arrangement_for_many_roots_changes_no_value(opening, monkeypatch):
-    from symq.theory import OpenedGIG1
-
     def values():
         queue = Queue("Erlang(2, 2)", "Erlang(3, 7)", **opening)
         asked = ("waiting_time.sf(1)", "sojourn_time.pdf(1)", "ordinary_waiting_time.cdf(2)", "waiting_time.moment(3)")

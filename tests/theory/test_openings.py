@@ -5,7 +5,7 @@ import pytest
 
 import symq
 from symq import Queue
-from symq.theory import OpenedGM1
+from symq.theory.opened.gm1 import OpenedGM1
 
 
 @pytest.mark.parametrize(

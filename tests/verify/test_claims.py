@@ -109,7 +109,7 @@ def test_self_checks(queue):
 
 
 def test_self_checks_catch_a_wrong_theory(monkeypatch):
-    from symq.theory import MG1 as Theory
+    from symq.theory.plain.mg1 import MG1 as Theory
 
     monkeypatch.setattr(Theory, "H", lambda self, s: self.lam / (self.lam + s))
     assert "refuted" in {verdict.verdict for verdict in symq.verify(MG1)}

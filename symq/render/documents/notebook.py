@@ -9,8 +9,9 @@ from symq.render.latex.environment import tex_text
 from symq.render.latex.typeset import Row, Sheet, Typesetter
 from symq.render.reasoning.derivations import step_sheet
 from symq.render.reasoning.verdicts import claim_lines
-from symq.render.results import results, summary
+from symq.render.results import results
 from symq.results.formula import Formula
+from symq.systems.base import System
 
 _WIDTH = 520
 
@@ -56,9 +57,9 @@ def formula_display(formula: Formula) -> str | None:
         return None
 
 
-def queue_display(queue: Any) -> str | None:
+def system_display(system: System) -> str | None:
     try:
-        return display(summary(queue))
+        return display(system._summary())
     except SymqError:
         return None
 

@@ -20,7 +20,7 @@ from symq.results.formula import Formula
 from symq.results.handles import Distribution, RandomQuantity
 from symq.results.points import at_point, point_of, symbols_of
 from symq.results.recipe import Recipe
-from symq.systems.queue import Queue
+from symq.systems.base import System
 
 KINDS = ("pdf", "cdf", "sf", "pmf")
 _ENDINGS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
@@ -228,7 +228,9 @@ def natural_span(formula: Formula, at: Mapping[str, Any]) -> Span | None:
     return variable.name, *distribution_curve(whole, recipe.path[-1].name, own)[1][1:]
 
 
-def plot_texts(texts: Sequence[str], queue: Queue, at: Mapping[str, Any], over: Span | None, title: str | None) -> Plot:
+def plot_texts(
+    texts: Sequence[str], queue: System, at: Mapping[str, Any], over: Span | None, title: str | None
+) -> Plot:
     axes, formulas, spans = new_axes(), [], []
     for text in texts:
         stem, _, kind = text.strip().rpartition(".")

@@ -16,29 +16,19 @@ from symq import __version__
 from symq.common.files import write_file
 from symq.common.names import canonical
 from symq.errors import InputError, NotAvailableError
-from symq.laws import Deterministic, Erlang, Hyperexponential, Law
 from symq.render.documents.plot import image_of
 from symq.render.documents.references import references
 from symq.render.documents.report_plots import report_plots
 from symq.render.latex.breaking import width_of
 from symq.render.latex.environment import rendered
-from symq.render.latex.notation import LETTERS
 from symq.render.latex.typeset import WIDTHS, Typesetter, checked_names, points_of
 from symq.render.reasoning.derivations import step_context
-from symq.render.results import results, summary
+from symq.render.results import results
 from symq.results.formula import Formula
 from symq.steps import derivation
-from symq.systems.queue import Queue
+from symq.systems.base import System
 
 _IMAGES = {".tex": "pdf", ".pdf": "pdf", ".md": "png", ".html": "svg"}
-_ROLES = {
-    "arrival": "Interarrival time",
-    "service": "Service time",
-    "setup": "Set-up time",
-    "first_service": "First service",
-    "n_policy": "N-policy, threshold",
-    "d_policy": "D-policy, threshold",
-}
 _SCREEN_WIDTH = 440
 _TEX_SECONDS = 120
 
@@ -56,20 +46,12 @@ def check_target(path: str | Path) -> None:
         )
 
 
-def _kendall(law: Law) -> str:
-    if law.exponential_rate is not None:
-        return "M"
-    if isinstance(law, Erlang | Hyperexponential):
-        return f"E{law.shape.integer or 'k'}" if isinstance(law, Erlang) else f"H{len(law.rates)}"
-    return "D" if isinstance(law, Deterministic) else "G"
-
-
-def _model_rows(queue: Queue, typesetter: Typesetter) -> list[dict[str, Any]]:
+def _model_rows(queue: System, typesetter: Typesetter) -> list[dict[str, Any]]:
     rows = []
-    for key, text in queue._model.texts.items():
-        latex = typesetter.notation(text) if len(text) < 400 else None
+    for key, role, text, is_mathematics in queue._description:
+        latex = typesetter.notation(text) if is_mathematics and len(text) < 400 else None
         fits = latex is not None and width_of(latex) < (typesetter.width or 0) - 110
-        rows.append({"key": key, "role": _ROLES[key], "text": text, "latex": latex if fits else None})
+        rows.append({"key": key, "role": role[0].upper() + role[1:], "text": text, "latex": latex if fits else None})
     return rows
 
 
@@ -78,7 +60,9 @@ def _notation(typesetter: Typesetter, texts: list[str]) -> list[str]:
     words = set(re.findall(r"\w+", " ".join(texts)))
     spelt = {"arrival": "interarrival time", "service": "service time", "setup": "set-up time"}
     used = [
-        (typesetter.notation.letter(name), spelt.get(name, name.replace("_", " "))) for name in LETTERS if name in words
+        (typesetter.notation.letter(name), spelt.get(name, name.replace("_", " ")))
+        for name in typesetter.notation.usual
+        if name in words - {"eta", "sigma"}
     ]
     pieces = ["We write "]
     for i, (letter, meaning) in enumerate(used, 1):
@@ -87,7 +71,7 @@ def _notation(typesetter: Typesetter, texts: list[str]) -> list[str]:
     return [*pieces[:-1], " ".join([pieces[-1], "A star marks a Laplace–Stieltjes transform.", *plain])]
 
 
-def _stability(queue: Queue, names: Mapping[str, str], width: float) -> dict[str, Any]:
+def _stability(queue: System, names: Mapping[str, str], width: float) -> dict[str, Any]:
     shown = results([Formula(0, _conditions=(*queue._conditions, queue._stability))])
     typesetter = Typesetter(shown, width=width)
     typesetter.printer.names.update(names)
@@ -119,7 +103,7 @@ def _compiled(source: str, images: Mapping[str, bytes]) -> bytes:
 
 
 def _plots(
-    queue: Queue, formulas: Sequence[Formula], path: Path, at: Mapping[str, Any], over: Any, typesetter: Typesetter
+    queue: System, formulas: Sequence[Formula], path: Path, at: Mapping[str, Any], over: Any, typesetter: Typesetter
 ) -> tuple[list[dict[str, Any]], dict[str, bytes]]:
 
     span = next(
@@ -139,7 +123,7 @@ def _plots(
 
 
 def report_files(
-    queue: Queue,
+    queue: System,
     formulas: Sequence[Formula],
     path: str | Path,
     *,
@@ -164,7 +148,8 @@ def report_files(
     source = rendered(
         f"report{'.tex' if is_tex else ending}.j2",
         template,
-        title=title or f"The {_kendall(queue.arrival)}/{_kendall(queue.service)}/1 queue",
+        title=title or f"The {queue._title}",
+        setting=queue._setting,
         model=_model_rows(queue, typesetter),
         stability=_stability(queue, renamed, points),
         notation=_notation(
@@ -185,7 +170,7 @@ def report_files(
 
 
 def report(
-    queue: Queue,
+    queue: System,
     path: str | Path,
     quantities: Iterable[Formula | str] = (),
     *,
@@ -200,7 +185,7 @@ def report(
     """Write a .tex, .pdf, .md or .html file. With no quantities, it holds the queue's summary."""
     check_target(path)
     listed = [quantities] if isinstance(quantities, Formula | str) else quantities
-    formulas = [queue.derive(x) if isinstance(x, str) else x for x in listed] or summary(queue)
+    formulas = [queue.derive(x) if isinstance(x, str) else x for x in listed] or queue._summary()
     files, remarks = report_files(
         queue,
         formulas,

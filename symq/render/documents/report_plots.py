@@ -11,13 +11,13 @@ from symq.render.documents import plot
 from symq.render.terminal.tables import Span
 from symq.results.formula import Formula
 from symq.results.points import at_point, point_of, symbols_of
-from symq.systems.queue import Queue
+from symq.systems.base import System
 from symq.verify.search import simple_points
 
 _MOST_PLOTS = 4
 
 
-def _example(queue: Queue, at: Mapping[str, Formula], free: str | None) -> dict[str, Formula]:
+def _example(queue: System, at: Mapping[str, Formula], free: str | None) -> dict[str, Formula]:
     """The given values, with simple stable ones for the queue's other parameters."""
     own = {name: x for name, x in at.items() if name in map(str, queue._symbols)}
     rest = queue._substituted({s: x._value for s, x in point_of(own, queue._symbols).items()}, {})
@@ -32,7 +32,7 @@ def _example(queue: Queue, at: Mapping[str, Formula], free: str | None) -> dict[
 
 
 def _wanted(
-    queue: Queue, formulas: Sequence[Formula], at: dict[str, Formula], over: Span | None
+    queue: System, formulas: Sequence[Formula], at: dict[str, Formula], over: Span | None
 ) -> Iterator[tuple[Formula, Span]]:
     if over is not None:
         point_of({over[0]: 0}, symbols_of(formulas))
@@ -47,20 +47,20 @@ def _wanted(
                 if span
             ]
     yield from spans
-    for name, kind in () if spans else (("waiting_time", "sf"), ("number_in_system", "pmf")):
+    for name, kind in () if spans else queue._curves:
         with suppress(SymqError):
             own = {key: x for key, x in at.items() if key in map(str, queue._symbols)}
             concrete = queue._substituted({s: x._value for s, x in point_of(own, queue._symbols).items()}, {})
-            formula, span = plot.distribution_curve(getattr(concrete, name), kind, {})
-            if name == "waiting_time" or not at_point(formula, {}).is_numerical:
+            formula, span = plot.distribution_curve(concrete._member(name), kind, {})
+            if kind == "sf" or not at_point(formula, {}).is_numerical:
                 yield formula, span
 
 
 def report_plots(
-    queue: Queue, formulas: Sequence[Formula], at: Mapping[str, Any], over: Span | None, names: Mapping[str, str]
+    queue: System, formulas: Sequence[Formula], at: Mapping[str, Any], over: Span | None, names: Mapping[str, str]
 ) -> list[tuple[plot.Plot, Formula, dict[str, Formula]]]:
     """Each plot with its formula, and the values at which it is drawn."""
-    if over is None and any(hasattr(law, "name") or hasattr(law, "moments") for law in queue._model.laws.values()):
+    if over is None and not all(law.is_concrete for law in queue._laws.values()):
         return []
     values = _example(queue, {canonical(name): Formula(x) for name, x in at.items()}, over and over[0])
     drawn = []

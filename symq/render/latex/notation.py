@@ -8,57 +8,14 @@ from symq.language.calls import LAW_WORDS
 from symq.language.grammar import kind, links, parse, ungrouped
 from symq.language.tokens import Vocabulary
 from symq.printers.latex import LatexPrinter, starred, symbol_latex
-from symq.systems.queue import quantities
+from symq.systems.queue import QUANTITIES
+from symq.systems.records import Quantity
 
-LETTERS = {
-    "load": r"\rho",
-    "arrival": "G",
-    "service": "B",
-    "setup": "U",
-    "first_service": "F",
-    "waiting_time": "W",
-    "sojourn_time": "S",
-    "workload": "V",
-    "attained_waiting_time": "A",
-    "number_at_arrival": r"L_{\mathrm{a}}",
-    "number_in_system": "L",
-    "number_in_queue": r"L_{\mathrm{q}}",
-    "busy_period": "T",
-    "idle_period": "I",
-    "dormant_period": r"T_{\mathrm{d}}",
-    "busy_cycle": "C",
-    "number_served": r"N_{\mathrm{c}}",
-    "residual_busy_period": r"T_{\mathrm{r}}",
-    "cycle_maximum": "M",
-    "opening_count": "J",
-    "opening_work": "R",
-    "opening_residual": r"\Psi",
-    "lift": r"L_{\mathrm{u}}",
-    "ordinary_waiting_time": r"W_{\mathrm{o}}",
-    "opening_waiting_time": "W_{J}",
-    "services_in_idle_period": "C_{I}",
-    "dual_workload": r"\tilde{V}",
-}
-_PATTERNS = {
-    "beta": r"\beta_{#1}",
-    "transition_probability": "p_{#1,#2}",
-    "s_hat": r"\hat{s}(#1)",
-    "idle_renewals": "e_{#1}",
-    "K": "K(#1, #2, #3)",
-    "k": "k(#1, #2, #3)",
-    "exit_probability": r"\theta_{#1}(0, #1 + #2)",
-    "last_record_probability": r"\mathrm{P}(T_{#1}^{-} < T_{#1}^{+})",
-    "delayed_renewal_function": "m(#1)",
-    "transient_lst": r"\Phi_{#4}^{*}(#1, #2, #3)",
-    "first_busy_period_lst": r"\Psi_{#4}^{*}(#1, #2, #3)",
-    "empty_transform": r"\pi_{#2}^{*}(#1)",
-    "renewal_transform": "m_{#2}^{*}(#1)",
-    "completion_transform": "g_{#3}^{*}(#1, #2)",
-}
 # @ is the random quantity, % the second of a pair, and ? its condition.
 _PROPERTIES = {
     "mean": r"\mathrm{E}[@?]",
     "variance": r"\operatorname{Var}(@?)",
+    "sd": r"\operatorname{sd}(@?)",
     "scv": "c^{2}_{@?}",
     "moment": r"\mathrm{E}[@^{#1}?]",
     "cdf": r"\mathrm{P}(@ \le #1?)",
@@ -81,6 +38,8 @@ _OF_PAIRS = {"moment": r"\mathrm{E}[@^{#1} %^{#2}?]", "lst": r"\mathrm{E}[e^{-(#
 _GIVEN = {
     "given_busy": r"\text{busy}",
     "given_finite": r"T < \infty",
+    "given_positive": "@ > 0",
+    "given_size": "B = #1",
     "given_work": "V(0) = #1",
     "given_opening": "J = #1",
 }
@@ -103,9 +62,17 @@ def _filled(pattern: str, arguments: list[str], **marks: str) -> str:
 class Notation:
     """`letters` holds the letters of unspecified laws. The printer's `names` rename quantities too."""
 
-    def __init__(self, printer: LatexPrinter, letters: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        printer: LatexPrinter,
+        letters: Mapping[str, str] | None = None,
+        quantities: Mapping[str, Quantity] = QUANTITIES,
+    ) -> None:
         self._print, self._letters = printer, dict(letters or {})
-        words = frozenset({*LAW_WORDS, *(name.lower() for name in quantities())})
+        written = {name: x for name, x in quantities.items() if x.letter}
+        self.usual = {name: x.letter for name, x in written.items() if x.arguments is None}
+        self._patterns = {name: x.letter for name, x in written.items() if x.arguments is not None}
+        words = frozenset({*LAW_WORDS, *(name.lower() for name in quantities)})
         self._vocabulary = Vocabulary(frozenset(printer.taken), words, frozenset(self._letters.values()))
 
     def __call__(self, text: str) -> str:
@@ -127,7 +94,7 @@ class Notation:
     def letter(self, name: str) -> str:
         if name in self._print.names:
             return self._print.names[name]
-        letter = symbol_latex(self._letters[name]) if name in self._letters else LETTERS[name]
+        letter = symbol_latex(self._letters[name]) if name in self._letters else self.usual[name]
         is_taken = len(letter) == 1 and letter in self._print.taken and name not in self._letters
         return rf"\mathcal{{{letter}}}" if is_taken else letter
 
@@ -137,7 +104,7 @@ class Notation:
     def of(self, node: Any) -> str:
         what, bracket = kind(node), self._print.bracketed
         if what == "NAME":
-            if node in LETTERS and node not in self._print.taken:
+            if node in self.usual and node not in (*self._print.taken, "eta", "sigma"):
                 return self._print.names.get("rho", self.letter(node)) if node == "load" else self.letter(node)
             return _CONSTANTS[node] if node in ("oo", "inf") else self._print.symbol(str(node))
         if isinstance(node, str):
@@ -217,9 +184,9 @@ class Notation:
 
     def _call(self, name: str, *children: Any) -> str:
         name, texts = str(name), self._arguments(children)
-        if name in _PATTERNS:
+        if name in self._patterns:
             default = "1" if name in ("first_busy_period_lst", "completion_transform") else "0"
-            return _filled(_PATTERNS[name], [*texts, default])
+            return _filled(self._patterns[name], [*texts, default])
         transform = re.fullmatch(r"(.+?)(?:[*_]?(\d+))?", name)
         if transform and ("*" in name or transform[1] in self._letters.values()):
             return starred(self._print.symbol(transform[1]), int(transform[2] or 0)) + self._print.bracketed(texts[0])
@@ -243,12 +210,14 @@ class Notation:
         is_plain = chain[0][0] == "plain"
         (name, children), *rest = chain[is_plain:]
         texts, given, second = self._arguments(children), [], ""
+        if name == "of_class" and rest:
+            return self._of_class(texts[0], rest)
         if not rest:
             return (
                 self._call(name, *children)
                 if children
                 else self.letter(name)
-                if name in LETTERS
+                if name in self.usual
                 else self._print.symbol(name)
             )
         if name == "joint":
@@ -257,10 +226,20 @@ class Notation:
             first = f"{self.letter(rest.pop(0)[0] if len(rest) > 1 else 'workload')}({texts[0]})"
             given.append(f"L(0) = {texts[1] if len(texts) > 1 else 0}")
         else:
-            first = self.letter(name) if name in LETTERS else self._call(name, *children)
+            first = self.letter(name) if name in self.usual else self._call(name, *children)
         if is_plain:
             first = f"{{{first}}}_{{0}}" if "_" in first else f"{first}_{{0}}"
-        given += [_filled(_GIVEN[link], self._arguments(arguments)) for link, arguments in rest[:-1]]
+        return self._statistic(first, second, given, rest)
+
+    def _of_class(self, number: str, chain: list[Any]) -> str:
+        (name, _), *rest = chain
+        letter = self._letters.get(f"of_class({number}).{name}")
+        stem, _, index = self.letter(name).partition("_")
+        first = symbol_latex(letter) if letter else f"{stem}_{{{index[1:-1] + ',' if index else ''}{number}}}"
+        return self._statistic(first, "", [], rest) if rest else first
+
+    def _statistic(self, first: str, second: str, given: list[str], rest: list[Any]) -> str:
+        given += [_filled(_GIVEN[link], self._arguments(arguments), first=first) for link, arguments in rest[:-1]]
         last, arguments = rest[-1]
         pattern = (_OF_PAIRS if second else {}).get(last) or _PROPERTIES[last]
         if "^" in first:

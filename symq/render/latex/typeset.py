@@ -17,7 +17,7 @@ from symq.printers.arrange import equation_sides
 from symq.printers.latex import LatexPrinter, number_latex
 from symq.printers.text import plain_text
 from symq.render.latex.breaking import Breaker, packed, width_of
-from symq.render.latex.notation import LETTERS, Notation
+from symq.render.latex.notation import Notation
 from symq.render.results import Result, Results
 from symq.results.definitions import Definition
 
@@ -79,10 +79,10 @@ def points_of(width: Any) -> float | None:
 
 
 def checked_names(names: Mapping[Any, str], results: Results) -> dict[str, str]:
-    transforms = {law.name for law in _laws(results).values()}
+    transforms = set(_unspecified(results).values())
     known = {
         *results.names,
-        *LETTERS,
+        *results.quantities.keys(),
         *transforms,
         "rho",
         "eta",
@@ -100,11 +100,10 @@ def checked_names(names: Mapping[Any, str], results: Results) -> dict[str, str]:
     return renamed
 
 
-def _laws(results: Results) -> dict[str, General]:
-    models = [
-        subject._model for item in results.items for subject in item.formula._subjects if hasattr(subject, "_model")
-    ]
-    return {key: law for model in models for key, law in model.laws.items() if isinstance(law, General)}
+def _unspecified(results: Results) -> dict[str, str]:
+    """The letter of each unspecified law, under the text that asks for the law."""
+    laws = {key: law for system in results.systems for key, law in system._laws.items()}
+    return {key: law.name for key, law in laws.items() if isinstance(law, General)}
 
 
 class Typesetter:
@@ -118,7 +117,7 @@ class Typesetter:
         """Typesetters that share their `numbers` never give two parts of formulas the same name."""
         self.results, self.width = results, points_of(width)
         self.printer = LatexPrinter(results.names, checked_names(names or {}, results))
-        self.notation = Notation(self.printer, {key: law.name for key, law in _laws(results).items()})
+        self.notation = Notation(self.printer, _unspecified(results), results.quantities)
         self._breaker = Breaker(self.printer, self.width, numbers)
 
     def _room(self, lefts: Iterable[str], reserved: float) -> float:

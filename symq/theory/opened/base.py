@@ -3,7 +3,7 @@
 A cycle opens with some customers and some work, the set-up included. All later customers are ordinary.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -17,11 +17,15 @@ from symq.algebra.core.folding import unfolded
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio
 from symq.algebra.deciding.region import Condition, require
 from symq.description.model import Model
+from symq.description.options import OPENINGS
 from symq.errors import InputError, NotAvailableError
 from symq.laws import Deterministic
 from symq.theory.base import LI_NIU, Theory, quantity, residual
+from symq.theory.guide import Check, Fresh, MainRoot, Relation
 from symq.theory.opened.openings import DPolicy, opening_of
-from symq.theory.plain.base import Plain
+from symq.theory.opened.relations import with_opening
+from symq.theory.plain.base import OF_ANY_CYCLE, Plain
+from symq.theory.plain.checks import of_any_cycle
 from symq.theory.plain.expectation import Transform, expectation
 from symq.variables import Count, Time
 
@@ -29,6 +33,8 @@ MECHANISM = f"{LI_NIU}, Proposition 1 and Theorems 1 and 4"
 
 
 class Opened(Theory):
+    understands = OPENINGS
+    rank = 20
     base: type[Plain]
 
     def __init__(self, model: Model) -> None:
@@ -39,11 +45,28 @@ class Opened(Theory):
 
     @classmethod
     def applies(cls, model: Model) -> bool:
-        return cls.base.fits(model) and not model.arrival.atom_at_zero
+        return cls.base.applies(model) and not model.arrival.atom_at_zero
 
     @property
     def aliases(self) -> list[Ratio]:
         return self.plain.aliases
+
+    def main_root(self) -> MainRoot | None:
+        return self.plain.main_root()
+
+    def relations(self, fresh: Fresh) -> dict[str, Relation]:
+        if self.model.is_plain:
+            return self.plain.relations(fresh)
+        return {relation.left: relation for relation in OF_ANY_CYCLE} | with_opening(self.model, fresh("s"))
+
+    def checks(self, fresh: Fresh) -> Iterator[Check]:
+        if not self.model.is_plain:
+            s = fresh("s")
+            yield from of_any_cycle(self.model, fresh)
+            yield Check(
+                "the sojourn time's transform against its mean",
+                f"sojourn_time.mean = -limit(diff(sojourn_time.lst({s}), {s}), {s}, 0)",
+            )
 
     @property
     def has_ordinary_services(self) -> bool:
@@ -112,6 +135,21 @@ class Opened(Theory):
             return (self.opening.waits(s) * self.U(s) + self._ordinary_waits(s)) / self.served
 
         return self._wait(transform, self._no_wait)
+
+    @quantity(MECHANISM)
+    def wait_probability(self) -> Ratio:
+        self.require_stable()
+        chance = self._no_wait()
+        return self.waiting_time().sf(ZERO) if chance is None else 1 - chance
+
+    @quantity("renewal-reward")
+    def utilization(self) -> Ratio:
+        self.require_stable()
+        return self.rho if self.model.first_service is None else self.lam * self._mean_busy_period() / self.served
+
+    @quantity("renewal-reward")
+    def busy_servers(self) -> Count:
+        return Count.bernoulli(self.utilization())
 
     @quantity(MECHANISM)
     def sojourn_time(self) -> Time:

@@ -16,6 +16,7 @@ from symq.theory.plain.gig1 import GIG1
 class OpenedGIG1(OpenedRational):
     title = "GI/G/1 with both laws rational, with a set-up, a first service or a policy"
     base = GIG1
+    why_root = GIG1.why_root
 
     @cached_property
     def _has_many_roots(self) -> bool:

@@ -36,6 +36,8 @@ def _of_plain_queue(name: str) -> Any:
 class OpenedGM1(OpenedRational):
     title = "G/M/1 with a set-up, a first service or a policy"
     base = GM1
+    why_root = GM1.why_root
+    letters_themselves = GM1.letters_themselves
 
     eta, sigma, beta, s_hat, K, k = map(_of_plain_queue, ("eta", "sigma", "beta", "s_hat", "K", "k"))
     services_in_idle_period, idle_renewals = map(_of_plain_queue, ("services_in_idle_period", "idle_renewals"))

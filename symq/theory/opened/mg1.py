@@ -20,6 +20,8 @@ _DECOMPOSITION = "the decomposition of Fuhrmann and Cooper"
 class OpenedMG1(Opened):
     title = "M/G/1 with a set-up, a first service or a policy"
     base = MG1
+    why_root = MG1.why_root
+    rank = 15
 
     def overshoot(self, work: Transform, s: Value) -> Value:
         return self.lam * (1 - work(s)) / s

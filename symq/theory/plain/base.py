@@ -1,24 +1,39 @@
 """What the three plain queues share, and what the mechanism for opening a cycle needs of them."""
 
+from collections.abc import Iterator
+
 import sympy as sp
 
 from symq.algebra.analysis.laplace import Hints, invert
 from symq.algebra.analysis.series import Value
 from symq.algebra.core.ratio import ZERO, Ratio, polynomial, ratio
-from symq.description.model import Model
 from symq.theory.base import LI_NIU, Theory, quantity
+from symq.theory.guide import Check, Fresh, Relation
+from symq.theory.plain import checks
 from symq.variables.base import require_nonnegative
+
+OF_ANY_CYCLE = (
+    Relation("Wald's identity", "", "busy_cycle.mean", "number_served.mean*arrival.mean"),
+    Relation("Wald's identity", "", "busy_period.mean", "number_served.mean*service.mean"),
+    Relation("Little's law", "", "number_in_system.mean", "sojourn_time.mean/arrival.mean"),
+    Relation("Little's law", "", "number_in_queue.mean", "waiting_time.mean/arrival.mean"),
+)
 
 
 class Plain(Theory):
-    @classmethod
-    def fits(cls, model: Model) -> bool:
-        """Whether the theory covers these interarrival and service laws."""
-        raise NotImplementedError
+    rank = 10
 
-    @classmethod
-    def applies(cls, model: Model) -> bool:
-        return model.is_plain and cls.fits(model)
+    def relations(self, fresh: Fresh) -> dict[str, Relation]:
+        served = Relation("One customer in each cycle does not wait", "", "number_served.mean", "1/waiting_time.cdf(0)")
+        return {relation.left: relation for relation in (*OF_ANY_CYCLE, served)}
+
+    def checks(self, fresh: Fresh) -> Iterator[Check]:
+        yield from checks.of_any_cycle(self.model, fresh)
+        yield from checks.of_any_plain_queue()
+
+    @quantity("the definition")
+    def wait_probability(self) -> Ratio:
+        return 1 - self.p0
 
     @property
     def p0(self) -> Ratio:

@@ -22,6 +22,8 @@ from symq.algebra.deciding.region import is_negative, is_nonnegative
 from symq.laws import Deterministic, Law
 from symq.variables.base import require_nonnegative
 
+WHY_W = "A generating function has modulus at most 1, and this is the least such root"
+
 Equation = Callable[[Expr], Expr]
 
 
@@ -48,6 +50,9 @@ class Exponent:
         point = self._solve(level)
         self._levels[point] = level
         return point
+
+    def is_solved_at(self, level: Ratio) -> bool:
+        return level in self._levels.values()
 
     def L(self, u: Value) -> Value:
         return series.apply(self._law_taylor, u)

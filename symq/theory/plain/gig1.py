@@ -1,7 +1,8 @@
 """GI/G/1 with both laws rational, by the roots of 1 = A(−s)B(s)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, cached_property
+from typing import ClassVar
 
 import sympy as sp
 
@@ -12,7 +13,9 @@ from symq.algebra.analysis.roots import ranked_roots
 from symq.algebra.analysis.series import Value
 from symq.algebra.core.ratio import ZERO, Ratio, polynomial, ratio
 from symq.description.model import Model
-from symq.theory.base import given_positive, quantity, residual, with_given_busy
+from symq.theory.base import quantity, residual, with_given_busy
+from symq.theory.guide import Check, Fresh
+from symq.theory.plain import checks
 from symq.theory.plain.base import Plain
 from symq.variables import Count, Time
 
@@ -22,13 +25,21 @@ _COUNTS = "the distributional form of Little's law"
 
 class GIG1(Plain):
     title = "GI/G/1 with both laws rational"
+    why_root: ClassVar[Mapping[str, str]] = {
+        "r": "The transform of the wait is finite in the right half-plane, so its poles are the roots on the left",
+        "q": "The roots on the right belong to the idle period's factor",
+    }
 
     @classmethod
-    def fits(cls, model: Model) -> bool:
+    def applies(cls, model: Model) -> bool:
         A, B = model.arrival, model.service
         if A.exponential_rate is not None or B.exponential_rate is not None:
             return False
         return A.is_rational and B.is_rational and not (A.atom_at_zero and B.atom_at_zero)
+
+    def checks(self, fresh: Fresh) -> Iterator[Check]:
+        yield checks.little_by_generating_function(fresh("z"))
+        yield from super().checks(fresh)
 
     @cached_property
     def roots(self) -> tuple[list[Ratio], ...]:
@@ -75,7 +86,7 @@ class GIG1(Plain):
 
     @quantity(f"{_FACTORISATION}, with Takács's relation")
     def attained_waiting_time(self) -> Time:
-        return given_positive(self.workload(), self.rho)
+        return self.workload().given_positive(self.rho)
 
     @quantity(_FACTORISATION)
     def idle_period(self) -> Time:

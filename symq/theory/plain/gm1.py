@@ -1,36 +1,46 @@
 """G/M/1, after the lecture notes and Adan, Boxma and Perry."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
+from typing import ClassVar
 
 import sympy as sp
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.calculus import summation
 from symq.algebra.analysis.laplace import Hints, invert
-from symq.algebra.analysis.roots import real_root
 from symq.algebra.analysis.series import Series, Value
 from symq.algebra.analysis.substitution import finite_sum
 from symq.algebra.core import nodes
-from symq.algebra.core.building import added_up, multiplied_out
 from symq.algebra.core.folding import exp, factored
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
 from symq.algebra.deciding.region import Condition, is_negative, require
 from symq.description.model import Model
 from symq.errors import NeedsNumbers
 from symq.laws import Deterministic
-from symq.laws.base import S
 from symq.theory.base import ABP, LI_NIU, NOTES, alias, quantity, with_given_busy
+from symq.theory.guide import Check, Fresh, MainRoot
+from symq.theory.plain import checks
 from symq.theory.plain.base import Plain
 from symq.theory.plain.cycle_maximum import cycle_maximum
+from symq.theory.plain.eta import eta_of, eta_root
 from symq.theory.plain.expectation import expectation
-from symq.theory.plain.exponent import Exponent, fixed_point
+from symq.theory.plain.exponent import WHY_W, Exponent, fixed_point
 from symq.variables import Count, Joint, Time
 from symq.variables.base import require_nonnegative, require_right_half_plane, require_whole
 
 
 class GM1(Plain):
     title = "G/M/1"
+    general_role = "arrival"
+    letters_themselves = ("load", "sigma")
+    why_root: ClassVar[Mapping[str, str]] = {
+        "eta": "The root 0 gives no distribution. The right side is concave, and has a slope above 1 at 0 when "
+        "the queue is stable, so exactly one root lies between 0 and the service rate",
+        "s_hat": "The transform must stay finite in the right half-plane, "
+        "where by Rouché's theorem this is the one root",
+        "w": WHY_W,
+    }
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
@@ -39,12 +49,26 @@ class GM1(Plain):
         self.phi, self.Phi = self.exponent.phi, self.exponent.Phi
 
     @classmethod
-    def fits(cls, model: Model) -> bool:
+    def applies(cls, model: Model) -> bool:
         return model.service.exponential_rate is not None
 
     @property
     def aliases(self) -> list[Ratio]:
-        return [self.rho, *([self._sigma] if "_eta" in vars(self) else [])]
+        return [self.rho, *([self._sigma] if self._rests_on_eta else [])]
+
+    @property
+    def _rests_on_eta(self) -> bool:
+        return self.exponent.is_solved_at(ZERO) and self.is_stable is not False
+
+    def main_root(self) -> MainRoot | None:
+        if not self._rests_on_eta:
+            return None
+        sigma = ("sigma", "An arrival at the plain queue must wait with this chance")
+        return eta_of(self.A, self.mu, f"{ABP}, (4)")._replace(following=(sigma,))
+
+    def checks(self, fresh: Fresh) -> Iterator[Check]:
+        yield from checks.of_gm1(self.model, fresh)
+        yield from super().checks(fresh)
 
     def _solve(self, a: Ratio) -> Ratio:
         if not a:
@@ -57,16 +81,7 @@ class GM1(Plain):
         self.require_stable()
         if self.A.exponential_rate is not None:
             return self.mu - self.lam
-        mu, x = factored(self.mu), nodes.bound_variable()
-        transform = self.A.expression(x)
-        if any(issubclass(kind, nodes.Binder) for kind in nodes.kinds_in(transform, mu)):
-            x = nodes.bound_variable(self.A.expression(S), mu)
-            transform = self.A.expression(x)
-        if mu.is_Rational and transform.is_Pow and transform.exp.is_Integer:
-            equation = added_up([x, -mu, multiplied_out(mu, [(transform.base, int(transform.exp))])])
-        else:
-            equation = x - mu * (1 - transform)
-        return real_root("eta", x, equation, sp.S.Zero, mu, interior=True)
+        return eta_root(self.A, self.mu)
 
     @cached_property
     def _sigma(self) -> Ratio:

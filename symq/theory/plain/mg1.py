@@ -1,7 +1,8 @@
 """M/G/1, after Rosenkrantz and Neuts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from typing import ClassVar
 
 import sympy as sp
 
@@ -17,9 +18,11 @@ from symq.algebra.deciding.region import is_negative
 from symq.description.model import Model
 from symq.errors import NeedsNumbers
 from symq.laws import Deterministic
-from symq.theory.base import given_positive, quantity, residual, with_given_busy
+from symq.theory.base import quantity, residual, with_given_busy
+from symq.theory.guide import Check, Fresh
+from symq.theory.plain import checks
 from symq.theory.plain.cycle_maximum import cycle_maximum
-from symq.theory.plain.exponent import Exponent, fixed_point
+from symq.theory.plain.exponent import WHY_W, Exponent, fixed_point
 from symq.theory.plain.transient import Transient
 from symq.variables import Count, Joint, Time
 from symq.variables.base import require_nonnegative
@@ -29,14 +32,24 @@ _POLLACZEK = "the Pollaczek–Khinchine formula; Neuts, (9) with s1 = 0"
 
 class MG1(Transient):
     title = "M/G/1"
+    rank = 5
+    general_role = "service"
+    why_root: ClassVar[Mapping[str, str]] = {
+        "gamma": "A transform has modulus at most 1, and this is the least such root of the busy period's equation",
+        "w": WHY_W,
+    }
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.exponent = Exponent(self.lam, self.B, 1 - self.rho, self._solve)
 
     @classmethod
-    def fits(cls, model: Model) -> bool:
+    def applies(cls, model: Model) -> bool:
         return model.arrival.exponential_rate is not None
+
+    def checks(self, fresh: Fresh) -> Iterator[Check]:
+        yield from checks.of_mg1(fresh)
+        yield from super().checks(fresh)
 
     def _solve(self, a: Ratio) -> Ratio:
         if not a and self.is_stable is not False:
@@ -118,7 +131,7 @@ class MG1(Transient):
     @quantity(f"{_POLLACZEK}, plus the age of a service")
     def attained_waiting_time(self) -> Time:
         self.require_stable()
-        time = given_positive(self.waiting_time(), self.rho)
+        time = self.waiting_time().given_positive(self.rho)
         return replace(time, transform=lambda s: self.H(s) * residual(self.B, s))
 
     @quantity(_POLLACZEK)
@@ -221,8 +234,8 @@ class MG1(Transient):
         first, second = self.residual_busy_period(), self.workload()
         given = Joint(
             transform=lambda a, b: (transform(a, b) - self.p0) / self.rho,
-            first=given_positive(first, self.rho),
-            second=given_positive(second, self.rho),
+            first=first.given_positive(self.rho),
+            second=second.given_positive(self.rho),
         )
         return Joint(transform=transform, first=first, second=second, given=given)
 

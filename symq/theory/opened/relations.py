@@ -1,26 +1,15 @@
-"""How a quantity follows from others, where no formula for a general law says it better."""
-
-from typing import NamedTuple
+"""How the quantities of an opened queue follow from one another."""
 
 from symq.description.model import Model
 from symq.theory.base import ABP, LI_NIU
-
-
-class Relation(NamedTuple):
-    """`left` = `right`, both as text in quantities."""
-
-    reason: str
-    source: str
-    left: str
-    right: str
-
+from symq.theory.guide import Relation
 
 _ORDINARY = "(number_served.mean - opening_count.mean)"
 _MIXTURE = "A customer either opens a cycle, or waits for what is left of the opening and then as in the plain queue"
 _MECHANISM = f"{LI_NIU}, Proposition 1"
 
 
-def _with_opening(model: Model, s: str) -> dict[str, Relation]:
+def with_opening(model: Model, s: str) -> dict[str, Relation]:
     work = "(opening_work.mean + setup.mean)" if model.setup else "opening_work.mean"
     found = {
         "waiting_time.mean": Relation(
@@ -68,26 +57,3 @@ def _with_opening(model: Model, s: str) -> dict[str, Relation]:
         why = "A set-up lifts the plain sojourn time by an independent amount"
         found |= {left: Relation(why, f"{ABP}, Theorem 2", left, right) for left, right in lifted.items()}
     return found
-
-
-def relation(model: Model, label: str, s: str) -> Relation | None:
-    """`s` is the name of a transform's variable."""
-    special = {} if model.is_plain else _with_opening(model, s)
-    if label in special:
-        return special[label]
-    name, _, wanted = label.rpartition(".")
-    shared = {
-        "busy_cycle.mean": ("Wald's identity", "number_served.mean*arrival.mean"),
-        "number_in_system.mean": ("Little's law", "sojourn_time.mean/arrival.mean"),
-        "number_in_queue.mean": ("Little's law", "waiting_time.mean/arrival.mean"),
-        "busy_period.mean": ("Wald's identity", "number_served.mean*service.mean"),
-        "number_served.mean": ("One customer in each cycle does not wait", "1/waiting_time.cdf(0)"),
-    }
-    if not model.is_plain:
-        del shared["number_served.mean"]
-    by_property = {
-        "variance": ("By definition", f"{name}.moment(2) - {name}.mean^2"),
-        "scv": ("By definition", f"{name}.variance/{name}.mean^2"),
-    }
-    found = shared.get(label) or by_property.get(wanted)
-    return Relation(found[0], "", label, found[1]) if found else None

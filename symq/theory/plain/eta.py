@@ -1,0 +1,47 @@
+"""η, the root of η = r(1 − A(η)) in (0, r), where services end at rate r while all servers are busy."""
+
+import sympy as sp
+
+from symq.algebra.analysis.roots import real_root
+from symq.algebra.core import nodes
+from symq.algebra.core.building import added_up, multiplied_out
+from symq.algebra.core.folding import factored, unfolded
+from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.form.shorten import expanded_size
+from symq.laws.base import Law, S
+from symq.printers.text import TextPrinter
+from symq.theory.guide import MainRoot, Relation
+from symq.values import inputs
+
+# A longer polynomial would bury the argument.
+_LARGEST_FACTORED = 50
+
+
+def eta_root(arrival: Law, rate: Ratio) -> Ratio:
+    mu, x = factored(rate), nodes.bound_variable()
+    transform = arrival.expression(x)
+    if any(issubclass(kind, nodes.Binder) for kind in nodes.kinds_in(transform, mu)):
+        x = nodes.bound_variable(arrival.expression(S), mu)
+        transform = arrival.expression(x)
+    if mu.is_Rational and transform.is_Pow and transform.exp.is_Integer:
+        equation = added_up([x, -mu, multiplied_out(mu, [(transform.base, int(transform.exp))])])
+    else:
+        equation = x - mu * (1 - transform)
+    return real_root("eta", x, equation, sp.S.Zero, mu, interior=True)
+
+
+def eta_of(arrival: Law, rate: Ratio, source: str) -> MainRoot:
+    """How a derivation introduces η."""
+    reason = "With exponential service, everything rests on one equation"
+    equation = Relation(reason, source, "{root}", f"({inputs.written(rate)})*(1 - arrival.lst({{root}}))")
+    return MainRoot("eta", equation, _factors(arrival, rate))
+
+
+def _factors(arrival: Law, rate: Ratio) -> str | None:
+    if not arrival.is_rational or expanded_size(arrival.expression(sp.Dummy())) > _LARGEST_FACTORED:
+        return None
+    x = sp.Symbol("{root}")
+    equation = unfolded(ratio(x) - rate * (1 - arrival.continued(ratio(x)))).numerator
+    write = TextPrinter()
+    factors = sorted((f for f, _ in equation.factors()[1] if x in f.atoms), key=lambda f: f.size)
+    return "*".join(write(f.expr) if f.size == 1 else f"({write(f.expr, x)})" for f in factors)
