@@ -1,18 +1,25 @@
 """Calls in a parse tree, matched to the arguments of laws and quantities."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from symq import laws
 from symq.common.names import spoken
 from symq.errors import InputError, suggestion
 from symq.language.grammar import comma_hint, kind, position, ungrouped
-from symq.language.tokens import misread
+from symq.language.tokens import Vocabulary, misread
 from symq.results.formula import Formula
+from symq.systems.records import Quantity
 
 LAWS = {name: getattr(laws, name) for name in laws.__all__ if name != "Law"}
 LAW_WORDS = {name.lower(): name for name in LAWS} | {"hyperexp": "Hyperexponential", "hypoexp": "Hypoexponential"}
+
+
+def vocabulary_of(quantities: Mapping[str, Quantity], parameters: Iterable[str], laws: Iterable[str]) -> Vocabulary:
+    words = frozenset({*LAW_WORDS, *(name.lower() for name in quantities)})
+    verbatim = frozenset(name for name, record in quantities.items() if record.typeset)
+    return Vocabulary(frozenset(parameters), words, frozenset(laws), verbatim)
 
 
 class CallReader:

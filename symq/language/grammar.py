@@ -1,7 +1,7 @@
 """The grammar of laws, quantities and claims."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any
@@ -15,8 +15,10 @@ from symq.errors import InputError
 from symq.language.tokens import Piece, Scanner, Vocabulary, misread
 
 _GRAMMAR = """
-?start: both | sum _IF both _ELSE start -> conditional
-?both: relation (_AND relation)*
+?start: either | sum _IF either _ELSE start -> conditional
+?either: both (_OR both)*
+?both: negated (_AND negated)*
+?negated: relation | _NOT negated -> negation
 ?relation: sum (RELATION sum)*
 ?sum: term (SIGN term)*
 ?term: signed (TIMES signed)*
@@ -29,7 +31,7 @@ ranged: SUM _BELOW atom [_POWER atom] implied
     | postfix _DOT NAME -> attribute
     | postfix _DOT call -> method
     | postfix _BANG -> factorial
-?atom: NUMBER | NAME | CONSTANT | call
+?atom: NUMBER | NAME | CONSTANT | TEXT | call
     | _OPEN start _CLOSE -> group
     | _OPEN_LIST _items _CLOSE_LIST -> list
     | PAIRED atom atom -> paired
@@ -37,8 +39,8 @@ ranged: SUM _BELOW atom [_POWER atom] implied
     | _INTEGRAL _BELOW atom _POWER atom sum DIFFERENTIAL -> integral
 call: CALL _OPEN _items _CLOSE
 _items: (start _COMMA)* start?
-%declare NUMBER NAME CONSTANT CALL PAIRED PREFIX SUM DIFFERENTIAL SIGN TIMES RELATION
-%declare _IF _ELSE _AND _POWER _BELOW _DOT _BANG _COMMA _OPEN _CLOSE _OPEN_LIST _CLOSE_LIST _INTEGRAL
+%declare NUMBER NAME CONSTANT TEXT CALL PAIRED PREFIX SUM DIFFERENTIAL SIGN TIMES RELATION
+%declare _IF _ELSE _AND _OR _NOT _POWER _BELOW _DOT _BANG _COMMA _OPEN _CLOSE _OPEN_LIST _CLOSE_LIST _INTEGRAL
 """
 _DEEPEST_TREE = 4 * limits.NESTING
 
@@ -72,13 +74,16 @@ def ungrouped(node: Any) -> Any:
     return node
 
 
-def links(node: Any) -> list[tuple[str, list[Any]]]:
-    """The names in a chain such as joint(a, b).moment(1, 2), each with its arguments; a leading q is left out."""
+def links(node: Any, quantities: Container[str] = ()) -> list[tuple[str, list[Any]]]:
+    """The names in a chain such as joint(a, b).moment(1, 2), each with its arguments.
+
+    A leading q is the system, and is left out, unless one of the `quantities` has that name.
+    """
     chain = []
     while kind(node) in ("attribute", "method"):
         node, link = node.children
         chain.append(link)
-    chain += [ungrouped(node)] * (node != "q")
+    chain += [ungrouped(node)] * (node != "q" or "q" in quantities)
     return [(str(x), []) if isinstance(x, str) else (str(x.children[0]), x.children[1:]) for x in reversed(chain)]
 
 

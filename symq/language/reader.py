@@ -16,9 +16,9 @@ from symq.algebra.deciding.region import Condition
 from symq.common.names import canonical
 from symq.errors import suggestion
 from symq.language import functions, operators
-from symq.language.calls import LAW_WORDS, LAWS, CallReader
+from symq.language.calls import LAW_WORDS, LAWS, CallReader, vocabulary_of
 from symq.language.grammar import comma_hint, kind, parse, ungrouped
-from symq.language.tokens import Vocabulary, is_variable_name
+from symq.language.tokens import is_variable_name
 from symq.results.formula import Formula
 from symq.results.handles import Distribution, JointQuantity, RandomQuantity, Snapshot
 from symq.systems.base import System
@@ -29,6 +29,7 @@ from symq.values import inputs
 _BINDERS = {"sum": 4, "integral": 4, "product": 4, "limit": 3, "sum_over_roots": 3}
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "==": sp.Eq, "!=": sp.Ne}
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "==": "!=", "!=": "="}
 _CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo, "infinity": sp.oo}
 _OF_A_LETTER = {"E", "P", "Pr", "Var", "var", "Cov"}
 IN_WORDS = "papers differ on their letters, so name the quantity, as in waiting_time.mean or sojourn_time.sf(t)"
@@ -61,8 +62,7 @@ class Reader(CallReader):
         self.parameters = names | {symbol.name for symbol in (queue._symbols if queue else ())}
         general = [law for law in (queue._laws.values() if queue else ()) if isinstance(law, laws.General)]
         self._transforms = {law.name: law for law in general}
-        words = frozenset({*LAW_WORDS, *(name.lower() for name in self._quantities)})
-        self.tree = parse(text, Vocabulary(self.parameters, words, frozenset(self._transforms)))
+        self.tree = parse(text, vocabulary_of(self._quantities, self.parameters, self._transforms))
 
     @property
     def variables(self) -> set[str]:
@@ -78,7 +78,7 @@ class Reader(CallReader):
         raise self.error(node, f"this is not a number or a formula; ask for a property of it, such as .{shown[0]}")
 
     def value(self, node: Any) -> Any:
-        if kind(node) in ("relation", "both"):
+        if kind(node) in ("relation", "both", "either", "negation"):
             raise self.error(node, "expected a formula here, not a comparison")
         return getattr(self, f"_read_{kind(node).lower()}")(
             *([node] if isinstance(node, str) else [node, *node.children])
@@ -134,6 +134,8 @@ class Reader(CallReader):
             raise self.error(name, f"{name} needs arguments: {name}({', '.join(inspect.signature(member).parameters)})")
 
         def argument(key: int | str, child: Any) -> Any:
+            if kind(child) == "TEXT":
+                return str(child)
             if name != "joint":
                 return self.formula(child)
             if not isinstance(self._member(owner, ungrouped(child) if self._name_of(child) else child), RandomQuantity):
@@ -144,10 +146,12 @@ class Reader(CallReader):
 
     def _owner(self, node: Any) -> Any:
         if self.queue is not None and kind(node) == "NAME":
-            if node == "q":
-                return self.queue
             if node in self._quantities:
                 return self._member(self.queue, node)
+            if node == "q":
+                return self.queue
+            if node not in self.scope and is_variable_name(node):
+                raise self.error(node, f"there is no quantity {node[:40]}{suggestion(node, self._quantities)}")
         if self.queue is None and kind(node) == "NAME":
             raise self.error(node, f"{node[:40]} is a quantity only with a model: give the arrival and the service law")
         return self.law(node) if kind(node) == "call" and node.children[0].lower() in LAW_WORDS else self.value(node)
@@ -247,20 +251,36 @@ class Reader(CallReader):
             for child in node.children:
                 yield from self.comparisons(child)
             return
+        if kind(node) == "negation" and len(compared := list(self.comparisons(node.children[0]))) == 1:
+            yield compared[0][0], _OPPOSITES[compared[0][1]], compared[0][2]
+            return
+        if kind(node) in ("either", "negation"):
+            raise self.error(node, "only comparisons that all hold can stand here; take the alternatives one by one")
         if kind(node) != "relation" or ":" in node.children[1::2]:
             raise self.error(node, "expected a comparison, such as n >= 1")
         sides = [self.formula(child) for child in node.children[::2]]
         yield from zip(sides, node.children[1::2], sides[1:], strict=False)
 
+    def _truth(self, node: Any, used: list[Formula]) -> tuple[Any, list[tuple[Formula, str, Formula]]]:
+        """A condition as SymPy's, and the comparisons that it grants. Each side that is compared joins `used`."""
+        node = ungrouped(node)
+        if kind(node) in ("both", "either", "negation"):
+            truths, granted = zip(*(self._truth(child, used) for child in node.children), strict=True)
+            if kind(node) == "both":
+                return sp.And(*truths), [compared for part in granted for compared in part]
+            return (sp.Or if kind(node) == "either" else sp.Not)(*truths).to_nnf(simplify=False), []
+        compared = list(self.comparisons(node))
+        used += [side for a, _, b in compared for side in (a, b)]
+        try:
+            return sp.And(*(_RELATIONS[op](factored(a._value), factored(b._value)) for a, op, b in compared)), compared
+        except TypeError:
+            raise self.error(node, "only real numbers can be compared") from None
+
     def _cases(self, branches: list[tuple[Any, Any]], otherwise: Any) -> Formula:
-        used, pairs = [], []
+        used: list[Formula] = []
+        pairs = []
         for body, condition in [*branches, (otherwise, None)]:
-            compared = [] if condition is None else list(self.comparisons(condition))
-            try:
-                truth = sp.And(*(_RELATIONS[op](factored(a._value), factored(b._value)) for a, op, b in compared))
-            except TypeError:
-                raise self.error(condition, "only real numbers can be compared") from None
-            used += [side for a, _, b in compared for side in (a, b)]
+            truth, compared = (sp.true, []) if condition is None else self._truth(condition, used)
             if truth is not sp.false:
                 used.append(operators.under_guard(self.formula(body), compared))
                 pairs.append((factored(used[-1]._value), truth))

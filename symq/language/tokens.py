@@ -22,6 +22,8 @@ class Vocabulary(NamedTuple):
     parameters: frozenset[str] = frozenset()
     words: frozenset[str] = frozenset()
     transforms: frozenset[str] = frozenset()
+    verbatim: frozenset[str] = frozenset()
+    """Quantities whose arguments are in a language of their own."""
 
 
 def misread(text: str, position: int, problem: str) -> InputError:
@@ -83,7 +85,7 @@ _FUNCTIONS = {
     f"\\{name}": name
     for name in ["exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max", "sqrt"]
 } | {"√": "sqrt"}
-_SPELT_OUT = {"if": "_IF", "else": "_ELSE", "and": "_AND"}
+_SPELT_OUT = {"if": "_IF", "else": "_ELSE", "and": "_AND", "or": "_OR", "not": "_NOT"}
 _SHORT_WORDS = {"oo", "pi", "inf", "abs", "exp", "log", "ln", "sin", "cos", "tan", "min", "max", "sum", "erf"}
 _GREEK_NAMES = {*LETTER_OF, "lambda", "Lambda", "varepsilon", "vartheta", "varphi", "varrho", "varkappa"}
 
@@ -116,9 +118,31 @@ class Scanner:
         while self._at < len(self._text):
             start = self._at
             self._pieces.extend(Piece(kind, value, start) for kind, value in self._next())
+            if self._pieces and self._pieces[-1].kind == "NAME" and self._pieces[-1].text in self._vocabulary.verbatim:
+                self._verbatim_arguments()
         if self._open:
             raise self._error(f"this {self._open[-1][0]} is never closed", self._open[-1][1])
         return self._calls_decided()
+
+    def _verbatim_arguments(self) -> None:
+        opening = re.compile(r"\s*\(").match(self._text, self._at)
+        if opening is None:
+            return
+        self._pieces[-1] = self._pieces[-1]._replace(kind="CALL")
+        start, depth = opening.end(), 1
+        self._pieces.append(Piece("_OPEN", "(", start - 1))
+        for mark in re.compile(r"[(\[{,}\])]").finditer(self._text, start):
+            depth += (mark[0] in "([{") - (mark[0] in ")]}")
+            if depth == 0 or (depth == 1 and mark[0] == ","):
+                if argument := self._text[start : mark.start()].strip():
+                    self._pieces.append(Piece("TEXT", argument, start))
+                self._pieces.append(Piece("_COMMA" if depth else "_CLOSE", mark[0], mark.start()))
+                start = self._at = mark.end()
+            if depth == 0 and mark[0] == ")":
+                return
+            if depth == 0:
+                break
+        raise self._error("this ( is never closed", opening.end() - 1)
 
     def _error(self, problem: str, position: int) -> InputError:
         return misread(self._text, position, problem)

@@ -4,9 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from symq.language.calls import LAW_WORDS
+from symq.language.calls import LAW_WORDS, vocabulary_of
 from symq.language.grammar import kind, links, parse, ungrouped
-from symq.language.tokens import Vocabulary
 from symq.printers.latex import LatexPrinter, starred, symbol_latex
 from symq.systems.queue import QUANTITIES
 from symq.systems.records import Quantity
@@ -72,8 +71,8 @@ class Notation:
         written = {name: x for name, x in quantities.items() if x.letter}
         self.usual = {name: x.letter for name, x in written.items() if x.arguments is None}
         self._patterns = {name: x.letter for name, x in written.items() if x.arguments is not None}
-        words = frozenset({*LAW_WORDS, *(name.lower() for name in quantities)})
-        self._vocabulary = Vocabulary(frozenset(printer.taken), words, frozenset(self._letters.values()))
+        self._quantities = quantities
+        self._vocabulary = vocabulary_of(quantities, printer.taken, self._letters.values())
 
     def __call__(self, text: str) -> str:
         return self._print.names.get(text) or self.of(parse(text, self._vocabulary))
@@ -107,6 +106,8 @@ class Notation:
             if node in self.usual and node not in (*self._print.taken, "eta", "sigma"):
                 return self._print.names.get("rho", self.letter(node)) if node == "load" else self.letter(node)
             return _CONSTANTS[node] if node in ("oo", "inf") else self._print.symbol(str(node))
+        if what == "TEXT":
+            return str(node)
         if isinstance(node, str):
             return _CONSTANTS[node] if what == "CONSTANT" else re.sub(r"[eE]\+?(-?\d+)", r" \\cdot 10^{\1}", node)
         parts = node.children
@@ -114,7 +115,15 @@ class Notation:
             return " ".join(self._pieces(node))
         if what in ("group", "list"):
             inner = ", ".join(map(self.of, parts))
-            if what == "group" and kind(parts[0]) not in ("sum", "sign", "relation", "term", "implied"):
+            if what == "group" and kind(parts[0]) not in (
+                "sum",
+                "sign",
+                "relation",
+                "term",
+                "implied",
+                "both",
+                "either",
+            ):
                 return inner
             return bracket(inner, *("()" if what == "group" else "[]"))
         if what == "term":
@@ -139,6 +148,12 @@ class Notation:
 
     def _both(self, *parts: Any) -> str:
         return r" \text{ and } ".join(map(self.of, parts))
+
+    def _either(self, *parts: Any) -> str:
+        return r" \text{ or } ".join(map(self.of, parts))
+
+    def _negation(self, inner: Any) -> str:
+        return r"\text{not } " + self._print.bracketed(self._bare(inner))
 
     def _conditional(self, body: Any, condition: Any, otherwise: Any) -> str:
         rows = rf"{self.of(body)} & \text{{if }} {self.of(condition)} \\ {self.of(otherwise)} & \text{{otherwise}}"
@@ -184,6 +199,8 @@ class Notation:
 
     def _call(self, name: str, *children: Any) -> str:
         name, texts = str(name), self._arguments(children)
+        if name in self._quantities and (typeset := self._quantities[name].typeset):
+            return typeset(texts)
         if name in self._patterns:
             default = "1" if name in ("first_busy_period_lst", "completion_transform") else "0"
             return _filled(self._patterns[name], [*texts, default])
@@ -206,7 +223,7 @@ class Notation:
         return self._print.function(_FUNCTION_NAMES.get(name, name.replace("_", r"\_")), shown or [""])
 
     def _property(self, node: Any) -> str:
-        chain = links(node)
+        chain = links(node, self._quantities)
         is_plain = chain[0][0] == "plain"
         (name, children), *rest = chain[is_plain:]
         texts, given, second = self._arguments(children), [], ""
