@@ -122,8 +122,24 @@ class Ranged(Binder):
 
 class Summation(Ranged):
     def _eval_derivative(self, symbol: Expr) -> Expr:
-        # The limits are whole numbers, so they are locally constant.
+        _check_ends_stay(self, symbol, "sum")
         return Summation(*self.args[:2], self.term.diff(symbol), self.low, self.high)
+
+
+class Product(Ranged):
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        _check_ends_stay(self, symbol, "product")
+        return self * Summation(*self.args[:2], self.term.diff(symbol) / self.term, self.low, self.high)
+
+
+def _check_ends_stay(node: Ranged, symbol: Expr, noun: str) -> None:
+    """A floor is constant between its jumps. An end that is the symbol itself has no values in between."""
+    ends = sp.Tuple(node.low, node.high)
+    if symbol in replace(ends, dict.fromkeys(ends.atoms(sp.floor, sp.ceiling), sp.Dummy())).free_symbols:
+        raise NotAvailableError(
+            f"{symbol} is a bound of a {noun}, so it is a whole number and there is no derivative in it; "
+            f"take the difference of the values at {symbol} + 1 and {symbol}"
+        )
 
 
 class Quadrature(Ranged):
