@@ -96,7 +96,13 @@ def _parser(command: str) -> _Parser:
     add("derive report", "--template", metavar="FILE", help="a Jinja template of your own")
     add("report plot", "--title")
     add("simulate", "--seed", type=int, default=0, metavar="N")
-    add("simulate", "--cycles", type=int, metavar="N", help="the number of busy cycles (200,000 at most by default)")
+    add(
+        "simulate",
+        "--cycles",
+        type=int,
+        metavar="N",
+        help="the length of the run: busy cycles, arrivals, or a chain's jumps",
+    )
     parser.add_argument(
         "-o", "--output", metavar="FILE", required=command in ("report", "plot"), help="write to this file"
     )

@@ -1,21 +1,24 @@
 """The check that uses no theory: estimates from a seeded simulation, beside the exact values."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from symq.algebra.deciding.region import within
 from symq.common import limits
 from symq.common.names import spoken
 from symq.errors import AccuracyError, InputError, NotAvailableError
 from symq.language import Reader
 from symq.results.formula import Formula
 from symq.results.points import at_point, point_of
-from symq.simulation.cycles import SamplePath
-from symq.simulation.estimators import GROUPS, Estimator
-from symq.systems.queue import Queue
+from symq.simulation.cycles import Cycles
+from symq.simulation.estimators import Estimator
+from symq.simulation.long_run import LongRun
+from symq.simulation.paths import GROUPS, Simulator
+from symq.systems.base import System
 
 _DEFAULT = [
     "waiting_time.mean",
@@ -27,8 +30,8 @@ _DEFAULT = [
     "idle_period.mean",
     "number_served.mean",
 ]
-_CYCLES, _CUSTOMERS = 200_000, 10_000_000
-_CUSTOMERS_IN_A_BLOCK = 400_000
+SIMULATORS: list[type[Simulator]] = [Cycles, LongRun]
+"""Each quantity goes to the first that runs the system and offers it."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Estimate:
     high: float
     exact: float | None
     cycles: int
+    """The length of the run, in its `unit`."""
+    unit: str = Cycles.unit
 
     @property
     def covers_exact(self) -> bool | None:
@@ -53,20 +58,25 @@ def _whole(value: Any, what: str, least: int) -> None:
         raise InputError(f"{what} must be a whole number, {least} or more")
 
 
-def _concrete(queue: Queue, point: dict[Any, Formula]) -> Queue:
+def _concrete(queue: System, point: dict[Any, Formula]) -> System:
     concrete = queue._substituted({symbol: value._value for symbol, value in point.items()}, {})
-    for law in concrete._model.laws.values():
+    for law in concrete._laws.values():
         if not law.symbols or not law.is_concrete:
             law.draw(np.random.default_rng(0), 1)  # A law that cannot be drawn says why.
     if concrete._symbols:
         raise InputError(spoken(f"a simulation needs values for {', '.join(sorted(map(str, concrete._symbols)))}"))
-    with within(concrete._conditions) as region:
-        region.require(concrete._stability)
     return concrete
 
 
+def _simulators(system: System) -> list[Simulator]:
+    refusals = {kind: kind.refusal(system) for kind in SIMULATORS}
+    if None not in refusals.values():
+        raise NotAvailableError(next(filter(None, refusals.values()), f"symq cannot simulate a {system._title}"))
+    return [kind(system) for kind, refusal in refusals.items() if refusal is None]
+
+
 def simulate(
-    queue: Any,
+    queue: System,
     quantities: str | Formula | Iterable[str | Formula] = (),
     *,
     at: Mapping[str, Any] | None = None,
@@ -74,16 +84,18 @@ def simulate(
     cycles: int | None = None,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> list[Estimate]:
-    """Estimate quantities, such as "waiting_time.sf(2)", over `cycles` busy cycles.
+    """Estimate quantities, such as "waiting_time.sf(2)".
 
-    By default there are 200,000 cycles, or fewer if they hold ten million customers.
+    `cycles` is the length of the run: busy cycles for one server who takes all comers in order, and otherwise
+    arrivals, or the jumps of a chain.
     """
     _whole(seed, "the seed", 0)
     if cycles is not None:
         _whole(cycles, "the number of cycles", 10 * GROUPS)
         limits.check(cycles, limits.CYCLES, "the number of cycles")
     listed = [quantities] if isinstance(quantities, str | Formula) else list(quantities)
-    texts = [(x.label or "a formula") if isinstance(x, Formula) else x.strip() for x in listed] or _DEFAULT
+    texts = [(x.label or "a formula") if isinstance(x, Formula) else x.strip() for x in listed]
+    texts = texts or (_DEFAULT if Cycles.refusal(queue) is None else queue._headlines)
     readers = [Reader(text, queue) for text in texts]
     names = {Formula(name)._value.expr for reader in readers for name in reader.variables}
     point = point_of(at or {}, queue._symbols | names)
@@ -101,15 +113,35 @@ def simulate(
         except (NotAvailableError, AccuracyError):
             return None
 
-    values = [exact(text) for text in texts]
-    estimators = [Estimator(reader, number) for reader in readers]
-    rng, done, customers, block = np.random.default_rng(seed), 0, 0, 2 * GROUPS
-    while done < (cycles or _CYCLES) and (cycles or customers < _CUSTOMERS):
-        path = SamplePath(concrete._model, rng, min(block, (cycles or _CYCLES) - done))
-        for estimator in estimators:
-            estimator.add(path)
-        done, customers = done + path.cycles.size, customers + path.customers
-        block = max(min(_CUSTOMERS_IN_A_BLOCK * done // customers, 10 * block) // GROUPS, 1) * GROUPS
-        if progress:
-            progress("cycles", done, cycles or min(_CYCLES, max(_CUSTOMERS * done // customers, done)))
-    return [Estimate(text, *e.result(), value, done) for text, e, value in zip(texts, estimators, values, strict=True)]
+    simulators = _simulators(concrete)
+    estimators: dict[str, tuple[Estimator, Simulator]] = {}
+    for text, reader in zip(texts, readers, strict=True):
+        try:
+            estimator = Estimator(reader, number)
+            simulator = next((x for x in simulators if x.offers(estimator.variable)), None)
+            if simulator is None:
+                raise estimator.refusal()
+            estimators[text] = estimator, simulator
+        except NotAvailableError:
+            if listed:
+                exact(text)  # A misspelt name has a better message of its own.
+                raise
+    values = {text: exact(text) for text in estimators}
+    rng, lengths = np.random.default_rng(seed), Counter[Simulator]()
+    for simulator in simulators:
+        own = [estimator for estimator, its in estimators.values() if its is simulator]
+        for path in simulator.paths(rng, cycles, partial(progress or _ignore, simulator.unit)) if own else ():
+            lengths[simulator] += path.length
+            for estimator in own:
+                estimator.add(path)
+
+    def estimate(text: str) -> Estimate:
+        estimator, simulator = estimators[text]
+        found = estimator.result(simulator.is_one_run)
+        return Estimate(text, *found, values[text], lengths[simulator], simulator.unit)
+
+    return [estimate(text) for text in texts if text in estimators]
+
+
+def _ignore(*state: Any) -> None:
+    pass

@@ -90,10 +90,8 @@ def _estimate_row(e: "Estimate") -> list[str]:
 def estimates_text(estimates: "Sequence[Estimate]", seed: int) -> str:
     table = aligned([["quantity", "estimate", "95% interval", "exact", ""], *map(_estimate_row, estimates)])
     has_miss = any(e.covers_exact is False for e in estimates)
-    return (
-        f"{table}\n{estimates[0].cycles:,} busy cycles, seed {seed}"
-        + "; by chance, one interval in twenty misses" * has_miss
-    )
+    runs = " and ".join(dict.fromkeys(f"{e.cycles:,} {e.unit}" for e in estimates))
+    return f"{table}\n{runs}, seed {seed}" + "; by chance, one interval in twenty misses" * has_miss
 
 
 def _shown(found: "Optimum", digits: int) -> tuple[Results, list[str]]:
