@@ -1,6 +1,7 @@
 """Set-ups, an exceptional first service and both policies, by one mechanism: Li and Niu's Proposition 1.
 
-A cycle opens with some customers and some work, the set-up included. All later customers are ordinary.
+A cycle opens with some customers and some work R, the set-up U included. All later customers are ordinary: each finds
+a part of R left, and then waits as in the plain queue, whose wait has transform H and is 0 with chance p0.
 """
 
 from collections.abc import Callable, Iterator
@@ -8,13 +9,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import sympy as sp
-
 from symq.algebra.analysis import series
-from symq.algebra.analysis.laplace import Hints
 from symq.algebra.analysis.series import Value
-from symq.algebra.core.folding import unfolded
-from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio
+from symq.algebra.core.ratio import ONE, ZERO, Ratio
 from symq.algebra.deciding.region import Condition, require
 from symq.description.model import Model
 from symq.description.options import OPENINGS
@@ -24,12 +21,16 @@ from symq.theory.base import LI_NIU, Theory, quantity, residual
 from symq.theory.guide import Check, Fresh, MainRoot, Relation
 from symq.theory.opened.openings import DPolicy, opening_of
 from symq.theory.opened.relations import with_opening
+from symq.theory.opened.shapes import Shapes
 from symq.theory.plain.base import OF_ANY_CYCLE, Plain
 from symq.theory.plain.checks import of_any_cycle
 from symq.theory.plain.expectation import Transform, expectation
 from symq.variables import Count, Time
 
 MECHANISM = f"{LI_NIU}, Proposition 1 and Theorems 1 and 4"
+
+Wait = Callable[[Value, Transform], Value]
+"""A transform at s, built on that of the ordinary customers' waits."""
 
 
 class Opened(Theory):
@@ -41,6 +42,7 @@ class Opened(Theory):
         super().__init__(model)
         self.plain: Any = self.base(model.plain)
         self.opening, self.setup = opening_of(model), model.setup or Deterministic(0)
+        self.shapes = Shapes(model, self.opening, self.setup)
         self.U = self.setup.transform if self.setup.raw_moment(1) else lambda s: ONE
 
     @classmethod
@@ -100,41 +102,25 @@ class Opened(Theory):
     def _ordinary_waits(self, s: Value) -> Value:
         return self.overshoot(self.R, s) * self.plain.H(s) / self.plain.p0
 
-    def _piece_poles(self, s: sp.Symbol) -> Ratio | None:
-        """The roots of 1 − A(−s)B(s) are the poles of Λ's delayed pieces."""
-        if not self.B.is_rational:
-            return None
-        x = ratio(s)
-        own = unfolded(1 - self.A.continued(-x) * self.B.continued(x)).numerator if self.A.is_rational else ONE
-        factors = (own * self.opening.piece_poles(s)).factors()[1]
-        return product(factor for factor, _ in factors if s in factor.atoms)
-
-    def _time(self, transform: Transform, start: Callable[[], Ratio | None] = lambda: None) -> Time:
+    def _time(self, transform: Transform, at_zero: Callable[[], Ratio | None] = lambda: None) -> Time:
         self.require_stable()
-        laws = self.model.laws.values()
-        jumps = tuple(dict.fromkeys(point for law in laws for point in law.jumps))
-        return Time(
-            transform=transform,
-            hints=lambda s: Hints(start=start(), jumps=jumps, piece_poles=self._piece_poles(s)),
-            kinks=(*self.opening.breaks, *self.setup.breaks),
-        )
+        return Time(transform=transform, **self.shapes.wait(at_zero))
 
-    def _wait(self, transform: Transform, start: Callable[[], Ratio | None]) -> Time:
-        """A time that has roots only through `_ordinary_waits`, and through constants."""
-        return self._time(transform, start)
+    def _wait(self, transform: Wait, at_zero: Callable[[], Ratio | None]) -> Time:
+        return self._time(lambda s: transform(s, self._ordinary_waits), at_zero)
+
+    def _all_waits(self, s: Value, ordinary: Transform) -> Value:
+        return (self.opening.waits(s) * self.U(s) + ordinary(s)) / self.served
 
     def _no_wait(self) -> Ratio | None:
         """Only a customer who both finds the system empty and starts the server does not wait."""
-        if self.B.atom_at_zero or self.opening.law.atom_at_zero:
+        if self.shapes.has_instant_services:
             return None
         return self.setup.atom_at_zero * self.opening.count().pmf(ONE) / self.served
 
     @quantity(MECHANISM)
     def waiting_time(self) -> Time:
-        def transform(s: Value) -> Value:
-            return (self.opening.waits(s) * self.U(s) + self._ordinary_waits(s)) / self.served
-
-        return self._wait(transform, self._no_wait)
+        return self._wait(self._all_waits, self._no_wait)
 
     @quantity(MECHANISM)
     def wait_probability(self) -> Ratio:
@@ -153,8 +139,8 @@ class Opened(Theory):
 
     @quantity(MECHANISM)
     def sojourn_time(self) -> Time:
-        def transform(s: Value) -> Value:
-            return (self.opening.sojourns(s) * self.U(s) + self._ordinary_waits(s) * self.B.transform(s)) / self.served
+        def transform(s: Value, ordinary: Transform) -> Value:
+            return (self.opening.sojourns(s) * self.U(s) + ordinary(s) * self.B.transform(s)) / self.served
 
         time = self._wait(transform, lambda: None if self._no_wait() is None else ZERO)
         time.known_mean = lambda: self.waiting_time().mean() + self._mean_busy_period() / self.served
@@ -171,7 +157,7 @@ class Opened(Theory):
     @quantity(f"{LI_NIU}, (32)")
     def ordinary_waiting_time(self) -> Time:
         start = None if self.B.atom_at_zero else ZERO
-        return self._wait(lambda s: self._ordinary_waits(s) / self.ordinary, lambda: start)
+        return self._wait(lambda s, ordinary: ordinary(s) / self.ordinary, lambda: start)
 
     @quantity(f"{LI_NIU}, (7)")
     def opening_residual(self) -> Time:
@@ -179,9 +165,7 @@ class Opened(Theory):
 
     @quantity(f"{LI_NIU}, (5), (50) and (51)")
     def opening_work(self) -> Time:
-        earliest = self.model.d_policy or ZERO
-        hints = Hints(earliest=earliest, start=ZERO if earliest else None, jumps=self.opening.law.jumps)
-        return Time(transform=self.opening.work, hints=lambda s: hints)
+        return Time(transform=self.opening.work, **self.shapes.opening_work())
 
     @quantity(MECHANISM)
     def attained_waiting_time(self) -> Time:
@@ -189,8 +173,7 @@ class Opened(Theory):
             raise NotAvailableError(
                 "symq has no attained waiting time under a D-policy or an exceptional first service"
             )
-        wait = self.waiting_time()._transform
-        return self._wait(lambda s: wait(s) * residual(self.B, s), lambda: ZERO)
+        return self._wait(lambda s, ordinary: self._all_waits(s, ordinary) * residual(self.B, s), lambda: ZERO)
 
     @quantity(f"{LI_NIU}, (2) and (3)")
     def opening_count(self) -> Count:
@@ -217,16 +200,10 @@ class Opened(Theory):
 
     @quantity(MECHANISM)
     def dormant_period(self) -> Time:
-        laws = (self.A, self.setup)
         return Time(
             transform=lambda s: self.opening.joint(self.A.transform(s), ZERO) * self.U(s),
             known_mean=lambda: (self.openers - 1) / self.lam + self.setup.raw_moment(1),
-            hints=lambda s: Hints(
-                earliest=self.setup.minimum,
-                start=(self.setup.time().cdf(self.setup.minimum)) * self.opening.count().pmf(ONE),
-                jumps=self.A.jumps + (() if isinstance(self.setup, Deterministic) else self.setup.jumps),
-            ),
-            kinks=tuple(point for law in laws for point in law.breaks),
+            **self.shapes.dormant_period(),
         )
 
     def _mean_busy_period(self) -> Ratio:
@@ -253,11 +230,7 @@ class Opened(Theory):
             )
 
         self.require_stable()
-        return Time(
-            transform=transform,
-            hints=lambda s: Hints(removable=plain.hidden_roots, start=ZERO, jumps=self.A.jumps),
-            kinks=self.A.breaks,
-        )
+        return Time(transform=transform, **self.shapes.idle_period(plain.hidden_roots))
 
     @quantity("Brumelle's formula")
     def workload(self) -> Time:

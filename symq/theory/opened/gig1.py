@@ -1,4 +1,7 @@
-"""The mechanism of `opened` for two rational laws, arranged so that many roots do not multiply out."""
+"""The mechanism of `base` for two rational laws, arranged so that many roots do not multiply out.
+
+The renewal density m′ of Li and Niu's (6) is a sum of exponentials, one for each root right of the imaginary axis.
+"""
 
 from functools import cached_property
 

@@ -1,9 +1,11 @@
-"""What Poisson arrivals add to the mechanism of `opened`: whole laws, where it has only means."""
+"""What Poisson arrivals add to the mechanism of `base`: whole laws, where it has only means.
+
+The opening work starts a branching of plain busy periods (Rosenkrantz, (3)). φ and Φ are those of the plain M/G/1.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 
-from symq.algebra.analysis.laplace import Hints
 from symq.algebra.analysis.series import Value
 from symq.algebra.core.ratio import ONE, ZERO, Ratio
 from symq.theory.base import quantity
@@ -37,17 +39,8 @@ class OpenedMG1(Opened):
         return Time.exponential(self.lam)
 
     def _from_branching(self, transform: Transform, mean_only: Time) -> Time:
-        jumps = self.B.jumps + self.opening.law.jumps
-        earliest = self.model.d_policy or self.opening.law.minimum
-        start = None if jumps or self.opening.law.atom_at_zero else ZERO
-        return replace(
-            mean_only,
-            transform=transform,
-            near_zero=self.plain.near_zero,
-            mass=self._mass,
-            hints=lambda s: Hints(earliest=earliest, start=start, jumps=jumps),
-            kinks=self.opening.breaks,
-        )
+        shape = self.shapes.period(self.B)
+        return replace(mean_only, transform=transform, near_zero=self.plain.near_zero, mass=self._mass, **shape)
 
     def _mass(self) -> Ratio:
         return ONE if self.is_stable else self.R(self.lam * (1 - self.plain.mass()))
@@ -102,8 +95,7 @@ class OpenedMG1(Opened):
         def given_busy() -> Time:
             return self._time(lambda s: serving(s) / (self.lam * self._mean_busy_period()), lambda: ZERO)
 
-        start = None if self.B.atom_at_zero or self.opening.law.atom_at_zero else ONE
-        time = self._time(transform, lambda: start and start / self.served)
+        time = self._time(transform, lambda: None if self.shapes.has_instant_services else 1 / self.served)
         return replace(time, extras={"given_busy": given_busy})
 
     def _count(self, mean_only: Count, time: Time, plain: Count) -> Count:

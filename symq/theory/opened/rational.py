@@ -10,27 +10,23 @@ from symq.algebra.analysis.residues import PrincipalPart, is_rational, loose_tot
 from symq.algebra.analysis.series import Value
 from symq.algebra.core.folding import unfolded
 from symq.algebra.core.ratio import ONE, Ratio, ratio
-from symq.theory.opened.base import Opened
+from symq.theory.opened.base import Opened, Wait
 from symq.theory.plain.expectation import Transform
 from symq.variables import Time
 
 
 class OpenedRational(Opened):
-    _is_root_free = False
-
     @property
     def _left_roots(self) -> list[Ratio]:
         """The distinct roots with a negative real part; none if plain partial fractions do as well."""
         raise NotImplementedError
 
-    def _ordinary_waits(self, s: Value) -> Value:
-        if self._is_root_free:
-            # By the Wiener–Hopf factorisation, this differs from the true one only at the roots and at 0.
-            mirrored = self.A.continued(-s)
-            return self.R(s) * mirrored / (1 - mirrored * self.B.continued(s))
-        return super()._ordinary_waits(s)
+    def _without_roots(self, s: Value) -> Value:
+        """By the Wiener–Hopf factorisation, this has the ordinary waits' poles, but for the roots and 0."""
+        mirrored = self.A.continued(-s)
+        return self.R(s) * mirrored / (1 - mirrored * self.B.continued(s))
 
-    def _parts(self, transform: Transform) -> list[PrincipalPart] | None:
+    def _parts(self, transform: Wait) -> list[PrincipalPart] | None:
         """The principal parts at the poles of the laws, which need no root, and those at the left roots."""
         s, laws = sp.Dummy("s"), self.model.laws.values()
         equation = self.plain.characteristic(ratio(s))
@@ -38,11 +34,7 @@ class OpenedRational(Opened):
             law.is_rational and unfolded(law.continued(ratio(s))).denominator.resultant(equation, s) for law in laws
         ):
             return None
-        self._is_root_free = True
-        try:
-            twin = transform(ratio(s))
-        finally:
-            self._is_root_free = False
+        twin = transform(ratio(s), self._without_roots)
         if not is_rational(twin, s):
             return None
 
@@ -51,10 +43,10 @@ class OpenedRational(Opened):
             return not (at_pole if part.polynomial is None else at_pole.resultant(part.polynomial, part.pole.atoms[0]))
 
         own = [part for part in principal_parts(twin, s) if not is_root(part)]
-        return own + parts_at(transform, self._left_roots)
+        return own + parts_at(lambda x: transform(x, self._ordinary_waits), self._left_roots)
 
-    def _wait(self, transform: Transform, start: Callable[[], Ratio | None]) -> Time:
-        time = self._time(transform, start)
+    def _wait(self, transform: Wait, at_zero: Callable[[], Ratio | None]) -> Time:
+        time = super()._wait(transform, at_zero)
         if not self._left_roots or self.model.d_policy:
             return time
 

@@ -53,7 +53,8 @@ def expectation(
             "symq has no method for this combination: unless the interarrival law is rational, the work that "
             "opens a cycle must be made of exponential phases, constants and uniform times"
         )
-    delayed = (_delayed(function, of_function, phases, p, delay, at_zero) for delay, phases in pieces.items())
+    skips_zero = _is_finite_at_zero(time)
+    delayed = (_delayed(function, of_function, phases, p, d, at_zero, skips_zero) for d, phases in pieces.items())
     try:
         return series.analytic(total(delayed))
     except ZeroDivisionError:
@@ -65,10 +66,19 @@ def _phases(transform: Ratio, p: Expr) -> int:
     return unfolded(transform, p).denominator.degree(p)
 
 
-def _over_phases(function: Transform, phases: Ratio, p: Expr, at_zero: Value) -> Value:
+def _is_finite_at_zero(time: Transform) -> bool:
+    """A transform is, unless it was shifted by a weight exp(aX) that puts one of its poles there."""
+    try:
+        series.limit(time, ZERO)
+    except ZeroDivisionError:
+        return False
+    return True
+
+
+def _over_phases(function: Transform, phases: Ratio, p: Expr, at_zero: Value, skips_zero: bool = False) -> Value:
     degree = phases.denominator.degree(p)
     atom = phases.numerator.coefficients(p)[-1] / phases.denominator.coefficients(p)[-1]
-    parts = (part for part in principal_parts(phases, p) if part.pole)
+    parts = (part for part in principal_parts(phases, p) if part.pole or not skips_zero)
     spread = loose_total(part.residue(lambda x: function(-x)) for part in parts)
     return spread + atom * at_zero if phases.degree(p) == degree else spread
 
@@ -86,11 +96,13 @@ def _residue(part: PrincipalPart, other: Series) -> Ratio:
     )
 
 
-def _delayed(function: Transform, of_function: Value, phases: Ratio, p: Expr, delay: Ratio, at_zero: Value) -> Value:
-    """A pole of `phases` at 0 comes from a uniform time; it integrates g, and has no residue of its own."""
+def _delayed(
+    function: Transform, of_function: Value, phases: Ratio, p: Expr, delay: Ratio, at_zero: Value, skips_zero: bool
+) -> Value:
+    """With `skips_zero`, a pole at 0 comes from a uniform time: it integrates g, and has no residue of its own."""
     if not delay:
-        return _over_phases(function, phases, p, at_zero)
-    parts = (part for part in principal_parts(phases, p) if part.pole)
+        return _over_phases(function, phases, p, at_zero, skips_zero)
+    parts = (part for part in principal_parts(phases, p) if part.pole or not skips_zero)
     transform = of_function * phases.substitute({p: -ratio(p)})
     transform += total(part.residue(lambda x: function(-x) / (x + ratio(p))) for part in parts)
     return series.coefficientwise(lambda c: invert(c, p, delay, Hints()), transform)

@@ -1,4 +1,8 @@
-"""GI/G/1 with both laws rational, by the roots of 1 = A(−s)B(s)."""
+"""GI/G/1 with rational transforms A and B of the interarrival and service times.
+
+The Wiener–Hopf factorisation splits the roots of 1 = A(−s)B(s): those left of the imaginary axis, r, give the wait,
+whose transform is H, and those right of it, q, give the idle period. p0 is the chance of no wait.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, cached_property

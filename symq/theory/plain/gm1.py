@@ -1,4 +1,8 @@
-"""G/M/1, after the lecture notes and Adan, Boxma and Perry."""
+"""G/M/1: interarrival times with transform A, and exponential services of rate μ. The load is ρ.
+
+φ(u) = u − μ + μA(u), and Φ is its inverse; η = Φ(0), and σ = A(η). The sources are the lecture notes, and Adan, Boxma
+and Perry, who write G* for A. A bare equation number is theirs.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
@@ -28,6 +32,7 @@ from symq.theory.plain.expectation import expectation
 from symq.theory.plain.exponent import WHY_W, Exponent, fixed_point
 from symq.variables import Count, Joint, Time
 from symq.variables.base import require_nonnegative, require_right_half_plane, require_whole
+from symq.variables.shapes import at_least, from_level
 
 
 class GM1(Plain):
@@ -209,21 +214,19 @@ class GM1(Plain):
         return Time(
             transform=lambda a: self.k_transform(x, a, ZERO),
             near_zero=self.near_zero,
-            hints=lambda s: Hints(earliest=x, start=self.A.time().sf(x)),
             mass=lambda: series.constant_term(self.k_transform(x, ZERO, ZERO)),
+            **from_level(x, self.A.time().sf(x)),
         )
 
     @quantity(f"{ABP}, Remark 9")
     def busy_cycle(self) -> Time:
-        jumps = self.A.jumps
         return Time(
             transform=lambda a: self.busy_and_idle(a, a),
             near_zero=self.near_zero,
             mass=self._mass,
             tail=(lambda t: self.number_served().sf(t * self.lam)) if isinstance(self.A, Deterministic) else None,
             density=(lambda t: ZERO) if isinstance(self.A, Deterministic) else None,
-            hints=lambda s: Hints(earliest=self.A.minimum, start=None if jumps else ZERO, jumps=jumps),
-            kinks=self.A.breaks,
+            **at_least(self.A, alone=ZERO),
         )
 
     @quantity("Takács's generating function of the number served")

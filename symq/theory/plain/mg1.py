@@ -1,4 +1,8 @@
-"""M/G/1, after Rosenkrantz and Neuts."""
+"""M/G/1: Poisson arrivals of rate λ, and services with transform B. The load is ρ.
+
+φ(s) = s − λ + λB(s), and Φ is its inverse. H is the transform of the wait, and γ(s) = B(Φ(s)) that of the busy period.
+The sources are Rosenkrantz and Neuts.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -7,7 +11,6 @@ from typing import ClassVar
 import sympy as sp
 
 from symq.algebra.analysis import series
-from symq.algebra.analysis.laplace import Hints
 from symq.algebra.analysis.roots import real_root, square_root
 from symq.algebra.analysis.series import Series, Value
 from symq.algebra.analysis.substitution import finite_sum
@@ -26,6 +29,7 @@ from symq.theory.plain.exponent import WHY_W, Exponent, fixed_point
 from symq.theory.plain.transient import Transient
 from symq.variables import Count, Joint, Time
 from symq.variables.base import require_nonnegative
+from symq.variables.shapes import at_least, from_level, spread_after, zero_or_spread
 
 _POLLACZEK = "the Pollaczek–Khinchine formula; Neuts, (9) with s1 = 0"
 
@@ -104,8 +108,7 @@ class MG1(Transient):
             transform=self.H,
             tail=(lambda x: 1 - empty * self.exponent.scale(x)) if is_lattice else None,
             density=self._lattice_density if is_lattice else None,
-            hints=lambda s: Hints(start=empty),
-            kinks=self.B.jumps,
+            **zero_or_spread(empty, self.B),
         )
 
     def _lattice_density(self, x: Ratio) -> Ratio:
@@ -115,11 +118,7 @@ class MG1(Transient):
     @quantity(_POLLACZEK)
     def sojourn_time(self) -> Time:
         empty, B = self.p0, self.B
-        time = Time(
-            transform=lambda s: self.H(s) * B.transform(s),
-            hints=lambda s: Hints(earliest=B.minimum, start=None if B.jumps else empty * B.atom_at_zero, jumps=B.jumps),
-            kinks=B.breaks,
-        )
+        time = Time(transform=lambda s: self.H(s) * B.transform(s), **at_least(B, alone=empty))
         if isinstance(B, Deterministic):
             time.tail = lambda x: 1 - empty * self.exponent.scale(x, convolved=True)
         return time
@@ -156,16 +155,14 @@ class MG1(Transient):
     @quantity("Rosenkrantz, (4)")
     def busy_period(self) -> Time:
         B, is_lattice = self.B, isinstance(self.B, Deterministic)
-        start = None if B.jumps or B.atom_at_zero else ZERO
         return Time(
             transform=self.gamma,
             near_zero=self.near_zero,
             mass=self.mass,
             tail=self._borel_tail if is_lattice else None,
             density=self._bessel if B.exponential_rate is not None else (lambda t: ZERO) if is_lattice else None,
-            hints=lambda s: Hints(earliest=B.minimum, start=start, jumps=B.jumps),
-            kinks=B.breaks,
             extras={"finite_probability": self.mass, "given_work": self._given_work},
+            **at_least(B),
         )
 
     def _bessel(self, t: Ratio) -> Ratio:
@@ -183,12 +180,12 @@ class MG1(Transient):
     def _given_work(self, x: Ratio) -> Time:
         """Rosenkrantz, (3)."""
         require_nonnegative(x, "the initial work")
-        start = None if self.B.atom_at_zero else exp(-self.lam * x)
+        no_more_work = exp(-self.lam * (1 - self.B.atom_at_zero) * x)
         return Time(
             transform=lambda a: series.exp(-x * self.exponent.Phi(a)),
             near_zero=self.near_zero,
             mass=lambda: exp(-x * self.lam * (1 - self.mass())),
-            hints=lambda s: Hints(earliest=x, start=start, jumps=self.B.jumps),
+            **from_level(x, no_more_work, self.B),
         )
 
     @quantity("Rosenkrantz, (4), with an independent idle period")
@@ -197,8 +194,7 @@ class MG1(Transient):
             transform=lambda a: self.gamma(a) * self.lam / (self.lam + a),
             near_zero=self.near_zero,
             mass=self.mass,
-            hints=lambda s: Hints(earliest=self.B.minimum, start=ZERO),
-            kinks=self.B.jumps,
+            **spread_after(self.B),
         )
 
     @quantity("Takács's equation for the number served")
@@ -222,8 +218,7 @@ class MG1(Transient):
         time = Time(
             transform=lambda a: self.H(self.exponent.Phi(a)),
             near_zero=self.near_zero,
-            hints=lambda s: Hints(start=empty),
-            kinks=self.B.jumps,
+            **zero_or_spread(empty, self.B),
         )
         return with_given_busy(time, self.rho)
 

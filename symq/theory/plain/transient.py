@@ -1,14 +1,16 @@
-"""M/G/1 at a finite time, after Neuts. At time 0 there are i customers, and a service begins."""
+"""M/G/1 at a finite time t, after Neuts. At time 0 there are i customers, and a service begins.
 
-from collections.abc import Callable
+ξ is the variable of the Laplace transform in time; φ, Φ and γ are as in `mg1`.
+"""
 
 import sympy as sp
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.laplace import Hints, invert
-from symq.algebra.analysis.series import Value
+from symq.algebra.analysis.series import Series, Value
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.deciding.region import Condition, require
+from symq.laws import Law
 from symq.theory.base import quantity
 from symq.theory.plain.base import Plain
 from symq.theory.plain.exponent import Exponent
@@ -24,6 +26,10 @@ def _check(initial: Ratio, *arguments: Ratio) -> None:
 
 class Transient(Plain):
     exponent: Exponent
+
+    def mass(self) -> Ratio:
+        """The chance that a busy period ends."""
+        raise NotImplementedError
 
     def gamma(self, a: Value) -> Value:
         """The transform of the busy period."""
@@ -78,39 +84,61 @@ class Transient(Plain):
     def at_time(self, t: Ratio, initial: Ratio) -> Members:
         _check(initial)
         require_nonnegative(t, "a time")
-        xi = sp.Dummy("xi")
+        state = _AtTime(self, t, initial)
+        names = ("empty_probability", "workload", "residual_busy_period")
+        return Members(extras={name: getattr(state, name) for name in names})
 
-        def inverted(transform: Value, hints: Hints) -> Value:
-            return series.coefficientwise(lambda c: invert(c, xi, t, hints), transform)
 
-        def empty_probability() -> Ratio:
-            start = None if self.B.atom_at_zero or (initial and self.B.jumps) else ZERO if initial else ONE
-            hints = Hints(earliest=initial * self.B.minimum, start=start, jumps=self.B.jumps)
-            return inverted(self._empty(ratio(xi), initial), hints)
+class _AtTime:
+    """The transforms in time, inverted at t."""
 
-        def time(argument: Callable[[Value], Value]) -> Time:
-            def transform(s: Value) -> Value:
-                if not t:
-                    return series.power(self.exponent.L(argument(s)), initial)
-                return inverted(self._work(ratio(xi), argument(s), initial), Hints())
+    def __init__(self, queue: Transient, t: Ratio, initial: Ratio) -> None:
+        self._queue, self._t, self._initial, self._xi = queue, t, initial, sp.Dummy("xi")
 
-            return Time(transform=transform, hints=lambda s: Hints(start=empty_probability(), jumps=self.B.jumps))
+    def _inverted(self, transform: Value, hints: Hints | None = None) -> Value:
+        return series.coefficientwise(lambda c: invert(c, self._xi, self._t, hints or Hints()), transform)
 
-        def workload() -> Time:
-            def tail(x: Ratio) -> Ratio:
-                s = sp.Dummy("s")
-                at_level = invert((1 / ratio(xi) - self._work(ratio(xi), ratio(s), initial)) / ratio(s), s, x)
-                return inverted(at_level, Hints())
+    def empty_probability(self) -> Ratio:
+        hints = _hints_for_emptiness(self._queue.B, self._initial)
+        return self._inverted(self._queue._empty(ratio(self._xi), self._initial), hints)
 
-            result = time(lambda s: s)
-            # One exact inversion in the level spares a numerical inversion inside another.
-            result.tail = tail if t and self.B.is_rational else None
-            return result
+    def _work(self, u: Value) -> Value:
+        """E exp(−u·workload)."""
+        if not self._t:
+            return series.power(self._queue.exponent.L(u), self._initial)
+        return self._inverted(self._queue._work(ratio(self._xi), u, self._initial))
 
-        return Members(
-            extras={
-                "empty_probability": empty_probability,
-                "workload": workload,
-                "residual_busy_period": lambda: time(self.exponent.Phi),
-            }
+    def _hints(self, s: sp.Symbol) -> Hints:
+        return Hints(start=self.empty_probability(), jumps=self._queue.B.jumps)
+
+    def workload(self) -> Time:
+        def tail(x: Ratio) -> Ratio:
+            xi, s = ratio(self._xi), sp.Dummy("s")
+            return self._inverted(invert((1 / xi - self._queue._work(xi, ratio(s), self._initial)) / ratio(s), s, x))
+
+        # One exact inversion in the level spares a numerical inversion inside another.
+        return Time(
+            transform=self._work, tail=tail if self._t and self._queue.B.is_rational else None, hints=self._hints
         )
+
+    def residual_busy_period(self) -> Time:
+        """Under overload the work may never clear, and the law is defective."""
+        queue = self._queue
+
+        def near_zero() -> Series:
+            if self._t or self._initial:
+                queue.require_stable()
+            return Series.about(ZERO)
+
+        def mass() -> Ratio:
+            return ONE if (ending := queue.mass()) == 1 else self._work(queue.lam * (1 - ending))
+
+        return Time(
+            transform=lambda s: self._work(queue.exponent.Phi(s)), near_zero=near_zero, mass=mass, hints=self._hints
+        )
+
+
+def _hints_for_emptiness(service: Law, initial: Ratio) -> Hints:
+    """The system cannot be empty before the initial services are over."""
+    start = None if service.atom_at_zero or (initial and service.jumps) else ZERO if initial else ONE
+    return Hints(earliest=initial * service.minimum, start=start, jumps=service.jumps)
