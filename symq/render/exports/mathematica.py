@@ -81,6 +81,9 @@ class _MathematicaPrinter(Printer):
     def print_Sum(self, term: Expr, limits: Expr) -> str:
         return f"Sum[{self(term)}, {self(limits)}]"
 
+    def print_Product(self, term: Expr, limits: Expr) -> str:
+        return f"Product[{self(term)}, {self(limits)}]"
+
     def print_Integral(self, term: Expr, limits: Expr) -> str:
         return f"Integrate[{self(term)}, {self(limits)}]"
 

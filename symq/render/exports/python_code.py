@@ -131,6 +131,9 @@ class _PythonPrinter(Printer):
             raise NotAvailableError("this formula has an infinite sum, which Python cannot evaluate")
         return f"mp.fsum({self(term)} for {self(limits[0])} in mp.arange({self(limits[1])}, {self(limits[2])} + 1))"
 
+    def print_Product(self, term: Expr, limits: Expr) -> str:
+        return "mp.fprod" + self.print_Sum(term, limits).removeprefix("mp.fsum")
+
     def print_Integral(self, term: Expr, limits: Expr) -> str:
         return f"_integral(mp, lambda {self(limits[0])}: {self(term)})"
 
