@@ -1,21 +1,46 @@
 """Laws on separate values, for times and for the sizes of batches."""
 
+from math import factorial
 from typing import Any
 
 import sympy as sp
+from sympy.functions.combinatorial.numbers import stirling
 
+from symq.algebra.analysis import series
+from symq.algebra.analysis.series import Coefficients, Series, Value
+from symq.algebra.analysis.substitution import expansion
+from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, power
 from symq.algebra.core.nodes import Expr
-from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
 from symq.common import limits
 from symq.laws.base import Law, as_float
 from symq.laws.checks import Checks
 from symq.laws.combinations import Mixture
 from symq.laws.deterministic import Deterministic
+from symq.laws.unspecified import General
 from symq.results.formula import Formula
+from symq.results.handles import Distribution
+from symq.results.recipe import Aliases, Recipe
+from symq.variables import Count
+from symq.variables.base import require_whole
+
+_Z = sp.Symbol("_z")
 
 
-class Discrete(Mixture):
+class Counted(Distribution):
+    """A law that may serve as the size of a batch, and then has the members of a count."""
+
+    def pgf(self, z: Any) -> Formula:
+        """The generating function E[z^X], if every value is a whole number, 1 or more."""
+        return Size(self)._derive("pgf", z)
+
+    def pmf(self, n: Any) -> Formula:
+        """P(X = n), if every value is a whole number, 1 or more."""
+        return Size(self)._derive("pmf", n)
+
+
+class Discrete(Mixture, Counted):
     """Discrete(values, probabilities): one of the values, chosen at random."""
 
     def __init__(self, values: Any, probabilities: Any) -> None:
@@ -34,7 +59,7 @@ class Discrete(Mixture):
             law.check_as_size(checks)
 
 
-class Geometric(Law):
+class Geometric(Law, Counted):
     """Geometric(p, minimum=1): the whole numbers from the minimum on, each the last with chance p."""
 
     has_atoms = True
@@ -65,3 +90,91 @@ class Geometric(Law):
 
     def draw(self, rng: Any, size: int) -> Any:
         return rng.geometric(as_float(self.p), size) + as_float(self.minimum) - 1
+
+
+class Size(Law, Counted):
+    """A law read as that of a batch's size. General(X) then stands for the generating function X(z)."""
+
+    def __init__(self, law: Any) -> None:
+        self.law: Law = law.law if isinstance(law, Size) else law
+        checks = Checks("a count")
+        checks.inherit(self.law.conditions)
+        self.law.check_as_size(checks)
+        self.is_concrete, self.is_bounded, self.minimum = law.is_concrete, law.is_bounded, law.minimum or ONE
+        self.has_atoms, self.breaks = True, law.breaks
+        super().__init__(checks, self.law)
+
+    @property
+    def _key(self) -> tuple[Any, ...]:
+        return self.law._key
+
+    def __repr__(self) -> str:
+        return repr(self.law)
+
+    def check_as_size(self, checks: Checks) -> None:
+        self.law.check_as_size(checks)
+
+    def raw_moment(self, n: int) -> Ratio:
+        return self.law.raw_moment(n)
+
+    def draw(self, rng: Any, size: int) -> Any:
+        return self.law.draw(rng, size)
+
+    def expression(self, s: Expr) -> Expr:
+        return self.generating_expression(sp.exp(-s))
+
+    def generating_expression(self, z: Expr) -> Expr:
+        law = self.law
+        if isinstance(law, General):
+            return nodes.UnknownGenerating(law.name, 0, z, law.raw_moment(1).expr)
+        if isinstance(law, Geometric):
+            return factored(law.p) * z ** factored(law.minimum) / (1 - factored(1 - law.p) * z)
+        if isinstance(law, Discrete):
+            return sp.Add(*(factored(p) * z ** factored(k) for k, p in zip(law.values, law.probabilities, strict=True)))
+        # A law known by its moments alone refuses here.
+        return z ** factored(law.value) if isinstance(law, Deterministic) else law.expression(z)
+
+    def generating(self, z: Value) -> Value:
+        """The generating function of a number or a series."""
+        return series.apply(self._generating_at, z)
+
+    def _generating_at(self, point: Ratio) -> Coefficients:
+        law = self.law
+        if point == 1:
+            return lambda j: self._factorial_moment(j) / factorial(j)
+        if isinstance(law, General):
+            name, at, mean = law.name, factored(point), law.raw_moment(1).expr
+            return lambda j: ratio(nodes.UnknownGenerating(name, j, at, mean)) / factorial(j) if j or point else ZERO
+        near = Series.about(point)
+        return near.lift(expansion(self.generating_expression(_Z), _Z, near)).__getitem__
+
+    def _factorial_moment(self, n: int) -> Ratio:
+        return total(int(stirling(n, k, kind=1, signed=True)) * self.raw_moment(k) for k in range(n + 1))
+
+    def _probability(self, n: Ratio) -> Ratio:
+        law = self.law
+        if isinstance(law, Geometric):
+            begun = sp.Ge(n.expr, law.minimum.expr)
+            if begun is sp.false:
+                return ZERO
+            return ratio(sp.Piecewise((factored(law.p * power(1 - law.p, n - law.minimum)), begun), (0, True)))
+        if isinstance(law, Discrete):
+            return total(p * Count.constant(k).pmf(n) for k, p in zip(law.values, law.probabilities, strict=True))
+        return (Count.constant(law.value) if isinstance(law, Deterministic) else Count(transform=self.generating)).pmf(
+            n
+        )
+
+    def _derivative(self, order: Ratio, point: Ratio) -> Ratio:
+        require_whole(order, "the order of a derivative", most=limits.MOMENT_ORDER)
+        return self._generating_at(point)(int(order.number)) * factorial(int(order.number))
+
+    def _answer(self, recipe: Recipe) -> tuple[Any, Aliases]:
+        time = self.law.time()
+        count = Count(
+            transform=self.generating,
+            known_moment=time.known_moment,
+            probability=self._probability,
+            tail=time.sf if self.is_concrete else None,
+            extras={"pgf_derivative": self._derivative, "lst": Law.time(self).lst},
+        )
+        return recipe.follow(count), tuple
