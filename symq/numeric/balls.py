@@ -246,7 +246,8 @@ class Evaluator:
             return NAN
         limits.check(int(high - low), _MOST_TERMS, "the number of terms in the sum")
         term = self.function(node.variable, node.term)
-        return sum((term(arb(k)) for k in range(int(low), int(high) + 1)), arb(0))
+        terms = (term(arb(k)) for k in range(int(low), int(high) + 1))
+        return prod(terms, start=arb(1)) if isinstance(node, nodes.Product) else sum(terms, arb(0))
 
     def _quadrature(self, node: Expr) -> Ball:
         low, high = (None if end in (sp.oo, -sp.oo) else self(end).real for end in (node.low, node.high))
@@ -369,6 +370,7 @@ _RULES: dict[type, Callable[[Evaluator, Expr], Ball]] = {
     nodes.RankedRoot: Evaluator._ranked_root,
     nodes.SumOverRoots: Evaluator._sum_over_roots,
     nodes.Summation: Evaluator._summation,
+    nodes.Product: Evaluator._summation,
     nodes.Quadrature: Evaluator._quadrature,
     nodes.TransformIntegral: Evaluator._transform_integral,
     nodes.Minimum: Evaluator._minimum,
