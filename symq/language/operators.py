@@ -5,7 +5,7 @@ from math import prod
 
 import sympy as sp
 
-from symq.algebra.analysis.calculus import integral, summation
+from symq.algebra.analysis.calculus import integral, product_over, summation
 from symq.algebra.analysis.residues import loose_total, sum_over_roots
 from symq.algebra.analysis.substitution import may_jump_at, substituted
 from symq.algebra.core import nodes
@@ -42,7 +42,7 @@ def _over_range(
     every = [*own._conditions, *term._conditions]
     with within(c for c in every if symbol not in c.value.free_symbols) as region:
         if end is not None:
-            slack = int(operation is summation)
+            slack = int(operation is not integral)
             region.require(
                 Condition(end - low._value + slack, "nonnegative", "the range must not run backwards", False)
             )
@@ -69,13 +69,18 @@ def added(terms: list[Formula]) -> Formula:
     return terms[0]._with(loose_total(term._value for term in terms), *terms[1:])
 
 
-def summed(term: Term, name: str, low: Formula, high: Formula, special: int = 0) -> Formula:
+def _with_whole_ends(low: Formula, high: Formula, noun: str) -> Formula:
+    """`low`, under the condition that both ends are whole."""
     ends = [end for end in (low, high) if not inputs.is_infinite(end._value)]
     with within(c for end in ends for c in end._conditions) as region:
         for end in ends:
-            region.require(Condition(end._value, "integer", "the ends of a sum must be whole numbers"))
-    low = low._with(low._value, high, _conditions=region.conditions)
-    if len(ends) == 2 and (length := (high._value - low._value).integer) is not None:
+            region.require(Condition(end._value, "integer", f"the ends of a {noun} must be whole numbers"))
+    return low._with(low._value, high, _conditions=region.conditions)
+
+
+def summed(term: Term, name: str, low: Formula, high: Formula, special: int = 0) -> Formula:
+    low = _with_whole_ends(low, high, "sum")
+    if not inputs.is_infinite(high._value) and (length := (high._value - low._value).integer) is not None:
         limits.check(length, limits.COUNT, "the number of terms in the sum")
         return added([term(low + k) for k in range(length + 1)])
     symbol, variable = _bound(name, low, high, "nonnegative")
@@ -152,8 +157,12 @@ def _is_zero_at(value: Ratio, values: dict[Expr, Ratio]) -> bool:
 
 
 def multiplied(term: Term, name: str, low: Formula, high: Formula) -> Formula:
+    if inputs.is_infinite(high._value):
+        raise InputError(f"a product over {name} needs a finite number of factors")
+    low = _with_whole_ends(low, high, "product")
     length = (high._value - low._value).integer
     if length is None:
-        raise InputError(f"a product over {name} needs a known number of factors")
+        symbol, variable = _bound(name, low, high, "nonnegative")
+        return _over_range(term(variable), symbol, variable, low, high, product_over)
     limits.check(length, limits.PHASES, "the number of factors in the product")
     return prod((term(low + k) for k in range(length + 1)), start=Formula(1))

@@ -1,66 +1,131 @@
-"""Definite integrals and sums of exponential polynomials, which is what rational transforms invert to.
+"""Definite integrals, sums and products: in closed form where symq knows one, and otherwise as they stand.
 
-Anything else stays an integral or a sum. Convergence over an infinite range becomes a condition of the result.
+`high` is None for infinity. The range of a sum or a product may be empty, but must not run backwards.
 """
 
-from collections.abc import Callable
-from math import comb, factorial
+from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
-from symq.algebra.analysis.residues import loose_total, sum_over_roots
+from symq.algebra.analysis.exponential_polynomials import NoClosedForm, integrated, summed, through_root_sums
+from symq.algebra.analysis.exponential_polynomials import require_decay as require_decay
+from symq.algebra.analysis.pieces import as_cases, pieces
+from symq.algebra.analysis.residues import loose_total
 from symq.algebra.analysis.substitution import limit_at, substituted
 from symq.algebra.core import nodes
-from symq.algebra.core.folding import exp, factored, power, unfolded
+from symq.algebra.core.folding import factored, power, unfolded
 from symq.algebra.core.nodes import Expr
-from symq.algebra.core.polynomials import modulo, polynomial_degree
-from symq.algebra.core.ratio import ONE, ZERO, Ratio, polynomial, ratio, total
-from symq.algebra.deciding.region import Condition, current, is_nonnegative, is_positive, require, within
-from symq.algebra.deciding.zero import is_zero
+from symq.algebra.core.ratio import ZERO, Ratio, product, ratio, total
+from symq.algebra.deciding.exponentials import TooLarge
+from symq.algebra.deciding.gosper import telescoped
+from symq.algebra.deciding.products import closed_product, factors_of
+from symq.algebra.deciding.region import Condition, current, is_nonnegative, is_positive, within
+from symq.algebra.deciding.terms import MayVanish, Term, check_finite, index_conditions, terms_of
 from symq.common import limits
-
-_I = Ratio.atom(sp.I)
-Roots = tuple[Expr, Ratio] | None
-"""The variable and the polynomial of an enclosing sum over roots."""
-
-
-class _NoClosedForm(Exception):
-    pass
 
 
 def integral(term: Ratio, t: Expr, low: Ratio, high: Ratio | None) -> Ratio:
-    """`high` is None for infinity."""
-    term = unfolded(term, t)
+    term = as_cases(unfolded(term, t), t)
     breaks = _breakpoints(term, t, low, high)
     if breaks:
         return total(integral(term, t, a, b) for a, b in ((low, breaks[0]), (breaks[0], high)))
-    if any(isinstance(atom, sp.Piecewise) for atom in term.atoms):
+    if sp.Piecewise in nodes.kinds_in(*term.atoms):
         term = _on_branch(term, t, [ratio(t) - low, *([] if high is None else [high - ratio(t)])])
     try:
-        return _through_root_sums(term, t, lambda part, roots: _integrated(part, t, low, high, roots))
-    except _NoClosedForm:
+        return through_root_sums(term, t, lambda part, roots: integrated(part, t, low, high, roots))
+    except NoClosedForm:
         return _unevaluated(nodes.Quadrature, "t", term, t, low, high)
 
 
-def summation(term: Ratio, n: Expr, low: Ratio, high: Ratio | None) -> Ratio:
-    if high is not None and (length := (high - low).integer) is not None:
-        limits.check(length, limits.COUNT, "the number of terms in the sum")
-        return loose_total(limit_at(term, {n: low + k}) for k in range(length + 1))
+def summation(term: Ratio, n: Expr, low: Ratio, high: Ratio | None, written_out: int | None = None) -> Ratio:
+    """A known number of terms is written out; with `written_out`, only up to that many."""
+    if high is not None and (length := _short_length(low, high, written_out, "terms in the sum")) is not None:
+        return loose_total(limit_at(term, {n: low + k}) for k in range(length))
     term = unfolded(term, n)
-    cases = [c for atom in term.atoms if isinstance(atom, sp.Piecewise) for _, c in atom.args if n in c.free_symbols]
-    if cases and high is None and low.integer is not None and all(c.is_Relational and c.rhs.is_Integer for c in cases):
-        start = ratio(max(low.integer, *(int(c.rhs) + 1 for c in cases)))
-        rest = _on_branch(term, n, [ratio(n) - start + ONE / 2])
-        if rest != term:
-            return summation(term, n, low, start - 1) + summation(rest, n, start, None)
-    term = term.substitute({a: ratio(sp.expand_func(a)) for a in term.atoms if isinstance(a, sp.binomial)})
-    try:
-        return _through_root_sums(term, n, lambda part, roots: _summed(part, n, low, high, roots))
-    except _NoClosedForm:
-        # An infinite sum may diverge, so no two of them may cancel.
-        return _unevaluated(
-            nodes.Summation, "n" if high is not None else f"n{sp.Dummy().dummy_index}", term, n, low, high
-        )
+    if not term:
+        return ZERO
+    if (parts := pieces(term, n, low, high)) is not None:
+        return total(summation(part, n, a, b, written_out) for part, a, b in parts)
+    if written_out is None or high is None or (high - low).integer is None:
+        with suppress(NoClosedForm, TooLarge, MayVanish):
+            return _closed_sum(term, n, low, high)
+    # An infinite sum may diverge, so no two of them may cancel.
+    name = "n" if high is not None else f"n{sp.Dummy().dummy_index}"
+    return _unevaluated(nodes.Summation, name, term, n, low, high)
+
+
+def product_over(term: Ratio, n: Expr, low: Ratio, high: Ratio, written_out: int | None = None) -> Ratio:
+    """Linear factors give factorials or gamma functions. `written_out` is as for a sum."""
+    if (length := _short_length(low, high, written_out, "factors in the product")) is not None:
+        return product(limit_at(term, {n: low + k}) for k in range(length))
+    term = unfolded(term, n)
+    if (parts := pieces(term, n, low, high)) is not None:
+        return product(product_over(part, n, a, b, written_out) for part, a, b in parts if b is not None)
+    with within(_with_whole_ends(low, high)), suppress(TooLarge, MayVanish):
+        scale, factors = factors_of(term, n, low, high)
+        _check_if_empty(scale, low, high)
+        closed = [(closed_product(factor, n, low, high), p) for factor, p in factors]
+        if all(found is not None for found, _ in closed):
+            scale *= product(found[0] ** p for found, p in closed if found)
+            return power(scale, high - low + 1) * product(found[1] ** p for found, p in closed if found)
+    return _unevaluated(nodes.Product, "n", term, n, low, high)
+
+
+def _short_length(low: Ratio, high: Ratio, written_out: int | None, what: str) -> int | None:
+    length = (high - low + 1).integer
+    if length is None or (written_out is not None and length > written_out):
+        return None
+    limits.check(length - 1, limits.COUNT, f"the number of {what}")
+    return length
+
+
+def _with_whole_ends(low: Ratio, high: Ratio | None) -> list[Condition]:
+    return [*current().conditions, *(Condition(end, "integer", "") for end in (low, high) if end is not None)]
+
+
+def _check_if_empty(constant: Ratio, low: Ratio, high: Ratio | None) -> None:
+    """Over an empty range the term need not be finite: the sum of 1/n from 1 to n is not n/n at n = 0."""
+    if high is not None and not is_nonnegative(high - low):
+        check_finite(constant)
+
+
+def _closed_sum(term: Ratio, n: Expr, low: Ratio, high: Ratio | None) -> Ratio:
+    if high is not None and not is_nonnegative(high - low):
+        with within(_with_whole_ends(low, high)):
+            for part in terms_of(term, n):
+                _check_if_empty(part.weight * part.rational.numerator, low, high)
+    expanded = term.substitute({a: ratio(sp.expand_func(a)) for a in term.atoms if isinstance(a, sp.binomial)})
+    with suppress(NoClosedForm):
+        return through_root_sums(expanded, n, lambda part, roots: summed(part, n, low, high, roots))
+    with within(_with_whole_ends(low, high)):
+        with within(index_conditions(n, low, high)):
+            terms = terms_of(term, n)
+        return total(_telescoped(part, low, high) for part in terms)
+
+
+def _telescoped(term: Term, low: Ratio, high: Ratio | None) -> Ratio:
+    """Gosper's sum. Up to infinity, it is taken for rational terms alone."""
+    n = term.k
+    found = telescoped(n, term.kernel_ratio, term.rational, []) if term.other == 1 else None
+    if found is None:
+        raise NoClosedForm
+    _check_if_empty(term.weight, low, high)
+    primitive = replace(term, rational=found[0])
+    with within(index_conditions(n, low, high)):
+        check_finite(1 / term.rational.denominator)
+    if high is None:
+        top, bottom = found[0].numerator.coefficients(n), found[0].denominator.coefficients(n)
+        if term.gammas or term.step != 1 or len(top) > len(bottom):
+            raise NoClosedForm
+        check_finite(1 / bottom[-1])
+        return term.weight * ((top[-1] / bottom[-1] if len(top) == len(bottom) else ZERO) - primitive.at(low))
+    value = term.weight * (primitive.at(high + 1) - primitive.at(low))
+    for atom in value.atoms:
+        # 1/(−1)! is 0, but it could not be evaluated.
+        if isinstance(atom, sp.factorial) and not is_nonnegative(ratio(atom.args[0])):
+            raise NoClosedForm
+    return value
 
 
 def _unevaluated(kind: type, name: str, term: Ratio, variable: Expr, low: Ratio, high: Ratio | None) -> Ratio:
@@ -78,145 +143,3 @@ def _on_branch(term: Ratio, t: Expr, positive: list[Ratio]) -> Ratio:
     """`term` with the case distinctions settled that these bounds on t settle."""
     with within([*current().conditions, *(Condition(value, "positive", "") for value in positive)]):
         return substituted(term, {t: ratio(t)})
-
-
-def _through_root_sums(term: Ratio, t: Expr, operation: Callable[[Ratio, Roots], Ratio]) -> Ratio:
-    sums = [atom for atom in term.atoms if isinstance(atom, nodes.SumOverRoots) and t in atom.free_symbols]
-    if set(sums) & set(term.denominator.atoms):
-        raise _NoClosedForm
-    results = []
-    for powers, weight in term.split(sums).items():
-        weight = weight / term.denominator
-        if sum(powers) > 1:
-            raise _NoClosedForm
-        if not any(powers):
-            results.append(operation(weight, None))
-            continue
-        node, x = sums[powers.index(1)], sp.Dummy("x")
-        equation, inner = (ratio(nodes.replace(part, {node.variable: x})) for part in (node.polynomial, node.term))
-        if t in equation.free_symbols:
-            raise _NoClosedForm
-        results.append(sum_over_roots(equation, x, operation(unfolded(weight * inner, t), (x, equation))))
-    return loose_total(results)
-
-
-def _monomials(term: Ratio, t: Expr) -> list[tuple[list[Ratio], list[tuple[Expr, int]]]]:
-    """`term` as Σ polynomial(t)·∏ atom^k, over the atoms that depend on t."""
-    inner = [atom for atom in term.atoms if atom != t and t in atom.free_symbols]
-    below = term.denominator.split(inner)
-    if len(below) > 1 or t in term.denominator.atoms:
-        raise _NoClosedForm
-    ((lowered, scale),) = below.items()
-    return [
-        (
-            (weight / scale).coefficients(t),
-            [(a, k - j) for a, k, j in zip(inner, powers, lowered, strict=True) if k != j],
-        )
-        for powers, weight in term.split(inner).items()
-    ]
-
-
-def _line(expr: Expr, t: Expr) -> tuple[Ratio, Ratio]:
-    value = unfolded(ratio(expr), t)
-    if polynomial_degree(expr, t) != 1 or t in value.denominator.atoms:
-        raise _NoClosedForm
-    return value.substitute({t: ZERO}), value.derivative(t)
-
-
-def _complex_exp(exponent: Ratio) -> Ratio:
-    real, angle = exponent.substitute({sp.I: ZERO}), factored(exponent.derivative(sp.I))
-    return exp(real) * (ratio(sp.cos(angle)) + _I * ratio(sp.sin(angle)))
-
-
-def _integrated(term: Ratio, t: Expr, low: Ratio, high: Ratio | None, roots: Roots) -> Ratio:
-    waves = {}
-    for atom in term.atoms:
-        if isinstance(atom, sp.cos | sp.sin) and t in atom.free_symbols:
-            turn = Ratio.atom(sp.exp(sp.I * atom.args[0]))
-            waves[atom] = (turn + 1 / turn) / 2 if isinstance(atom, sp.cos) else _I * (1 / turn - turn) / 2
-    result = ZERO
-    for weights, factors in _monomials(term.substitute(waves), t):
-        if not all(isinstance(atom, sp.exp) for atom, _ in factors):
-            raise _NoClosedForm
-        lines = [(_line(atom.args[0], t), k) for atom, k in factors]
-        offset, rate = (total(k * line[i] for line, k in lines) for i in (0, 1))
-        if is_zero(rate):
-            rate, primitive = ZERO, [ZERO, *(w / (j + 1) for j, w in enumerate(weights))]
-        else:
-            primitive = [
-                total(w * (factorial(j) // factorial(i)) / (-rate) ** (j - i) for j, w in enumerate(weights) if j >= i)
-                / rate
-                for i in range(len(weights))
-            ]
-        if high is None:
-            require_decay(rate, roots, "the integral does not converge")
-        for end, direction in ((low, -1), (high, 1)):
-            if end is not None:
-                result += direction * polynomial(primitive, end) * _complex_exp(offset + rate * end)
-    return modulo(result, _I * _I + 1, sp.I)
-
-
-def _summed(term: Ratio, n: Expr, low: Ratio, high: Ratio | None, roots: Roots) -> Ratio:
-    result = ZERO
-    for weights, factors in _monomials(term, n):
-        scale, step, shift = ONE, ONE, None
-        for atom, k in factors:
-            if isinstance(atom, sp.factorial) and k == -1 and shift is None:
-                shift, slope = _line(atom.args[0], n)
-                if slope != 1 or high is not None or (low + shift).integer is None:
-                    raise _NoClosedForm
-                continue
-            base, exponent = atom.as_base_exp()
-            if n in base.free_symbols:
-                raise _NoClosedForm
-            offset, slope = _line(exponent, n)
-            scale, step = scale * ratio(base ** (k * offset).expr), step * ratio(base ** (k * slope).expr)
-        if shift is not None:
-            result += scale * _poisson_sum(weights, step, shift, (low + shift).integer)
-            continue
-        if high is None:
-            require_decay((step - 1) / (step + 1) if step != -1 else ZERO, roots, "the sum does not converge")
-        step = ONE if is_zero(step - 1) else step
-        primitive = _antidifference(weights, step)
-        for end, direction in ((low, -1), (None if high is None else high + 1, 1)):
-            if end is not None:
-                result += direction * scale * polynomial(primitive, end) * power(step, end)
-    return result
-
-
-def _antidifference(weights: list[Ratio], step: Ratio) -> list[Ratio]:
-    """The polynomial Q with step·Q(n + 1) − Q(n) = Σ weights[j] nʲ."""
-    raised = int(step == 1)
-    found = [ZERO] * (len(weights) + raised)
-    for j in reversed(range(len(weights))):
-        known = step * total(comb(i, j) * found[i] for i in range(j + 1 + raised, len(found)))
-        found[j + raised] = (weights[j] - known) / (j + 1 if raised else step - 1)
-    return found
-
-
-def _poisson_sum(weights: list[Ratio], step: Ratio, shift: Ratio, first: int) -> Ratio:
-    """Σ p(n) stepⁿ/(n + shift)! over n + shift ≥ first, from the forward differences of p."""
-    values = [polynomial(weights, m - shift) for m in range(max(len(weights), first))]
-    differences = (total((-1) ** (j - i) * comb(j, i) * values[i] for i in range(j + 1)) for j in range(len(weights)))
-    whole = exp(step) * total(d * step**j / factorial(j) for j, d in enumerate(differences))
-    return (whole - total(values[m] * step**m / factorial(m) for m in range(first))) * power(step, -shift)
-
-
-def require_decay(rate: Ratio, roots: Roots, message: str, evident: bool = False) -> None:
-    """Require Re rate < 0. Over the roots of a polynomial, that is Routh's criterion."""
-    if roots is None or roots[0] not in rate.atoms:
-        ranked = [atom for atom in rate.atoms if isinstance(atom, nodes.RankedRoot)]
-        if len(ranked) == 1 and ranked[0].side < 0 and is_nonnegative(ratio(ranked[0]) - rate):
-            return
-        real = ratio(sp.re(rate.expr, evaluate=False)) if ranked else rate
-        if sp.I in real.atoms:
-            real = modulo(real, _I * _I + 1, sp.I).substitute({sp.I: ZERO})
-        require(Condition(-real, "positive", message, evident))
-        return
-    w = sp.Dummy()
-    coefficients = roots[1].resultant(rate - ratio(w), roots[0]).coefficients(w)[::-1]
-    upper, lower = coefficients[0::2], coefficients[1::2]
-    while lower:
-        require(Condition(lower[0] / upper[0], "positive", message, evident))
-        rest = [*lower[1:], ZERO]
-        upper, lower = lower, [a - upper[0] * b / lower[0] for a, b in zip(upper[1:], rest, strict=False)]

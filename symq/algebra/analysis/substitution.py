@@ -60,6 +60,8 @@ class _Substitution:
         if isinstance(expr, nodes.Binder) and expr.variable in self._values:
             inner = {symbol: x for symbol, x in self._values.items() if symbol != expr.variable}
             return _Substitution(inner, self._transforms)(expr)
+        if isinstance(expr, nodes.Summation | nodes.Product) and (self(expr.high) - self(expr.low) + 1).is_nonpositive:
+            return sp.Integer(isinstance(expr, nodes.Product))  # Its term need not be finite.
         args = [self(arg) for arg in expr.args]
         if isinstance(expr, nodes.UnknownTransform) and expr.name in self._transforms:
             return factored(self._transforms[expr.name](int(args[1]), ratio(args[2])))
@@ -103,6 +105,8 @@ def _power(base: Expr, exponent: Expr) -> Expr:
 
 
 def _decided(condition: Expr) -> Expr:
+    if isinstance(condition, sp.And | sp.Or | sp.Not):
+        return condition.func(*map(_decided, condition.args))
     if not condition.is_Relational:
         return condition
     relation = condition.reversed if condition.rel_op in ("<", "<=") else condition
@@ -122,11 +126,11 @@ def _simplified(node: Expr) -> Expr:
         return node.resolve(node.values)
     if isinstance(node, nodes.UnknownTransform) and node.point == 0 and node.order.is_Integer:
         return (-1) ** node.order * sp.Symbol(f"{node.name.lower()}{node.order}") if node.order else sp.S.One
-    if isinstance(node, nodes.Summation) and (node.high - node.low).is_Integer:
+    if isinstance(node, nodes.Summation | nodes.Product) and (node.high - node.low).is_Integer:
         length = int(node.high - node.low) + 1
         if length <= _LONGEST_WRITTEN_SUM:
             terms = (_Substitution({node.variable: node.low + k}, {})(node.term) for k in range(length))
-            return sp.Add(*terms)
+            return (sp.Add if isinstance(node, nodes.Summation) else sp.Mul)(*terms)
     if isinstance(node, nodes.Quadrature) and node.low == node.high:
         return sp.S.Zero
     if isinstance(node, nodes.Quadrature) and node.low is not -sp.oo and nodes.switches(node.term):

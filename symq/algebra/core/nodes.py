@@ -97,7 +97,7 @@ class Root(AnyRoot):
 class RankedRoot(AnyRoot):
     """Root number `rank`, from 0, of a polynomial, by real part and then by imaginary part.
 
-    `side` is the sign of its real part.
+    `side` is the sign of its real part; or 0 if the root is chosen as one of those inside the unit circle.
     """
 
     rank = property(lambda self: int(self.args[3]))

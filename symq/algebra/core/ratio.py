@@ -339,7 +339,7 @@ def _unpickle(atoms: tuple[Expr, ...], *parts: dict[tuple[int, ...], Fraction]) 
 
 def ratio(value: Any) -> Ratio:
     """A number or a SymPy expression as a Ratio."""
-    if type(value) is Ratio:
+    if isinstance(value, Ratio):
         return value
     if isinstance(value, int | fmpq | fmpz):
         return Ratio(NUMBERS, fmpq(value), _ONE)

@@ -19,6 +19,7 @@ from symq.algebra.deciding.exponentials import Exponentials, guard
 from symq.algebra.deciding.region import current, is_negative, is_positive, sign
 from symq.algebra.deciding.sampling import sample
 from symq.algebra.deciding.signs import Sign
+from symq.algebra.deciding.sums import Sums
 
 _DISCONTINUOUS = (sp.Piecewise, sp.floor, sp.ceiling, *nodes.NUMERICAL)
 
@@ -46,6 +47,7 @@ class Canonical(Exponentials):
         self._roots: list[Expr] = []
         self._root_sets: list[tuple[Ratio, dict[int, Ratio], list[Ratio]]] = []
         self._summed: list[tuple[Expr, Ratio]] = []
+        self._sums = Sums(self.of, vanishes)
 
     def of(self, value: Ratio) -> Ratio:
         images = {atom: self._convert(atom) for atom in value.atoms}
@@ -165,6 +167,15 @@ class Canonical(Exponentials):
             return Ratio.atom(expr)
         return self._convert(expr.args[0]) * (self._sign(ratio(expr.args[0])).direction or 1)
 
+    def _ranged(self, node: Expr) -> Ratio:
+        if node.high is sp.oo:
+            return Ratio.atom(node)
+        low, high = self._normal(node.low), self._normal(node.high)
+        length = self._sign(high - low + 1)
+        if length.direction <= 0:
+            return ONE if isinstance(node, nodes.Product) else ZERO
+        return self._sums.of(node, low, high, may_be_empty=not length.strict)
+
     def _root(self, root: Expr) -> Ratio:
         if not is_true_root(root):
             return Ratio.atom(root)
@@ -215,9 +226,9 @@ class Canonical(Exponentials):
         """Division by the relation divides by its leading coefficient, which must not vanish on an open set."""
         if atom not in relation.atoms:
             return
-        lead, integers = relation.coefficients(atom)[-1], current().integers
+        lead, discrete = relation.coefficients(atom)[-1], current().discrete
         factors = (factor for factor, _ in lead.factors()[1])
-        if all(_never_zero(f) or all(a.is_Symbol and a not in integers for a in f.atoms) for f in factors):
+        if all(_never_zero(f) or all(a.is_Symbol and a not in discrete for a in f.atoms) for f in factors):
             self.relations.insert(position, (atom, relation))
 
     def _monic(self, node: Expr, variable: Expr) -> Ratio:
@@ -318,6 +329,8 @@ _RULES: dict[type, Callable[[Canonical, Expr], Ratio]] = {
     nodes.Root: Canonical._root,
     nodes.RankedRoot: Canonical._ranked_root,
     nodes.SumOverRoots: Canonical._sum_over_roots,
+    nodes.Summation: Canonical._ranged,
+    nodes.Product: Canonical._ranged,
     sp.CRootOf: Canonical._indexed_root,
     sp.LambertW: Canonical._lambert,
     sp.log: lambda self, node: self._log(self._normal(node.args[0])),

@@ -7,11 +7,12 @@ import sympy as sp
 from flint import fmpq, fmpz
 
 from symq.algebra.core.nodes import Expr
-from symq.algebra.core.ratio import ZERO, Ratio, product, ratio, rational, total
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, rational, total
 from symq.algebra.deciding.region import current, is_positive, sign
 
 _MOST_TERMS = 300_000
 _HIGHEST_POWER = 3_000
+_HALF_TURN = sp.log(-1, evaluate=False)
 
 
 class TooLarge(Exception):
@@ -71,6 +72,11 @@ class Exponentials:
             atom = sp.exp((key * unit).expr, evaluate=False)
             if key == ratio(sp.I * sp.pi):
                 return self._convert(sp.expand_complex(sp.exp(sp.I * sp.pi * rational(weight))))
+            half_turns = key * unit / Ratio.atom(_HALF_TURN)
+            if current().is_whole(half_turns / 2):
+                return ONE
+            if current().is_whole(half_turns):
+                self._algebraic(atom, Ratio.atom(atom) ** 2 - 1)
         self._done[atom], self._logarithms[atom] = Ratio.atom(atom), key * unit
         return Ratio.atom(atom) ** int((weight / unit).p)
 
@@ -105,12 +111,7 @@ class Exponentials:
             return base**exponent.integer
         if not base:
             return ZERO if is_positive(exponent) else Ratio.atom(sp.Pow(0, exponent.expr, evaluate=False))
-        is_whole = (
-            exponent.denominator == 1
-            and set(exponent.atoms) <= current().integers
-            and all(c.q == 1 for _, c in exponent.terms()[1])
-        )
-        return self._exp(exponent * self._log(base, up_to_turns=is_whole))
+        return self._exp(exponent * self._log(base, up_to_turns=current().is_whole(exponent)))
 
     def _gamma(self, argument: Ratio) -> Ratio:
         if argument.integer is not None:

@@ -11,6 +11,7 @@ from symq.algebra.core.ratio import ONE, Ratio, ratio
 from symq.algebra.deciding.canonical import Canonical, NeedsCases, is_true_root
 from symq.algebra.deciding.exponentials import TooLarge
 from symq.algebra.deciding.region import Condition, current, within
+from symq.algebra.deciding.terms import MayVanish
 from symq.errors import SymqError
 from symq.numeric.balls import Evaluator
 from symq.numeric.precision import precision
@@ -32,6 +33,9 @@ def vanishes(value: Ratio, assumed: Assumed | None = None, depth: int = 0) -> bo
         return _reduces_to_zero(value.numerator, assumed, depth)
     except NeedsCases as split:
         return _in_every_case(value, split.gap, assumed, depth + 1)
+    except MayVanish as doubt:
+        is_split = any((doubt.factor / gap).number is not None for gap, _ in assumed)
+        return not is_split and _in_every_case(value, doubt.factor, assumed, depth + 1)
     except (TooLarge, ZeroDivisionError):
         return False
 
@@ -91,8 +95,7 @@ def _in_every_case(value: Ratio, gap: Ratio, assumed: Assumed, depth: int) -> bo
     region = current()
     if not gap.free_symbols:
         return False
-    is_whole = gap.denominator == 1 and set(gap.atoms) <= region.integers
-    is_whole = is_whole and all(c.q == 1 for _, c in gap.terms()[1])
+    is_whole = region.is_whole(gap)
     for direction in (1, -1):
         side = gap * direction
         case = Condition(side - ONE, "nonnegative", "") if is_whole else Condition(side, "positive", "")

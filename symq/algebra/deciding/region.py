@@ -50,6 +50,23 @@ class Region:
         values = (condition.value for condition in self.conditions if condition.kind == "integer")
         return {v.atoms[0] for v in values if len(v.atoms) == 1 and (v - ratio(v.atoms[0])).integer is not None}
 
+    @property
+    def discrete(self) -> frozenset[Expr]:
+        """The symbols that may be unable to vary continuously, because a whole number depends on them."""
+        return frozenset().union(*(c.value.free_symbols for c in self.conditions if c.kind == "integer"))
+
+    def is_whole(self, value: Ratio) -> bool:
+        """Whether `value` is plainly a whole number all over the region."""
+        integers = self.integers
+
+        def is_whole_atom(atom: Expr) -> bool:
+            if isinstance(atom, sp.Max | sp.Min):
+                return all(self.is_whole(ratio(arg)) for arg in atom.args)
+            return atom in integers or isinstance(atom, sp.floor | sp.ceiling)
+
+        atoms, terms = value.terms()
+        return value.denominator == 1 and all(c.q == 1 for _, c in terms) and all(map(is_whole_atom, atoms))
+
     def sign(self, value: Ratio) -> Sign | None:
         """The sign that `value` provably has all over the region."""
         if value.number is not None:
@@ -74,7 +91,7 @@ class Region:
         if condition.kind == "integer":
             if value.number is not None:
                 return value.integer is not None
-            return None if value.free_symbols else False
+            return True if self.is_whole(value) else None if value.free_symbols else False
         if value.atoms and contains(value.expr, type(sp.I)):
             if value.free_symbols:
                 return None

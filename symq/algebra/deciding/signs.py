@@ -11,7 +11,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symq.algebra.core.folding import unfolded
-from symq.algebra.core.nodes import Expr, Named, Root, UnknownTransform, walk
+from symq.algebra.core.nodes import Expr, Named, Product, Root, Summation, UnknownTransform, replace, walk
 from symq.algebra.core.ratio import Ratio, ratio
 
 _LARGEST = 400
@@ -32,7 +32,9 @@ class Sign(NamedTuple):
 class SignProver:
     def __init__(self, bounds: list[tuple[Ratio, bool]]) -> None:
         """Each bound is a value that is positive (True) or nonnegative (False) on the region."""
+        self._bounds, self._is_ready = bounds, False
         self._strict: dict[Expr, bool] = {}
+        self._of_terms: dict[Expr, tuple[bool, Sign | None]] = {}
         self._real: dict[Expr, bool] = {}
         self._not_both_zero: list[tuple[Expr, Expr]] = []
         self._changes: list[dict[Expr, Ratio]] = []
@@ -40,6 +42,8 @@ class SignProver:
         for value, strict in sorted(bounds, key=lambda bound: (bound[0].size, len(bound[0].atoms))):
             self._learn(value, strict)
             self._real.clear()
+            self._of_terms.clear()
+        self._is_ready = True
 
     def _variable(self, strict: bool) -> Ratio:
         variable = sp.Dummy()
@@ -99,12 +103,27 @@ class SignProver:
             return self._real[expr]
         if not expr.args or isinstance(expr, Root):
             found = sp.I not in walk(expr)
+        elif isinstance(expr, Summation | Product):
+            found = self._of_term(expr)[0]
+        elif isinstance(expr, sp.Piecewise):
+            found = all(self.is_real(value) for value, _ in expr.args)
         elif isinstance(expr, sp.log | sp.LambertW) or (expr.is_Pow and not expr.exp.is_Integer):
             found = all(map(self.is_real, expr.args)) and self._direction(ratio(expr.args[0])) >= 0
         else:
             is_kind = expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, _KEEP_REAL)
             found = is_kind and all(map(self.is_real, expr.args))
         return self._real.setdefault(expr, found)
+
+    def _of_term(self, node: Expr) -> tuple[bool, Sign | None]:
+        """Whether the term of a finite sum or product is real over its range, and its sign there."""
+        if node.high is sp.oo or not self._is_ready:
+            return False, None
+        if node not in self._of_terms:
+            k = sp.Dummy()
+            term = replace(node.term, {node.variable: k})
+            inside = SignProver([*self._bounds, (ratio(k - node.low), False), (ratio(node.high - k), False)])
+            self._of_terms[node] = inside.is_real(term), inside.sign(ratio(term))
+        return self._of_terms[node]
 
     def _atom_is_strict(self, atom: Expr) -> bool | None:
         """True for a positive atom, False for a nonnegative one, None for any other."""
@@ -114,6 +133,20 @@ class SignProver:
             return None
         if isinstance(atom, sp.exp) or atom in (sp.E, sp.pi):
             return True
+        if isinstance(atom, Summation | Product):
+            term = self._of_term(atom)[1]
+            if term is None or term.direction < 0:
+                return None
+            return term.strict and (isinstance(atom, Product) or self._direction(ratio(atom.high - atom.low)) >= 0)
+        if isinstance(atom, sp.binomial):
+            n, k = map(ratio, atom.args)
+            return all(self.sign(x + 1) == Sign(1, True) for x in (n, k, n - k)) or None
+        if isinstance(atom, sp.Max | sp.Min | sp.Piecewise):
+            signs = [self.sign(ratio(arg[0] if atom.is_Piecewise else arg)) for arg in atom.args]
+            grades = [0 if s is None or s.direction < 0 else 1 + s.strict for s in signs]
+            return (None, False, True)[(max if isinstance(atom, sp.Max) else min)(grades)]
+        if isinstance(atom, sp.floor | sp.ceiling) and (inner := self.sign(ratio(atom.args[0]))) is not None:
+            return None if inner.direction < 0 else inner.strict and isinstance(atom, sp.ceiling)
         if isinstance(atom, UnknownTransform):
             return True if atom.order == 0 and self._direction(ratio(atom.point)) >= 0 else None
         if atom.is_Pow or isinstance(atom, sp.gamma | sp.factorial):
@@ -142,11 +175,28 @@ class SignProver:
         strict = all(any(needed <= set(nonzero) for needed in weak) for nonzero in choices(*pairs))
         return Sign(1 if terms[0][1] > 0 else -1, strict)
 
+    def _side_of_one(self, atom: Expr) -> Sign | None:
+        """The sign of a power less 1, or of a logarithm."""
+        if not (atom.is_Pow or isinstance(atom, sp.exp | sp.log)) or not self.is_real(atom):
+            return None
+        if atom.is_Pow and self.sign(ratio(atom.base)) != Sign(1, True):
+            return None
+        if atom.is_Pow:
+            return self.sign((ratio(atom.base) - 1) * ratio(atom.exp))
+        return self.sign(ratio(atom.args[0]) - int(isinstance(atom, sp.log)))
+
+    def _beside_one(self, atom: Expr, side: Sign) -> Ratio:
+        if isinstance(atom, sp.log):
+            return side.direction * self._variable(side.strict)
+        return self._fraction(True, side.strict) if side.direction < 0 else 1 + self._variable(side.strict)
+
     def _between_bounds(self, value: Ratio) -> Ratio:
-        """`value` with each real root replaced by any point of its interval, and likewise each transform."""
+        """`value` with each real root replaced by any point of its interval; likewise transforms, powers and logs."""
         transforms = [a for a in value.atoms if isinstance(a, UnknownTransform) and a.order == 0]
         inside = [a for a in transforms if self._atom_is_strict(a) and self.sign(ratio(a.point)) == Sign(1, True)]
         value = value.substitute({atom: self._fraction(True, True) for atom in inside})
+        sides = {atom: side for atom in value.atoms if (side := self._side_of_one(atom)) is not None}
+        value = value.substitute({atom: self._beside_one(atom, side) for atom, side in sides.items()})
         while roots := [a for a in value.atoms if isinstance(a, Root) and sp.I not in walk(a)]:
             root = max(roots, key=lambda atom: sum(1 for _ in walk(atom)))
             low = ratio(root.low)
