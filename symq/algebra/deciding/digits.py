@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from flint import acb
+from flint import acb, arb
 from mpmath import libmp
 
 from symq.algebra.core import nodes
@@ -17,28 +17,52 @@ from symq.numeric.balls import Evaluator
 from symq.numeric.precision import Ball, precision
 
 _GUARD_BITS = 16
-_MOST_BITS = 2**18
+_MOST_BITS, _MOST_BITS_AT_A_TIE = 2**18, 2**11
+_ESTIMATED = {*nodes.NUMERICAL, nodes.TransformIntegral}
+
+
+@dataclass(frozen=True)
+class _Part:
+    """A real number twice, as mpmath's raw binary floats: as it was computed, and as its rounded decimal.
+
+    Rounding happens once, from the ball. Text, a SymPy Float and a float each start from one of these two.
+    """
+
+    computed: Any = libmp.fzero
+    decimal: Any = libmp.fzero
+
+    def as_sympy(self, digits: int) -> Any:
+        """The nearest Float, or its neighbour if the nearest lies across a tie and would print a wrong digit."""
+        if self.computed == libmp.fzero:
+            return sp.S.Zero
+        bits, wanted = libmp.dps_to_prec(digits), libmp.to_str(self.decimal, digits)
+        for raw, rounding in ((self.computed, "n"), (self.computed, "u"), (self.computed, "d"), (self.decimal, "n")):
+            short = libmp.mpf_pos(raw, bits, rounding)
+            if libmp.to_str(short, digits) == wanted:
+                break
+        return sp.Float._new(short, bits)
 
 
 @dataclass(frozen=True)
 class Digits:
-    """A number, as mpmath's raw binary floats, good to `digits` significant digits in each part."""
+    """A number that is good to `digits` significant digits in each part."""
 
-    real: Any
-    imag: Any
     digits: int
+    real: _Part = _Part()
+    imag: _Part = _Part()
 
     def __str__(self) -> str:
-        real, imag = (libmp.to_str(part, self.digits) for part in (self.real, libmp.mpf_abs(self.imag)))
-        if self.imag == libmp.fzero:
+        real, imag = (libmp.to_str(part, self.digits) for part in (self.real.decimal, libmp.mpf_abs(self.imag.decimal)))
+        if self.imag.decimal == libmp.fzero:
             return real
-        return f"{real} {'-' if self.imag[0] else '+'} {imag}*I"
+        return f"{real} {'-' if self.imag.decimal[0] else '+'} {imag}*I"
+
+    def __complex__(self) -> complex:
+        return complex(*(libmp.to_float(part.computed, rnd="n") for part in (self.real, self.imag)))
 
     def as_sympy(self) -> Any:
-        def part(raw: Any) -> Any:
-            return sp.Float(raw, self.digits) if raw != libmp.fzero else sp.S.Zero
-
-        return part(self.real) if self.imag == libmp.fzero else part(self.real) + sp.I * part(self.imag)
+        real, imag = self.real.as_sympy(self.digits), self.imag.as_sympy(self.digits)
+        return real if imag is sp.S.Zero else real + sp.I * imag
 
 
 def check_digits(digits: Any) -> None:
@@ -71,8 +95,16 @@ def _precisions(value: Ratio, needed: int) -> Iterator[int]:
         bits *= 2
 
 
-def _rounds_one_way(ball: Ball, digits: int) -> bool:
-    return len({libmp.to_str(_raw(end, digits), digits) for end in (ball.lower(), ball.upper())}) == 1
+def _rounded(ball: Ball, digits: int) -> tuple[_Part, bool]:
+    """The part, and whether the whole ball rounds to it. A tie goes away from zero."""
+    if ball.is_zero():
+        return _Part(), True
+    size = abs(ball)
+    # Where the logarithm is in doubt, the value rounds to a power of ten on either scale.
+    unit = arb(10) ** ((size.mid().log() / arb.const_log10()).mid().floor().unique_fmpz() + 1 - digits)
+    whole = size / unit + 0.5
+    low, high = whole.lower().floor(), whole.upper().floor()
+    return _Part(_raw(ball, digits), _raw(high * unit * ball.sgn(), digits)), low == high
 
 
 def certified(value: Ratio, digits: int) -> Digits:
@@ -80,7 +112,7 @@ def certified(value: Ratio, digits: int) -> Digits:
     check_digits(digits)
     needed = int(digits * 3.33) + _GUARD_BITS
     if not value:
-        return Digits(libmp.fzero, libmp.fzero, digits)
+        return Digits(digits)
     reached, before, close_call = 0, 0, None
     for attempt, bits in enumerate(_precisions(value, needed)):
         with precision(bits):
@@ -96,12 +128,15 @@ def certified(value: Ratio, digits: int) -> Digits:
                 parts = [p * 0 if p.contains(0) and p.rad() * 2 ** (needed + 16) < size else p for p in parts]
             reached = min(needed if part.is_zero() else part.rel_accuracy_bits() for part in parts)
             if reached >= needed:
-                found = Digits(_raw(parts[0], digits), _raw(parts[1], digits), digits)
-                if close_call or all(_rounds_one_way(part, digits) for part in parts):
-                    return found
-                close_call = found
+                (real, is_real_sure), (imag, is_imag_sure) = (_rounded(part, digits) for part in parts)
+                # A value that misses a tie by a hair is often that tie less a tiny tail, so cheap ones try on.
+                is_last = close_call and (bits > _MOST_BITS_AT_A_TIE or nodes.kinds_in(*value.atoms) & _ESTIMATED)
+                close_call = Digits(digits, real, imag)
+                if is_last or (is_real_sure and is_imag_sure):
+                    return close_call
+                continue
         if attempt == 1 and ball.contains(0) and vanishes(value):
-            return Digits(libmp.fzero, libmp.fzero, digits)
+            return Digits(digits)
         if before > 0 and reached < before + 8:
             break  # An estimated error that more precision does not shrink.
         before = reached

@@ -147,7 +147,7 @@ class ArrayFunction:
             return complex("nan")
         if inputs.is_infinite(value._value):
             return complex(float(value._value.expr))
-        return complex(value.evalf(self._digits if value.is_numerical else 17))
+        return complex(value._digits(self._digits if value.is_numerical else 17))
 
 
 def to_function(formula: Formula) -> Callable[..., Any]:
