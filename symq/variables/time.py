@@ -1,6 +1,7 @@
 """A nonnegative random time, given by its Laplace–Stieltjes transform."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import factorial
 from typing import Any
@@ -13,12 +14,13 @@ from symq.algebra.analysis.laplace import Hints, from_parts, generating_coeffici
 from symq.algebra.analysis.residues import is_rational, parts_at, principal_parts
 from symq.algebra.analysis.roots import real_root
 from symq.algebra.analysis.series import Series
-from symq.algebra.analysis.substitution import differentiated, limit_at
+from symq.algebra.analysis.substitution import differentiated, limit_at, substituted
 from symq.algebra.core import nodes
-from symq.algebra.core.folding import exp, factored, power
+from symq.algebra.core.folding import exp, factored, power, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.deciding.region import Condition, current, is_negative, is_nonnegative, is_positive, within
+from symq.algebra.deciding.zero import zero_status
 from symq.errors import InputError, NeedsNumbers
 from symq.variables.base import Variable, require_nonnegative, require_right_half_plane
 
@@ -60,13 +62,20 @@ class Time(Variable):
         return Time(
             transform=lambda s: (self._transform(s) - 1 + share) / share,
             near_zero=self.near_zero,
-            known_moment=lambda n: self.moment(n) / share,
+            known_moment=lambda n: Variable.moment(self, n) / share,
             tail=lambda x: self.sf(x) / share,
             density=lambda x: self.pdf(x) / share,
             hints=lambda s: Hints(removable=self.hints(s).removable),
             mass=None if self.mass is None else lambda: 1 - self.sf(ratio(sp.oo)) / share,
             is_bounded=self.is_bounded,
         )
+
+    def moment(self, n: Ratio) -> Ratio:
+        """A formula in the order is derived for n ≥ 1. At 0 it may miss the atom at time 0."""
+        value = super().moment(n)
+        if n.number is not None or is_positive(n) or _is_one_where_zero(value, n):
+            return value
+        return ratio(sp.Piecewise((1, sp.Eq(n.expr, 0)), (factored(value), True)))
 
     def _moment(self, n: Ratio) -> Ratio:
         if n.integer is None:
@@ -75,6 +84,10 @@ class Time(Variable):
             transform = self._transform(-ratio(s))
             if not is_rational(transform, s):
                 raise NeedsNumbers
+            whole = unfolded(transform, s)
+            top, bottom = whole.numerator.coefficients(s), whole.denominator.coefficients(s)
+            if len(top) == len(bottom):
+                transform -= top[-1] / bottom[-1]  # The atom at 0 counts in no moment from the first on.
             removable = [-point for point in self.hints(s).removable]
             return ratio(sp.factorial(n.expr)) * generating_coefficient(transform, s, n, removable)
         origin = self.near_zero()
@@ -158,6 +171,16 @@ class Time(Variable):
         if is_positive(p - atom):
             return value
         return ratio(sp.Piecewise((0, sp.Le(p.expr, atom.expr)), (factored(value), True)))
+
+
+def _is_one_where_zero(value: Ratio, order: Ratio) -> bool:
+    if not value.free_symbols.isdisjoint(order.free_symbols) and order.total_degree == 1:
+        symbol = min(order.free_symbols, key=str)
+        if symbol in order.atoms and order.denominator == 1:
+            rest, slope = order.coefficients(symbol)
+            with suppress(ZeroDivisionError, InputError):
+                return bool(zero_status(substituted(value, {symbol: -rest / slope}) - 1))
+    return value == 1
 
 
 def _exponential_quantile(gap: Ratio, x: Expr) -> Ratio | None:
