@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -34,14 +35,24 @@ class Plot(NamedTuple):
     """What the reader should know of points that are missing."""
 
 
-def new_axes(is_shown: bool = False) -> Any:
-    """Only a plot that is to be shown joins pyplot's list of figures."""
+@contextmanager
+def _own_settings() -> Iterator[None]:
+    """Labels are written for Matplotlib's own typesetter, and journals refuse the Type 3 fonts that it embeds."""
     try:
-        from matplotlib.figure import Figure
+        from matplotlib import rc_context
     except ImportError:
         raise NotAvailableError(
             'plots need Matplotlib: pip install matplotlib, or install symq with "[plot]"'
         ) from None
+    with rc_context({"text.usetex": False, "text.parse_math": True, "pdf.fonttype": 42, "ps.fonttype": 42}):
+        yield
+
+
+@_own_settings()
+def new_axes(is_shown: bool = False) -> Any:
+    """Only a plot that is to be shown joins pyplot's list of figures."""
+    from matplotlib.figure import Figure
+
     if is_shown:
         from matplotlib import pyplot
 
@@ -56,13 +67,10 @@ def image_format(path: str) -> str:
     return ending
 
 
+@_own_settings()
 def image_of(axes: Any, ending: str) -> bytes:
-    from matplotlib import rc_context
-
     image = io.BytesIO()
-    # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
-    with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
-        axes.figure.savefig(image, format=ending, dpi=180)
+    axes.figure.savefig(image, format=ending, dpi=180)
     return image.getvalue()
 
 
@@ -101,6 +109,7 @@ def _grid(formula: Formula, over: Span) -> Any:
     )
 
 
+@_own_settings()
 def curves(
     formulas: Sequence[Formula], at: Mapping[str, Any], over: Span, axes: Any, names: Mapping[str, str] | None = None
 ) -> Plot:
@@ -134,9 +143,9 @@ def curves(
         else:
             axes.plot(xs, ys, label=label)
         remarks += [remark] * bool(remark)
-    axes.set_xlabel(f"${symbol_latex(name)}$" if name.isascii() and "_" not in name else spoken(name))
+    axes.set_xlabel(f"${symbol_latex(name)}$" if name.isascii() and "_" not in name else spoken(name), usetex=False)
     if len(axes.lines) == 1:
-        axes.set_ylabel(label)
+        axes.set_ylabel(label, usetex=False)
     else:
         axes.legend(frameon=False)
     if axes.dataLim.y0 >= 0 and axes.dataLim.y0 < axes.dataLim.y1 / 2:
@@ -251,5 +260,5 @@ def plot_texts(
         raise InputError("say what to plot against, with --over NAME=LOW:HIGH")
     plot = curves(formulas, at, over or max(known, key=lambda span: float(span[2])), axes)
     if title:
-        axes.set_title(title, parse_math=False)
+        axes.set_title(title, parse_math=False, usetex=False)
     return plot
