@@ -69,7 +69,7 @@ _CONSTANTS = {sp.pi: arb.pi, sp.E: arb.const_e, sp.I: lambda: acb(0, 1), sp.Eule
 
 def _power(base: Ball, exponent: Ball) -> Ball:
     if isinstance(exponent, arb) and exponent.is_exact() and exponent.is_integer():
-        return base ** int(exponent.unique_fmpz())
+        return _whole_power(base, int(exponent.unique_fmpz()))
     if isinstance(base, arb) and isinstance(exponent, arb) and base > 0:
         return base**exponent
     if base.contains(0) and exponent.real > 0 and exponent.imag.is_zero():
@@ -191,6 +191,8 @@ class Evaluator:
             return _CONSTANTS[expr]()
         if type(expr) in _RULES:
             return _RULES[type(expr)](self, expr)
+        if hasattr(expr, "ball"):  # A node from a higher layer brings its own certified method.
+            return expr.ball(self)
         if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo) or isinstance(expr, nodes.MissingMoment):
             return NAN
         raise AccuracyError(f"symq cannot evaluate the function {expr.func.__name__}")
