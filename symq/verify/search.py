@@ -18,6 +18,7 @@ from symq.algebra.deciding.sampling import Draw, Point, repaired, satisfies
 from symq.common.names import spoken
 from symq.errors import SymqError
 from symq.laws import Deterministic, Erlang, Exponential, General, Hyperexponential, Law, Mixture, Moments, fit
+from symq.laws.discrete import Discrete, Geometric
 from symq.numeric.balls import Evaluator
 from symq.numeric.precision import precision
 from symq.values import inputs
@@ -60,6 +61,18 @@ def _concrete_laws() -> list[Law]:
         Mixture(["9/10", "1/10"], [Deterministic("1/10"), Deterministic(30)]),
         Erlang(2, 20),
     ]
+
+
+_SIZES = [
+    Deterministic(2),
+    Discrete([1, 2], ["1/2", "1/2"]),
+    Geometric("1/2"),
+    Deterministic(1),
+    Discrete([1, 10], ["9/10", "1/10"]),
+    Deterministic(3),
+    Geometric("2/3", minimum=2),
+]
+"""For the size of a batch, one in place of each of the concrete laws."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +120,7 @@ def _cases(claim: Claim, region: Region) -> Iterator[_Case]:
     concrete = _concrete_laws() if open_laws else []
     for shift, scale in product(range(len(concrete)), range(min(len(open_laws), 2))):
         chosen = {
-            key: (law, concrete[(shift + i * (scale + 1)) % len(concrete)])
+            key: (law, (_SIZES if key == "batch" else concrete)[(shift + i * (scale + 1)) % len(concrete)])
             for i, (key, law) in enumerate(open_laws.items())
         }
         if len(set(open_laws.values())) == len(open_laws) and (case := _specialised(claim, region, chosen)):

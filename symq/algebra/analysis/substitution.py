@@ -5,6 +5,7 @@ from functools import cache
 from math import factorial
 
 import sympy as sp
+from sympy.functions.combinatorial.numbers import stirling
 
 from symq import upward
 from symq.algebra.analysis import series
@@ -63,6 +64,8 @@ class _Substitution:
         if isinstance(expr, nodes.Summation | nodes.Product) and (self(expr.high) - self(expr.low) + 1).is_nonpositive:
             return sp.Integer(isinstance(expr, nodes.Product))  # Its term need not be finite.
         args = [self(arg) for arg in expr.args]
+        if isinstance(expr, nodes.UnknownGenerating) and expr.name in self._transforms:
+            return factored(_generating(self._transforms[expr.name], int(args[1]), ratio(args[2])))
         if isinstance(expr, nodes.UnknownTransform) and expr.name in self._transforms:
             return factored(self._transforms[expr.name](int(args[1]), ratio(args[2])))
         if all(new is old for new, old in zip(args, expr.args, strict=True)):
@@ -89,6 +92,19 @@ class _Substitution:
             if condition is sp.true:
                 break
         return sp.Piecewise(*branches)
+
+
+def _generating(transform: Transform, order: int, point: Ratio) -> Ratio:
+    """A derivative of E z^X, which is the Laplace–Stieltjes transform at −log z."""
+    z = sp.Dummy("z")
+
+    def as_power(part: Expr) -> Expr:
+        return z ** (part.args[0] / sp.log(z)) if isinstance(part, sp.exp) and part.has(sp.log(z)) else part
+
+    value = ratio(nodes.rewrite(factored(transform(0, -ratio(sp.log(z)))), as_power))
+    for _ in range(order):
+        value = differentiated(value, z)
+    return limit_at(value, {z: point})
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:
@@ -124,6 +140,11 @@ def _simplified(node: Expr) -> Expr:
         return _with_new_polynomial(node)
     if isinstance(node, nodes.Deferred):
         return node.resolve(node.values)
+    if isinstance(node, nodes.UnknownGenerating) and node.point == 1 and node.order.is_Integer:
+        moments = [sp.S.One, *(sp.Symbol(f"{node.name.lower()}{k + 1}") for k in range(node.order))]
+        return sp.Add(*(stirling(node.order, k, kind=1, signed=True) * m for k, m in enumerate(moments)))
+    if isinstance(node, nodes.UnknownGenerating):
+        return sp.S.Zero if node.point == node.order == 0 else node
     if isinstance(node, nodes.UnknownTransform) and node.point == 0 and node.order.is_Integer:
         return (-1) ** node.order * sp.Symbol(f"{node.name.lower()}{node.order}") if node.order else sp.S.One
     if isinstance(node, nodes.Summation | nodes.Product) and (node.high - node.low).is_Integer:

@@ -211,7 +211,11 @@ class UnknownTransform(Node):
     mean = property(lambda self: self.args[3])
 
     def _eval_derivative(self, symbol: Expr) -> Expr:
-        return UnknownTransform(self.name, self.order + 1, self.point, self.mean) * self.point.diff(symbol)
+        return self.func(self.name, self.order + 1, self.point, self.mean) * self.point.diff(symbol)
+
+
+class UnknownGenerating(UnknownTransform):
+    """The same for the generating function of a whole number, 1 or more. Its moments come from the point 1."""
 
 
 class MissingMoment(Node):

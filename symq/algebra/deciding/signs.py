@@ -147,7 +147,7 @@ class SignProver:
             return (None, False, True)[(max if isinstance(atom, sp.Max) else min)(grades)]
         if isinstance(atom, sp.floor | sp.ceiling) and (inner := self.sign(ratio(atom.args[0]))) is not None:
             return None if inner.direction < 0 else inner.strict and isinstance(atom, sp.ceiling)
-        if isinstance(atom, UnknownTransform):
+        if type(atom) is UnknownTransform:
             return True if atom.order == 0 and self._direction(ratio(atom.point)) >= 0 else None
         if atom.is_Pow or isinstance(atom, sp.gamma | sp.factorial):
             inner = self.sign(ratio(atom.args[0]))
