@@ -7,10 +7,12 @@ from typing import Any
 import symq
 from symq.description.flags import flagged_texts
 from symq.description.kendall import is_kendall
-from symq.description.options import OWN_KEYS, Texts
+from symq.description.letters import laws_of
+from symq.description.options import OPTIONS, OWN_KEYS, Texts, is_whole_model
 from symq.errors import InputError
 from symq.language.files import read_document
 from symq.systems.base import System
+from symq.systems.laws_alone import LawsAlone
 
 
 def model_texts(options: Namespace, kendall: str | None = None) -> Texts:
@@ -37,6 +39,16 @@ def _argument(key: str, text: Any) -> Any:
     if len(table) < len(pairs) or not all([*table, *table.values()]):
         raise InputError(f"give each {OWN_KEYS[key].flag} once, in the form {OWN_KEYS[key].placeholder}")
     return table
+
+
+def system_or_laws_from(texts: Texts) -> System:
+    """For questions that may need only one law, or none."""
+    if is_whole_model(texts) or not all(key in OPTIONS and OPTIONS[key].kind == "law" for key in texts):
+        return system_from(texts)
+    laws = {key: laws_of(text, key) for key, text in texts.items()}
+    if any(len(listed) != 1 for listed in laws.values()):
+        return system_from(texts)
+    return LawsAlone(tuple((key, law) for key, (law,) in laws.items()))
 
 
 def system_from(texts: Texts) -> System:

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from symq.cli.arguments import parse_arguments
 from symq.cli.outcome import Outcome
@@ -25,7 +25,13 @@ def _emit(stream: object, text: str) -> None:
     print(text, file=stream, flush=True)  # type: ignore[call-overload]
 
 
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        _emit(sys.stderr, f"symq: warning: {warning}")
+
+
 def _deliver(outcome: Outcome) -> int:
+    _warn(outcome.warnings)
     try:
         for path, content in outcome.files.items():
             write_file(path, content)
@@ -47,8 +53,7 @@ def _deliver(outcome: Outcome) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options = parse_arguments(arguments)
-        for warning in repeated_flags(options):
-            _emit(sys.stderr, f"symq: warning: {warning}")
+        _warn(repeated_flags(options))
         return _deliver(supervised(options, in_process=arguments is not None))
     except KeyboardInterrupt:
         _emit(sys.stderr, "symq: interrupted")

@@ -4,6 +4,7 @@ import argparse
 import re
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import Any, NoReturn
 
 from symq import __version__
@@ -11,7 +12,9 @@ from symq.description.flags import add_model_flags
 from symq.description.kendall import is_kendall
 from symq.errors import suggestion
 
-_EXAMPLE = """example:
+_EXAMPLE = """examples:
+  symq derive M/M/1
+  symq derive M/M/2 waiting_time.mean --at lambda=10 --at mu=12
   symq derive busy_period.variance --arrival "Erlang(2, theta)" --service "Exp(mu)"
 
 exit status: 0 done or proved, 1 refuted, 2 bad input, 3 undecided or not to be had at that accuracy"""
@@ -25,6 +28,17 @@ _COMMANDS = {
     "solve": "the values of a parameter that meet a target, such as the number of servers",
     "check": "check the formulas of a manuscript: .tex, .md or .ipynb",
     "list": "list the laws, or the quantities",
+}
+
+
+# Letters that textbooks use, and that users try as flags.
+_LETTERS = {
+    **dict.fromkeys(("c", "s", "m", "channels"), "--servers"),
+    **dict.fromkeys(("K", "k", "buffer", "room"), "--capacity"),
+    **dict.fromkeys(("N", "sources", "machines"), "--population"),
+    **dict.fromkeys(("lambda", "lam", "arrival-rate"), '--arrival "Exp(RATE)", or --at lambda=RATE'),
+    **dict.fromkeys(("mu", "service-rate"), '--service "Exp(RATE)", or --at mu=RATE'),
+    **dict.fromkeys(("order", "priority"), "--discipline"),
 }
 
 
@@ -124,6 +138,25 @@ def _kendall_among(words: list[str], parser: _Parser) -> list[int]:
     ]
 
 
+def _refuse_flag(word: str, parser: _Parser) -> NoReturn:
+    name = word.strip().lstrip("-").split("=")[0]
+    flags = [flag.lstrip("-") for action in parser._actions for flag in action.option_strings if flag[1] == "-"]
+    if name in _LETTERS and word[0] == "-":
+        parser.error(f"unexpected {word}; did you mean {_LETTERS[name]}")
+    close = get_close_matches(name.lower().replace("_", "-"), flags, n=1, cutoff=0.8) if word[0] == "-" else []
+    close = close or [flag for flag in flags if len(name) > 2 and word[0] == "-" and flag.startswith(name)]
+    parser.error(f"unexpected {word.strip()}" + "".join(f"; did you mean --{flag}" for flag in close[:1]))
+
+
+def _refuse_short_flags(words: list[str], parser: _Parser) -> None:
+    """-c 2 is a flag that symq lacks, and not the two quantities −c and 2."""
+    known = {flag for action in parser._actions for flag in action.option_strings}
+    for before, word, after in zip(["", *words], words, [*words[1:], "--"], strict=False):
+        is_flag = re.fullmatch(r"-[A-Za-z][A-Za-z-]*", word) and re.fullmatch(r"[\d./]+|\w|oo|[A-Z]\w+\(.*\)", after)
+        if word not in known and before not in known and (is_flag or re.fullmatch(r"-[A-Za-z]+=[\d.]+", word)):
+            _refuse_flag(word, parser)
+
+
 def parse_arguments(arguments: Sequence[str] | None) -> argparse.Namespace:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or words[0] not in _COMMANDS:
@@ -139,6 +172,7 @@ def parse_arguments(arguments: Sequence[str] | None) -> argparse.Namespace:
         parser.parse_known_args(words[:1] or ["--help"])
         parser.error(f"there is no command {words[0]}{suggestion(words[0], _COMMANDS)}".rstrip("?"))
     parser = _parser(words[0])
+    _refuse_short_flags(words[1:], parser)
     # A space keeps argparse from taking a formula with a leading minus for a flag.
     rest = [f" {word}" if re.match(r"-(?!-|[ho]$)", word) else word for word in words[1:]]
     kendall = _kendall_among(rest, parser)
@@ -147,7 +181,5 @@ def parse_arguments(arguments: Sequence[str] | None) -> argparse.Namespace:
     if len(kendall) > 1:
         parser.error(f"give one model, not both {rest[kendall[0]]} and {rest[kendall[1]]}")
     if unknown:
-        flags = [flag for action in parser._actions for flag in action.option_strings]
-        hint = suggestion(unknown[0].split("=")[0], flags)
-        parser.error(f"unexpected {unknown[0]}{hint.rstrip('?') * ('did you mean' in hint)}")
+        _refuse_flag(unknown[0], parser)
     return options

@@ -10,7 +10,7 @@ from symq.cli import inputs
 from symq.cli.outcome import Outcome, Progress
 from symq.errors import InputError, located
 from symq.language import read_quantity
-from symq.loading import system_from
+from symq.loading import system_from, system_or_laws_from
 from symq.render.results import results
 from symq.render.terminal import answers as terminal
 from symq.results.formula import Formula
@@ -107,7 +107,7 @@ def run_verify(options: Namespace, progress: Progress) -> Outcome:
     from symq.verify.self_checks import self_checks
 
     flagged, stored = inputs.texts(options), []
-    queue_of = cache(lambda texts: system_from(dict(texts)) if texts else None)
+    queue_of = cache(lambda texts: system_or_laws_from(dict(texts)) if texts else None)
     for word in options.claims:
         if "=" in word and not word.lower().endswith(".toml"):
             stored.append(StoredClaim(word, None, "proved", flagged, (), None, ""))

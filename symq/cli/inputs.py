@@ -5,7 +5,7 @@ from argparse import Namespace
 from symq.common.names import canonical
 from symq.description.options import Texts
 from symq.errors import InputError, located
-from symq.loading import model_texts, system_from
+from symq.loading import model_texts, system_or_laws_from
 from symq.results.formula import Formula
 from symq.systems.base import System
 
@@ -15,7 +15,7 @@ def texts(options: Namespace) -> Texts:
 
 
 def system(options: Namespace) -> System:
-    return system_from(texts(options))
+    return system_or_laws_from(texts(options))
 
 
 def pairs(words: list[str], flag: str, example: str) -> dict[str, str]:

@@ -13,3 +13,4 @@ class Outcome:
     text: str = ""
     message: str = ""
     files: dict[str, str | bytes] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()

@@ -3,24 +3,35 @@
 Only the parent prints and writes files, so a command that is stopped leaves nothing half done.
 """
 
+import faulthandler
 import gc
+import multiprocessing
+import os
 import signal
 import sys
+import threading
 import time
+import warnings
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 from symq.cli.outcome import Outcome, Progress
 from symq.errors import AccuracyError, SymqError
 
 _QUIET_SECONDS = 2.0
+_GRACE_SECONDS = 2.0
+_PR_SET_PDEATHSIG = 1
 
 
 def _run(options: Namespace, progress: Progress) -> Outcome:
     try:
         from symq.cli import commands
 
-        return getattr(commands, f"run_{options.command}")(options, progress)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            outcome = getattr(commands, f"run_{options.command}")(options, progress)
+        return replace(outcome, warnings=tuple(dict.fromkeys(str(warning.message) for warning in caught)))
     except SymqError as error:
         return Outcome(3 if isinstance(error, AccuracyError) else 2, message=str(error))
     except Exception as error:
@@ -32,8 +43,28 @@ def _run(options: Namespace, progress: Progress) -> Outcome:
         return Outcome(3, message=f"this is a fault in symq ({problem}); --traceback shows where")
 
 
+def _end_with_parent(timeout: float | None) -> None:
+    """A parent that is killed cannot stop its worker. These means act even while FLINT holds the interpreter."""
+    parent: Any = multiprocessing.parent_process()
+    if timeout is not None:
+        faulthandler.dump_traceback_later(timeout + _GRACE_SECONDS, file=os.open(os.devnull, os.O_WRONLY), exit=True)
+    if sys.platform == "linux":
+        import ctypes
+
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+    def watch() -> None:
+        parent.join()
+        os._exit(1)
+
+    # Elsewhere, and for a parent that has died already, a thread acts as soon as it can run.
+    if sys.platform != "linux" or os.getppid() != parent.pid:
+        threading.Thread(target=watch, daemon=True).start()
+
+
 def _work(options: Namespace, pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _end_with_parent(options.timeout)
     # Imports make many objects and no garbage, and collecting it would take a tenth of a short run.
     gc.set_threshold(200_000)
     pipe.send(_run(options, lambda *state: pipe.send(state)))
@@ -64,8 +95,6 @@ class _Display:
 def supervised(options: Namespace, in_process: bool = False) -> Outcome:
     if in_process and options.timeout is None:
         return _run(options, lambda *state: None)
-    import multiprocessing
-
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" and not in_process else "spawn")
     receiver, sender = context.Pipe(duplex=False)
     worker = context.Process(target=_work, args=(options, sender), daemon=True)
@@ -83,7 +112,7 @@ def supervised(options: Namespace, in_process: bool = False) -> Outcome:
                 display.state = received
             display.refresh(elapsed)
         return Outcome(3, message=f"no answer within the timeout of {options.timeout:g} seconds")
-    except EOFError:
+    except (EOFError, ConnectionError):  # Windows reports a dead worker as a broken pipe.
         return Outcome(3, message="the computation ended without an answer; it may have run out of memory")
     finally:
         worker.kill()

@@ -161,12 +161,14 @@ def _checked(key: str, option: Option[Any], given: Any, checks: Checks) -> Any:
     return None if option.usual == "1" and whole == ONE else whole
 
 
+def missing_law(key: str) -> InputError:
+    return InputError(f'the model has no {key} law: give --{key} LAW, such as "Exp(mu)", or a model such as M/M/1')
+
+
 def _classes(given: Mapping[str, Any], checks: Checks) -> tuple[CustomerClass, ...]:
     for key in _BOTH:
         if key not in given:
-            raise InputError(
-                f'the model has no {key} law: give --{key} LAW, such as "Exp(mu)", or a model such as M/M/1'
-            )
+            raise missing_law(key)
     arrivals, services = (laws_of(given[key], key) for key in _BOTH)
     if len(services) == 1:
         services *= len(arrivals)

@@ -1,9 +1,14 @@
 """What only a real process shows."""
 
+import multiprocessing
 import os
+import select
 import signal
 import subprocess
 import sys
+import time
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -55,3 +60,26 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_stops_cleanly(tmp_path):
             shown += os.read(screen, 1024)
     os.close(screen)
     assert process.returncode == 130 and b"Traceback" not in shown and target.read_text() == "old"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_the_worker_ends_with_a_killed_parent():
+    with subprocess.Popen([*SYMQ, *ENDLESS], stdout=subprocess.PIPE, start_new_session=True) as process:
+        try:
+            while not Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text():
+                time.sleep(0.01)
+            process.kill()
+            # The worker holds the other end of this pipe for as long as it lives.
+            assert select.select([process.stdout], [], [], 60)[0] and process.stdout.read() == b""
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def test_a_dead_worker_is_reported_however_the_pipe_says_so(run, monkeypatch):
+    def broken(self, timeout):
+        raise BrokenPipeError
+
+    monkeypatch.setattr(type(multiprocessing.Pipe(duplex=False)[0]), "poll", broken)
+    status, _, error = run("derive", *MM1, "--timeout", "60")
+    assert status == 3 and "ended without an answer" in error

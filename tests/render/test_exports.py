@@ -1,3 +1,4 @@
+import re
 import runpy
 import subprocess
 import sys
@@ -9,6 +10,11 @@ from sympy.parsing.mathematica import parse_mathematica
 
 import symq
 from symq import Queue
+from symq.algebra.core.nodes import RankedRoot, walk
+from symq.algebra.core.ratio import Ratio
+from symq.render.exports.mathematica import as_mathematica
+from symq.render.exports.python_code import as_python
+from symq.render.results import results
 
 CASES = [
     ("Erlang(3, 3)", "Exp(mu)", "busy_period.moment(3)", {"mu": [1.000001, 1.25, 7, 100000]}),
@@ -22,6 +28,9 @@ CASES = [
     ("Exp(1)", "Erlang(2, mu)", "sojourn_time.quantile(1/2)", {"mu": [3, 9]}),
     ("Erlang(2, 3)", "Exp(mu)", "number_in_system.pmf(n)", {"mu": 4, "n": [0, 1, 5]}),
     ("Weibull(2, scale=1)", "Exp(mu)", "eta", {"mu": [2]}),
+    ("Deterministic(1)", "Exp(2)", "idle_period.sf(t)", {"t": [0.5, 1, 3]}),
+    ("Exp(1)", "Weibull(k, scale=1/2)", "diff(service.mean, k)", {"k": [1, 2]}),
+    ("Exp(1)", "Exp(2)", "sojourn_time.cdf(t)", {"t": [1e-70]}),
 ]
 
 
@@ -88,3 +97,36 @@ def test_the_mathematica_export_selects_the_right_root(arrival, service, quantit
     root = sp.Poly(parse_mathematica(polynomial)).real_roots()[0] * (-1 if meaning.startswith("-") else 1)
     value = parse_mathematica(body.strip()[:-1].replace(name, "x")).subs("x", root.evalf(30))
     assert abs(value - Queue(arrival, service).derive(quantity).evalf(30)) < 1e-25
+
+
+def mathematica(run, quantity, arrival="Exp(1)", service="Exp(2)", *flags):
+    return run("derive", quantity, "--arrival", arrival, "--service", service, "--format", "mathematica", *flags)[1]
+
+
+def test_a_branch_of_lamberts_function_keeps_its_meaning_in_both_exports():
+    shown = results([symq.Formula(sp.LambertW(-sp.Symbol("x") / 4, -1))])
+    assert "ProductLog[-1, -x/4]" in as_mathematica(shown)
+    exec(as_python(shown), module := {})
+    assert module["formula"](1) == pytest.approx(-2.15329236411035)
+
+
+def test_mathematica_counts_roots_from_one(run):
+    text = mathematica(run, "eta", "Erlang(5, 2)", "Exp(1)", "--explicit")
+    polynomial, index = re.search(r"Root\[(.*) &, (\d+)\]", text).groups()
+    root = sp.Poly(parse_mathematica(polynomial.replace("#", "x"))).real_roots()[int(index) - 1]
+    assert float(root) == pytest.approx(float(Queue("Erlang(5, 2)", "Exp(1)").eta))
+
+
+def test_both_exports_number_conjugate_roots_as_symq_does(run, tmp_path):
+    whole = Queue("Erlang(3, 2)", "Erlang(4, 5)").waiting_time.mean
+    ranked = [part for part in walk(*whole._value.atoms) if isinstance(part, RankedRoot)]
+    roots = [symq.Formula(Ratio.atom(part)) for part in ranked]
+    (tmp_path / "f.py").write_text(as_python(results(roots)))
+    functions = [f for name, f in runpy.run_path(str(tmp_path / "f.py")).items() if name.startswith("formula")]
+    assert [complex(f()) for f in functions] == pytest.approx(list(map(complex, roots)))
+    in_order = [
+        complex(root) for _, root in sorted(zip((part.rank for part in ranked), roots, strict=True), key=lambda x: x[0])
+    ]
+    assert any(x.imag for x in in_order) and in_order == sorted(in_order, key=lambda x: (x.real, x.imag))
+    places = re.findall(r"Im\[N\[#, 60\]\]\} &\]\[\[(\d+)\]\]", as_mathematica(results(roots)))
+    assert list(map(int, places)) == [part.rank + 1 for part in ranked]

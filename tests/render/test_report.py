@@ -5,6 +5,7 @@ import pytest
 
 import symq
 from symq import Queue
+from symq.render.latex.environment import tex_text
 
 E2 = Queue("Erlang(2, theta)", "Exp(mu)")
 MOMENTS = [f"busy_period.moment({n})" for n in (1, 2, 3, 4)]
@@ -82,3 +83,15 @@ def test_a_template_is_sandboxed_and_a_failure_loses_nothing(source, tmp_path):
     with pytest.raises(symq.InputError, match=r"own\.j2"):
         symq.report(Queue("Exp(lambda)", "General(B)"), target, "load", template=own)
     assert target.read_text() == "old"
+
+
+def test_every_letter_that_pdflatex_has_is_set(pdflatex):
+    letters = [chr(n) for n in range(0xA1, 0x2300) if "U+" not in tex_text(chr(n))]
+    assert set("ŁłæÆœŒß§ðąř€") <= set(letters)
+    pdflatex(" ".join(map(tex_text, letters)))
+
+
+def test_markdown_holds_nothing_that_github_rejects_or_takes_for_emphasis(tmp_path):
+    symq.report(symq.Queue("M/G/1"), tmp_path / "r.md", ["waiting_time.variance", "sojourn_time.lst(s)"])
+    text = re.sub(r"(?s)<!--.*?-->", "", (tmp_path / "r.md").read_text("utf-8"))
+    assert r"\mathrm{Var}" in text and r"\ast" in text and "operatorname" not in text and "*" not in text

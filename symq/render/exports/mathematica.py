@@ -28,7 +28,14 @@ _FUNCTIONS |= {"LambertW": "ProductLog", "expint": "ExpIntegralE", "Ei": "ExpInt
 
 class _MathematicaPrinter(Printer):
     power_sign = "^"
-    constants: ClassVar[dict[Expr, str]] = {sp.E: "E", sp.pi: "Pi", sp.I: "I", sp.oo: "Infinity", -sp.oo: "-Infinity"}
+    constants: ClassVar[dict[Expr, str]] = {
+        sp.E: "E",
+        sp.pi: "Pi",
+        sp.I: "I",
+        sp.oo: "Infinity",
+        -sp.oo: "-Infinity",
+        sp.EulerGamma: "EulerGamma",
+    }
     relations: ClassVar[dict[str, str]] = {}
 
     def constant(self, expr: Expr) -> str:
@@ -46,6 +53,8 @@ class _MathematicaPrinter(Printer):
     def function(self, name: str, arguments: list[str]) -> str:
         if name == "lowergamma":
             return f"Gamma[{arguments[0]}, 0, {arguments[1]}]"
+        if name == "LambertW":
+            arguments = arguments[::-1]  # The branch comes first.
         if name not in _FUNCTIONS:
             raise NotAvailableError(f"symq cannot write the function {name} in Mathematica")
         return f"{_FUNCTIONS[name]}[{', '.join(arguments)}]"

@@ -17,28 +17,8 @@ from symq.render.latex.environment import rendered
 from symq.render.results import Result, Results
 from symq.results.definitions import Definition
 
-_SAME_NAME = [
-    "exp",
-    "log",
-    "sin",
-    "cos",
-    "tan",
-    "sinh",
-    "cosh",
-    "tanh",
-    "asin",
-    "acos",
-    "atan",
-    "erf",
-    "erfc",
-    "gamma",
-    "factorial",
-    "binomial",
-    "besseli",
-    "expint",
-    "sqrt",
-    "floor",
-]
+_SAME_NAME = """exp log sin cos tan sinh cosh tanh asin acos atan erf erfc gamma factorial binomial besseli expint sqrt
+floor""".split()
 _FUNCTIONS = {name: f"mp.{name}" for name in _SAME_NAME} | {
     "ceiling": "mp.ceil",
     "LambertW": "mp.lambertw",
@@ -51,22 +31,7 @@ _FUNCTIONS = {name: f"mp.{name}" for name in _SAME_NAME} | {
     "re": "mp.re",
     "im": "mp.im",
 }
-_RESERVED = {
-    "mp",
-    "np",
-    "abs",
-    "min",
-    "max",
-    "range",
-    "int",
-    "warnings",
-    "mpmath",
-    "all",
-    "float",
-    "complex",
-    "len",
-    "sorted",
-}
+_RESERVED = {"mp", "np", "warnings", "mpmath", "inspect", *"abs min max range int all float complex len sorted".split()}
 
 
 def require_closed_form(item: Result, language: str) -> None:
@@ -79,6 +44,7 @@ class _PythonPrinter(Printer):
     constants: ClassVar[dict[Expr, str]] = {
         sp.E: "mp.e",
         sp.pi: "mp.pi",
+        sp.EulerGamma: "mp.euler",
         sp.I: "mp.j",
         sp.oo: "mp.inf",
         -sp.oo: "-mp.inf",

@@ -41,15 +41,21 @@ _TEX = {letter: "\\" + letter for letter in "&%$#_{}"} | {
     "ŝ": r"$\hat{s}$",
     "×": r"$\times$",
     "…": r"\dots{}",
-    "ß": r"\ss{}",
-    "ø": r"\o{}",
-    "Ø": r"\O{}",
-    "ł": r"\l{}",
 }
+# Of the letters and signs that pylatexenc knows, pdflatex has these without further packages.
+_SETTABLE = re.compile("[\u00a1-\u0125\u0128-\u0137\u0139-\u013e\u0141-\u0148\u014a-\u0165\u0168-\u017e†‡•‰€™∞→←≠„‹›]")
+_ONLY_IN_T1 = re.compile(r"\\(k|DH|dh|TH|th|DJ|dj|NG|ng|guil\w+|quot\w+)\b")
 _ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0323", "`'^~=u.\"rHvcd", strict=True)
 )
 _LARGEST_NUMBER = 10**6
+
+
+def _known_to_pdflatex(letter: str) -> str:
+    from pylatexenc.latexencode import unicode_to_latex
+
+    latex = unicode_to_latex(letter, replacement_latex_protection="none")
+    return "{" + r"\fontencoding{T1}\selectfont" * bool(_ONLY_IN_T1.search(latex)) + latex + "}"
 
 
 def tex_text(text: Any) -> str:
@@ -58,6 +64,8 @@ def tex_text(text: Any) -> str:
     def one(letter: str) -> str:
         if letter in _TEX or (letter.isascii() and letter.isprintable()):
             return _TEX.get(letter, letter)
+        if _SETTABLE.match(letter):
+            return _known_to_pdflatex(letter)
         base, *marks = list(unicodedata.normalize("NFKD", letter))
         if letter.isspace() or (base != letter and not marks):
             return " " if letter.isspace() else one(base)
@@ -65,7 +73,7 @@ def tex_text(text: Any) -> str:
             return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
         return f"[U+{ord(letter):04X}]"
 
-    return "".join(map(one, str(text)))
+    return "".join(map(one, unicodedata.normalize("NFC", str(text))))
 
 
 def tex_code(text: Any) -> str:
@@ -79,6 +87,13 @@ def tex_code(text: Any) -> str:
 
 def markdown_text(text: Any) -> str:
     return re.sub(r"([\\`*_{}\[\]<>#|$&!~])", r"\\\1", " ".join(str(text).split()))
+
+
+def markdown_math(latex: str) -> str:
+    """GitHub forbids \\operatorname, and takes two stars for emphasis."""
+    return re.sub(
+        r"\*(?=([A-Za-z])?)", lambda m: r"\ast" + " " * bool(m[1]), latex.replace(r"\operatorname", r"\mathrm")
+    )
 
 
 def mathml(latex: str, display: bool = False) -> Markup:
@@ -115,10 +130,10 @@ def _folder() -> Path:
 
 
 @cache
-def _environment(is_html: bool) -> ImmutableSandboxedEnvironment:
+def _environment(ending: str) -> ImmutableSandboxedEnvironment:
     environment = _Sandbox(
         loader=FileSystemLoader(_folder()),
-        autoescape=is_html,
+        autoescape=ending == "html",
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -126,15 +141,20 @@ def _environment(is_html: bool) -> ImmutableSandboxedEnvironment:
         comment_start_string="{##",
         comment_end_string="##}",
     )
+
+    def inline(latex: str) -> str:
+        return f"${markdown_math(latex) if ending == 'md' else latex}$"
+
     environment.filters.update(
+        markdown_math=markdown_math,
         tex=tex_text,
         tex_code=tex_code,
         markdown=markdown_text,
         mathml=mathml,
         braced=lambda text: f"{{{text}}}",
-        inline=lambda text: f"${text}$",
-        tex_sentence=lambda pieces: "".join(_sentence(tex_text, "${}$".format)(pieces)),
-        markdown_sentence=lambda pieces: "".join(_sentence(str, "${}$".format)(pieces)),
+        inline=inline,
+        tex_sentence=lambda pieces: "".join(_sentence(tex_text, inline)(pieces)),
+        markdown_sentence=lambda pieces: "".join(_sentence(str, inline)(pieces)),
         html_sentence=lambda pieces: Markup("").join(_sentence(escape, mathml)(pieces)),
     )
     return environment
@@ -150,7 +170,7 @@ def _plain(value: Any) -> Any:
 
 def rendered(name: str, own: str | Path | None = None, **context: Any) -> str:
     """The built-in template `name`; or the user's `own` in its place, which may extend or import it."""
-    environment = _environment(".html" in name)
+    environment = _environment(name.split(".")[-2])
     if own is None:
         return environment.get_template(name).render(_plain(context))
 
