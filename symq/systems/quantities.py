@@ -219,6 +219,11 @@ class OfQueue(OfCustomers):
         """The expected renewals by t, with one interarrival time and then plain idle periods as gaps."""
         return self._ask("delayed_renewal_function", t).derive()
 
+    @called(r"\alpha_{#1}(#2, #3)")
+    def remaining_probability(self, j: Any, x1: Any, x: Any) -> Formula:
+        """Under preemptive LCFS, the share of arrivals who find j: the oldest owed over x1, each other over x."""
+        return self._ask("remaining_probability", j, x1, x).derive()
+
     @called("e_{#1}")
     def idle_renewals(self, k: Any) -> Formula:
         """The expected number of plain idle periods that fit in k services."""

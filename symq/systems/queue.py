@@ -15,6 +15,7 @@ from symq.description.model import Model
 from symq.description.options import DISCIPLINES, OPENINGS, OPTIONS, Options
 from symq.errors import InputError, NeedsNumbers, NotAvailableError
 from symq.laws import Law
+from symq.laws.discrete import Size
 from symq.results.formula import Formula
 from symq.results.recipe import Aliases, Recipe
 from symq.systems.base import ALWAYS_STABLE, Part, System
@@ -148,7 +149,8 @@ class Queue(System, OfQueue):
             raise NotAvailableError(
                 "these classes merge into a stream with no interarrival law; ask of_class(k).arrival"
             )
-        return getattr(self._model, key)
+        law = getattr(self._model, key)
+        return Size(law) if key == "batch" else law
 
     @cached_property
     def _theories(self) -> list[type[Theory]]:
