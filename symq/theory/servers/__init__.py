@@ -1,0 +1,1 @@
+"""Several servers, finite room, finite sources and impatient customers."""

@@ -1,0 +1,163 @@
+"""What follows from the law of the number present, whatever theory gave that law.
+
+There are c servers, room for K and N sources. Arrivals who find room are *admitted*.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+
+from symq.algebra.core.ratio import ONE, ZERO, Ratio
+from symq.algebra.deciding.region import Condition, is_nonnegative, require
+from symq.description.model import Model
+from symq.errors import NotAvailableError
+from symq.theory.base import Theory, alias, quantity
+from symq.theory.state_law import StateLaw
+from symq.variables import Count, Time
+
+SIZES = frozenset({"servers", "infinite servers", "capacity", "population"})
+BLIND_ORDERS = frozenset({"lcfs", "random"})
+"""These neither interrupt a service nor look at its length, so they change no count and no mean."""
+
+_LAW, _FLOW, _LITTLE = "the law of the number present", "the balance of flow", "Little's law"
+
+
+def nobody_waits(model: Model) -> bool:
+    servers = model.servers or ONE
+    rooms = (x for x in (model.capacity, model.population) if x is not None)
+    return model.has_infinite_servers or any(is_nonnegative(servers - room) for room in rooms)
+
+
+class Occupancy(Theory):
+    letters_themselves = ("load", "offered_load")
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.mu = 1 / self.mean_service
+        self.theta = ZERO if model.patience is None or nobody_waits(model) else 1 / model.patience.raw_moment(1)
+
+    @cached_property
+    def most(self) -> Ratio | None:
+        """The most customers present; None if there is no bound."""
+        K, N = self.model.capacity, self.model.population
+        if K is None or N is None or is_nonnegative(K - N):
+            return N or K
+        require(Condition(N - K, "nonnegative", "this formula is for a capacity of at most the population", False))
+        return K
+
+    @cached_property
+    def c(self) -> Ratio:
+        """The number of servers that can be busy at once, if there is a bound."""
+        servers = self.model.servers or ONE
+        if self.most is not None:
+            if nobody_waits(self.model):
+                return self.most
+            require(Condition(self.most - servers, "nonnegative", "this formula is for no spare servers", False))
+        return servers
+
+    @property
+    def loses(self) -> bool:
+        """Whether an arrival may find no room."""
+        return self.model.capacity is not None and self.most != self.model.population
+
+    @property
+    def aliases(self) -> list[Ratio]:
+        work = self.lam * self.mean_service
+        if self.model.population is not None:
+            return [alias("r", work)]
+        if self.model.servers is None:
+            return [self.rho]
+        return [alias("a", work)] + [self.rho] * (not nobody_waits(self.model))
+
+    @property
+    def present(self) -> StateLaw:
+        """At a random time."""
+        raise NotImplementedError
+
+    @property
+    def found(self) -> StateLaw:
+        """By an arrival, lost or not."""
+        raise NotImplementedError
+
+    @cached_property
+    def admitted(self) -> StateLaw:
+        """What an admitted arrival finds."""
+        if not self.loses or self.most is None:
+            return self.found
+        return replace(self.found, last=self.most - 1, bias=self.found.bias / (1 - self.blocking_probability()))
+
+    @property
+    def admitted_rate(self) -> Ratio:
+        return self.customer_rate * (1 - self.blocking_probability())
+
+    @quantity(_LAW)
+    def number_in_system(self) -> Count:
+        return self.present.count()
+
+    @quantity(_LAW)
+    def number_at_arrival(self) -> Count:
+        return self.found.count()
+
+    @quantity(_LAW)
+    def number_in_queue(self) -> Count:
+        return Count.constant(ZERO) if nobody_waits(self.model) else self.present.excess(self.c)
+
+    @quantity(_LAW)
+    def busy_servers(self) -> Count:
+        count = self.present.count() if nobody_waits(self.model) else self.present.capped(self.c)
+        return replace(count, known_mean=lambda: self.throughput() * self.mean_service)
+
+    @quantity(_LAW)
+    def blocking_probability(self) -> Ratio:
+        return self.found.probability(self.most) if self.loses and self.most is not None else ZERO
+
+    @quantity(_LAW)
+    def wait_probability(self) -> Ratio:
+        return ZERO if nobody_waits(self.model) else self.admitted.expectation(low=self.c)
+
+    @quantity(_FLOW)
+    def abandonment_probability(self) -> Ratio:
+        return self.theta and self.theta * self._mean_wait()
+
+    @quantity(_FLOW)
+    def throughput(self) -> Ratio:
+        if not self.model.is_always_stable:
+            self.require_stable()
+        return self.admitted_rate * (1 - self.abandonment_probability())
+
+    @quantity(_LITTLE)
+    def utilization(self) -> Ratio:
+        if self.model.has_infinite_servers:
+            return ZERO
+        return self.throughput() * self.mean_service / (self.model.servers or ONE)
+
+    def _mean_wait(self) -> Ratio:
+        return self.number_in_queue().mean() / self.admitted_rate
+
+    def _mean_sojourn(self) -> Ratio:
+        return self._mean_wait() + (1 - self.abandonment_probability()) * self.mean_service
+
+    def _times_in_order(self) -> tuple[Time, Time]:
+        """The wait and the sojourn, first come first served."""
+        raise NotImplementedError
+
+    def _times(self) -> tuple[Time, Time]:
+        if nobody_waits(self.model):
+            return Time.exponential(ONE, ZERO), self.B.time()
+        if self.model.discipline is None:
+            wait, sojourn = self._times_in_order()
+        else:
+            wait, sojourn = Time(tail=self._chance_of_any_wait), Time()
+        return replace(wait, known_mean=self._mean_wait), replace(sojourn, known_mean=self._mean_sojourn)
+
+    def _chance_of_any_wait(self, t: Ratio) -> Ratio:
+        if t:
+            raise NotAvailableError("symq has only the mean wait of this queue; symq simulate can estimate the rest")
+        return self.wait_probability()
+
+    @quantity("the law of what an admitted customer finds")
+    def waiting_time(self) -> Time:
+        return self._times()[0]
+
+    @quantity("the law of what an admitted customer finds")
+    def sojourn_time(self) -> Time:
+        return self._times()[1]
