@@ -135,12 +135,11 @@ def _step(evaluator: Any, n: Expr, term: Expr) -> tuple[_Step, list[Expr]] | Non
             step.scale *= line[1].integer ** abs(power)  # type: ignore[operator]
             if not (shifted(offset + 1, power) if line[1] == 1 else shifted(-offset, -power)):
                 return None
-        elif (
-            (line := _line(factor, n)) is None
-            or not line[1]
-            or not (shifted(line[0] / line[1] + 1, power) and shifted(line[0] / line[1], -power))
-        ):
-            return None
+        else:
+            if (line := _line(factor, n)) is None or not line[1]:
+                return None
+            if not (shifted(line[0] / line[1] + 1, power) and shifted(line[0] / line[1], -power)):
+                return None
     for offsets in (step.above, step.below):
         offsets.sort(key=float)
     return step, sums
