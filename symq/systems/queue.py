@@ -55,6 +55,11 @@ def _with_arguments_of(
     return apply
 
 
+def _with_simulation(message: str, name: str) -> str:
+    is_sampled = name == "of_class" or bool(QUANTITIES[name].sampled)
+    return message + "; symq simulate can estimate it" * (is_sampled and "simulate" not in message)
+
+
 class Queue(System, OfQueue):
     """A queue, from Kendall's notation or from its laws. It is immutable, and derives nothing until it is asked.
 
@@ -162,14 +167,19 @@ class Queue(System, OfQueue):
             raise NotAvailableError(self._absence(name))
         return Recipe(self).then(name, *arguments)
 
-    def _absence(self, name: str) -> str:
+    @property
+    def _in_words(self) -> str:
+        """The queue with each option by its name, for a refusal."""
         model = self._model
-        offering = [theory for theory in theories() if theory.offers(name)]
-        near = [theory for theory in offering if model.features <= theory.understands] if model.features else offering
         options = [f"{key} = {text}" for key, text in model.texts.items() if key not in ("arrival", "service")]
         given = ", ".join(["classes"] * bool(model.classes) + options)
-        message = f"no theory in symq gives {name} for this {model.notation} queue" + f" with {given}" * bool(given)
+        return f"this {model.notation} queue" + f" with {given}" * bool(given)
+
+    def _absence(self, name: str) -> str:
+        model, message = self._model, f"no theory in symq gives {name} for {self._in_words}"
         if any(theory.offers("waiting_time") for theory in self._theories) or model.features - OPENINGS:
+            offering = [theory for theory in theories() if theory.offers(name)]
+            near = [theory for theory in offering if model.features and model.features <= theory.understands]
             titles = list(dict.fromkeys(theory.title for theory in near or offering))
             message += f"; these queues have it: {'; '.join(titles)}" * (0 < len(titles) <= _MOST_TITLES)
         else:
@@ -179,18 +189,24 @@ class Queue(System, OfQueue):
             )
             if model.features and model.arrival.atom_at_zero:
                 message += "; a set-up, first service or policy also needs interarrival times that are never 0"
-        return message + "; symq simulate can estimate it" * (name == "of_class" or bool(QUANTITIES[name].sampled))
+        return _with_simulation(message, name)
 
     def _solved(self, recipe: Recipe) -> tuple[Any, Theory]:
-        refusals = []
+        name, refusals = recipe.path[0].name, []
         for kind in self._theories:
-            if kind.offers(recipe.path[0].name):
+            if kind.offers(name):
                 theory = kind(self._model)
                 try:
                     return recipe.follow(theory), theory
                 except NotAvailableError as refusal:
-                    refusals.append(refusal)
-        raise refusals[0] if refusals else NotAvailableError(self._absence(recipe.path[0].name))
+                    refusals.append(str(refusal))
+        if not refusals:
+            raise NotAvailableError(self._absence(name))
+        message = refusals[0].replace("this queue", self._in_words)
+        if self._model.features and message == refusals[0]:
+            message += f" (for {self._in_words})"
+        can_be_drawn = all(law.is_concrete for law in self._laws.values())
+        raise NotAvailableError(_with_simulation(message, name) if can_be_drawn and "apply" not in message else message)
 
     def _answer(self, recipe: Recipe) -> tuple[Any, Aliases]:
         value, theory = self._solved(recipe)

@@ -1,5 +1,9 @@
 """Values computed without symq, by 160-digit numerics or from textbook forms.
 
+The values in data/values.json come from a separate program, which evaluated the transforms of the five sources in
+160-digit arithmetic, and again at other settings; the textbook forms are taken as published. Nothing in this
+repository regenerates the file, so that a fault in symq cannot reach it.
+
 A row is [quantity, value, its digits or an absolute tolerance, whether a closed form is due, the textbook form].
 """
 
