@@ -301,8 +301,11 @@ class Evaluator:
         if not self._stand_ins:
             raise InputError(f"the law {node.name} is unspecified, so this has no value; give a concrete law")
         s, mean, order = self(node.point), self(node.mean), int(node.order)
-        parts = ((arb(3) / 2, mean / 3), (arb(7) / 3, 9 * mean / 14))
-        return sum(k.rising(order) * (-c) ** order * _power(1 + c * s, -k - order) for k, c in parts) / 2
+        if not isinstance(node, nodes.UnknownGenerating):
+            return _stand_in(order, s, mean)
+        # One more than a Poisson count, whose mean is such a time.
+        earlier = order * _stand_in(order - 1, 1 - s, mean - 1) if order else 0
+        return (-1) ** order * (s * _stand_in(order, 1 - s, mean - 1) - earlier)
 
     def _deferred(self, node: Expr) -> Ball:
         known = {s: exact(v) if isinstance(v, arb | acb) else v for s, v in self._values().items()}
@@ -328,6 +331,12 @@ class Evaluator:
             if truth is not False:
                 return self(value) if truth else NAN
         return NAN
+
+
+def _stand_in(order: int, s: Ball, mean: Ball) -> Ball:
+    """A derivative of the transform of one particular law with this mean."""
+    parts = ((arb(3) / 2, mean / 3), (arb(7) / 3, 9 * mean / 14))
+    return sum(k.rising(order) * _whole_power(-c, order) * _power(1 + c * s, -k - order) for k, c in parts) / 2
 
 
 def _whole_power(base: Ball, exponent: int) -> Ball:
@@ -378,6 +387,7 @@ _RULES: dict[type, Callable[[Evaluator, Expr], Ball]] = {
     nodes.Minimum: Evaluator._minimum,
     nodes.Inversion: Evaluator._inversion,
     nodes.UnknownTransform: Evaluator._unknown_transform,
+    nodes.UnknownGenerating: Evaluator._unknown_transform,
     nodes.Deferred: Evaluator._deferred,
     sp.CRootOf: Evaluator._indexed_root,
     sp.Piecewise: Evaluator._piecewise,
