@@ -124,6 +124,12 @@ class Queue(System, OfQueue):
         return self._model.symbols
 
     @property
+    def _sizes(self) -> frozenset[Expr]:
+        """The symbols in the number of servers, the capacity and the population."""
+        sizes = (self._model.servers, self._model.capacity, self._model.population)
+        return frozenset().union(*(size.free_symbols for size in sizes if size is not None))
+
+    @property
     def _laws(self) -> Mapping[str, Law]:
         return self._model.laws
 
