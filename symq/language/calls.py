@@ -7,23 +7,34 @@ from typing import Any
 from symq import laws
 from symq.common.names import spoken
 from symq.errors import InputError, suggestion
-from symq.language.grammar import comma_hint, kind, position, ungrouped
-from symq.language.tokens import Vocabulary, misread
+from symq.language import functions
+from symq.language.grammar import comma_hint
+from symq.language.pieces import Vocabulary
+from symq.language.tree import kind, misread, position, ungrouped
 from symq.results.formula import Formula
+from symq.systems.base import System
 from symq.systems.records import Quantity
 
 LAWS = {name: getattr(laws, name) for name in laws.__all__ if name != "Law"}
 LAW_WORDS = {name.lower(): name for name in LAWS} | {"hyperexp": "Hyperexponential", "hypoexp": "Hypoexponential"}
+_OPERATORS = ("product", "integral", "limit", "diff", "sum_over_roots", "infinity")
 
 
 def vocabulary_of(quantities: Mapping[str, Quantity], parameters: Iterable[str], laws: Iterable[str]) -> Vocabulary:
-    words = frozenset({*LAW_WORDS, *(name.lower() for name in quantities)})
+    words = frozenset({*LAW_WORDS, *functions.NAMES, *_OPERATORS, *(name.lower() for name in quantities)})
     verbatim = frozenset(name for name, record in quantities.items() if record.typeset)
     return Vocabulary(frozenset(parameters), words, frozenset(laws), verbatim)
 
 
 class CallReader:
+    """The base of the parts of `Reader`."""
+
     text: str
+    queue: System | None
+    _quantities: Mapping[str, Quantity]
+
+    def value(self, node: Any) -> Any:
+        raise NotImplementedError
 
     def formula(self, node: Any) -> Formula:
         raise NotImplementedError

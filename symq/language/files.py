@@ -64,6 +64,10 @@ def _table(value: Any, keys: tuple[str, ...], place: str) -> dict[str, Any]:
 def _text(value: Any, place: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
         raise InputError(f"{place} must be text in quotes, or a number")
+    if isinstance(value, Decimal) and not value.is_finite():
+        if value.is_nan():
+            raise InputError(f"{place} is nan, which is not a number")
+        return "oo" if value > 0 else "-oo"
     return str(value)
 
 

@@ -1,327 +1,231 @@
-"""Plain text and LaTeX, cut into the one set of tokens that the grammar reads."""
+"""Plain text and LaTeX, cut into pieces. Each group of the pattern in `spellings` has its method here."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from typing import NamedTuple
 
 from symq.common import limits
-from symq.common.names import LETTER_OF, canonical
-from symq.errors import InputError, suggestion
+from symq.errors import closest
+from symq.language import spellings
+from symq.language.letters import NameScanner
+from symq.language.pieces import ENDS_OPERAND, Doubt, Piece, Vocabulary, argument, at, call
+from symq.language.spellings import GREEK_NAMES, MARKS, PATTERN, is_variable_name
+from symq.language.tree import misread
+
+__all__ = ["Scanner", "Vocabulary", "is_variable_name", "misread"]
+
+Match = re.Match[str]
+
+_SPECIAL_FUNCTION = re.compile(r"(?:I_(?:\{(?:[^{}]|\{[^{}]*\})*\}|\w|\\[a-z]+)|W_\{\s*-1\s*\})(?=\s*(?:\\left)?\()")
+_SCRIPT = re.compile(r"(?:\s|\\(?:no)?limits)*[_^]")
+_GUARDS = ("if", "for", "when")
+_PRIME = "a prime may mark a derivative or another variable: write diff(f, x), or use another name"
 
 
-class Piece(NamedTuple):
-    kind: str
-    text: str
-    position: int
-
-
-class Vocabulary(NamedTuple):
-    """What decides whether `a(b)` is a call or a product, and whether LaTeX's `ab` is one name or two."""
-
-    parameters: frozenset[str] = frozenset()
-    words: frozenset[str] = frozenset()
-    transforms: frozenset[str] = frozenset()
-    verbatim: frozenset[str] = frozenset()
-    """Quantities whose arguments are in a language of their own."""
-
-
-def misread(text: str, position: int, problem: str) -> InputError:
-    """An error that points at the place."""
-    start = max(position - 40, 0)
-    shown = "".join(c if c.isprintable() else " " for c in text[start : position + 40])
-    lead = "..." * (start > 0)
-    return InputError(
-        f"{problem}\n  {lead}{shown}{'...' * (len(text) > position + 40)}\n  {' ' * (len(lead) + position - start)}^"
-    )
-
-
-_GREEK = "Α-Ωα-ωŝ"
-_SUBSCRIPT = r"_\{(?:[^{}]|\{[^{}]*\})*\}"
-_INDEX = rf"(?:{_SUBSCRIPT}|_\\[A-Za-z]+|_[A-Za-z]\w*|_?[0-9₀-₉]+)?"
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿ"
-_PATTERN = re.compile(
-    rf"""(?P<skip>\s+|[$~\u200b\ufeff]|\\[,;:!\ \[\]()]|\\(?:begin|end)\{{(?:aligned|split|align\*?|equation\*?)\}}
-        |\\(?:q?quad|[dt](?:isplay|ext)style|limits|notag|nonumber|[bB]igg?[lr]?|left(?!\|)|right(?!\|))(?![A-Za-z])
-        |\\label\{{[^{{}}]*\}}|\{{\}})
-    |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
-    |(?P<raised>[{_SUPERSCRIPTS}]+)
-    |(?P<fraction>[¼½¾⅐-⅞])
-    |(?P<digit_fraction>\\[dt]?frac\ *[0-9][0-9])
-    |(?P<cases>\\(?:begin|end)\{{cases\}})
-    |(?P<hat>\\(?:wide)?hat\ *(?:\{{s\}}|s){_INDEX})
-    |(?P<word>\\(?:math(?:it|rm)|operatorname|text(?:it|rm)?)\{{(?P<inner>[^{{}}]*)\}}(?P<index>{_SUBSCRIPT})?)
-    |(?P<mark>\\left\||\\right\||\\[{{}}\\]|\*\*|[<>=!]=|[-+*/^()\[\]{{}},.=<>!&:_"'√∞≤≥≠])
-    |(?P<command>\\[A-Za-z]+)
-    |(?P<name>[{_GREEK}]{_INDEX}|[^\W\d_{_SUPERSCRIPTS}](?:{_SUBSCRIPT}|[^\W{_GREEK}{_SUPERSCRIPTS}¼½¾])*)""",
-    re.VERBOSE,
-)
-_STARRED = re.compile(r"\^(?:\*|\\ast|\{(?:\*|\\ast) *((?:\\prime *)*|\([0-9]+\))\})('*)")
-_DIFFERENTIAL = re.compile(rf"(?:\\mathrm\{{d\}}|d) *([A-Za-z{_GREEK}]|\\[A-Za-z]+)(?![\w(])")
-_LOOK_ALIKES = dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("×·⋅∗∙", "*") | dict.fromkeys("÷⁄∕", "/")
-_MARKS = {
-    **dict.fromkeys("+-", "SIGN"),
-    **dict.fromkeys("*/", "TIMES"),
-    **dict.fromkeys(("^", "**"), "_POWER"),
-    **dict.fromkeys(("=", "==", "<", ">", "<=", ">=", "!=", ":"), "RELATION"),
-    **dict.fromkeys(("(", "{", "\\{"), "_OPEN"),
-    **dict.fromkeys((")", "}", "\\}"), "_CLOSE"),
-    "[": "_OPEN_LIST",
-    "]": "_CLOSE_LIST",
-    ",": "_COMMA",
-    ".": "_DOT",
-    "!": "_BANG",
-    "_": "_BELOW",
-}
-_SAME_AS = {"\\cdot": "*", "\\times": "*", "\\ast": "*", "\\div": "/", "\\lt": "<", "\\gt": ">", "\\colon": ":"}
-_SAME_AS |= dict.fromkeys(("\\le", "\\leq", "≤"), "<=") | dict.fromkeys(("\\ge", "\\geq", "≥"), ">=")
-_SAME_AS |= dict.fromkeys(("\\ne", "\\neq", "≠"), "!=")
-_OPENERS = {"\\lfloor": "floor", "\\lceil": "ceiling", "\\left|": "abs", "\\lvert": "abs", "\\begin{cases}": "cases"}
-_CLOSERS = {"\\rfloor": "floor", "\\rceil": "ceiling", "\\right|": "abs", "\\rvert": "abs", "\\end{cases}": "cases"}
-_PARTNERS = {")": "(", "}": "{", "\\}": "\\{", "]": "["}
-_PAIRED = dict.fromkeys(("\\frac", "\\dfrac", "\\tfrac", "\\cfrac"), "frac") | {"\\binom": "binomial"}
-_OPERATORS = {"\\sum": "SUM", "\\int": "_INTEGRAL"}
-_FUNCTIONS = {
-    f"\\{name}": name
-    for name in ["exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max", "sqrt"]
-} | {"√": "sqrt"}
-_SPELT_OUT = {"if": "_IF", "else": "_ELSE", "and": "_AND", "or": "_OR", "not": "_NOT"}
-_SHORT_WORDS = {"oo", "pi", "inf", "abs", "exp", "log", "ln", "sin", "cos", "tan", "min", "max", "sum", "erf"}
-_GREEK_NAMES = {*LETTER_OF, "lambda", "Lambda", "varepsilon", "vartheta", "varphi", "varrho", "varkappa"}
-
-
-def is_variable_name(name: str) -> bool:
-    """Whether this reads as a mathematical variable, such as t, x2 or alpha, and not as a misspelt word."""
-    stem = re.split(r"[_\d]", name)[0]
-    return len(stem) == 1 or stem in _GREEK_NAMES
-
-
-def _normalised(text: str) -> str:
-    def one(letter: str) -> str:
-        plain = unicodedata.normalize("NFKC", letter)
-        keeps = len(plain) != 1 or letter in _SUPERSCRIPTS or "₀" <= letter <= "₉"
-        return _LOOK_ALIKES.get(letter) or (letter if keeps else plain)
-
-    return text if text.isascii() else "".join(map(one, text))
-
-
-class Scanner:
-    def __init__(self, text: str, vocabulary: Vocabulary) -> None:
-        limits.check(len(text), limits.TEXT_LENGTH, "the length of the text")
-        self._text, self._vocabulary = _normalised(text), vocabulary
-        self._is_latex = "\\" in text or "^{" in text
-        self._open: list[tuple[str, int]] = []
-        self._at, self._integrals = 0, 0
-        self._pieces: list[Piece] = []
-
+class Scanner(NameScanner):
     def pieces(self) -> list[Piece]:
+        return self._until("", 0, "")
+
+    def _enter(self, closer: str, position: int) -> None:
+        self._closers.append(closer)
+        if len(self._closers) > limits.NESTING + 1:
+            raise Doubt(position, f"the brackets are nested too deeply: the limit is {limits.NESTING}")
+
+    def _until(self, closer: str, position: int, opener: str) -> list[Piece]:
+        self._enter(closer, position)
+        out: list[Piece] = []
         while self._at < len(self._text):
-            start = self._at
-            self._pieces.extend(Piece(kind, value, start) for kind, value in self._next())
-            if self._pieces and self._pieces[-1].kind == "NAME" and self._pieces[-1].text in self._vocabulary.verbatim:
-                self._verbatim_arguments()
-        if self._open:
-            raise self._error(f"this {self._open[-1][0]} is never closed", self._open[-1][1])
-        return self._calls_decided()
-
-    def _verbatim_arguments(self) -> None:
-        opening = re.compile(r"\s*\(").match(self._text, self._at)
-        if opening is None:
-            return
-        self._pieces[-1] = self._pieces[-1]._replace(kind="CALL")
-        start, depth = opening.end(), 1
-        self._pieces.append(Piece("_OPEN", "(", start - 1))
-        for mark in re.compile(r"[(\[{,}\])]").finditer(self._text, start):
-            depth += (mark[0] in "([{") - (mark[0] in ")]}")
-            if depth == 0 or (depth == 1 and mark[0] == ","):
-                if argument := self._text[start : mark.start()].strip():
-                    self._pieces.append(Piece("TEXT", argument, start))
-                self._pieces.append(Piece("_COMMA" if depth else "_CLOSE", mark[0], mark.start()))
-                start = self._at = mark.end()
-            if depth == 0 and mark[0] == ")":
-                return
-            if depth == 0:
+            found = self._next()
+            if self._closes(found, out):
                 break
-        raise self._error("this ( is never closed", opening.end() - 1)
+            self._add(found, out)
+        else:
+            if closer:
+                raise Doubt(position, f"this {opener} is never closed")
+        self._closers.pop()
+        return out
 
-    def _error(self, problem: str, position: int) -> InputError:
-        return misread(self._text, position, problem)
-
-    def _next(self) -> Iterator[tuple[str, str]]:
-        start = self._at
-        found = _DIFFERENTIAL.match(self._text, start) if self._integrals else None
-        if found:
-            self._at, self._integrals = found.end(), self._integrals - 1
-            yield "DIFFERENTIAL", self._canonical(found[1], start)
-            return
-        found = _PATTERN.match(self._text, start)
+    def _next(self) -> Match:
+        found = PATTERN.match(self._text, self._at)
         if found is None:
-            letter = self._text[start]
+            letter = self._text[self._at]
             if letter in "\a\b\f\v":
-                raise self._error("a backslash became a control character; use a raw string or single quotes", start)
-            raise self._error(f"symq cannot read the character {letter!r}", start)
-        self._at, kind, text = found.end(), found.lastgroup, found[0]
-        if kind == "number":
-            yield "NUMBER", text
-        elif kind == "raised":
-            plain = unicodedata.normalize("NFKC", text).replace("−", "-")
-            yield from [("_POWER", "^"), ("_OPEN", "{"), *self._inserted(plain, start), ("_CLOSE", "}")]
-        elif kind in ("fraction", "digit_fraction"):
-            top, bottom = (
-                list(text[-2:]) if kind == "digit_fraction" else unicodedata.normalize("NFKC", text).split("⁄")
-            )
-            if kind == "fraction" and self._text[start - 1 : start].isdigit():
-                raise self._error("a mixed number may be a sum or a product; write + or *", start)
-            yield from [("PAIRED", "frac"), ("NUMBER", top), ("NUMBER", bottom)]
-        elif kind == "hat":
-            yield "NAME", self._canonical("s_hat" + re.sub(r"^.*?s\}?", "", text), start)
-        elif kind == "word":
-            yield from self._word(found, start)
-        elif kind == "name":
-            yield from self._name(text, start)
-        elif kind != "skip":
-            yield from self._mark(_SAME_AS.get(text, text), start)
+                raise Doubt(self._at, "a backslash became a control character; use a raw string or single quotes")
+            raise Doubt(self._at, f"symq cannot read the character {letter!r}")
+        self._at = found.end()
+        return found
 
-    def _inserted(self, text: str, position: int) -> list[tuple[str, str]]:
-        return [piece[:2] for piece in Scanner(text, self._vocabulary).pieces()]
+    def _closes(self, found: Match, out: list[Piece]) -> bool:
+        wanted = self._closers[-1]
+        if found.lastgroup == "closer" and wanted != (found["closing"] or "\\end"):
+            raise Doubt(found.start(), "this closing bracket has no partner")
+        if found.lastgroup == "bar":
+            return wanted == "|" and not _only_opens(found[0]) and at(out, len(out) - 1).kind in ENDS_OPERAND
+        return found.lastgroup == "closer" or found[0] == wanted
 
-    def _canonical(self, name: str, position: int) -> str:
-        plain = re.sub(r"\\(?:math(?:it|rm)|text)|\s", "", name)
-        try:
-            return canonical(plain)
-        except InputError as error:
-            raise self._error(str(error), position) from None
+    def _add(self, found: Match, out: list[Piece]) -> None:
+        if found.lastgroup != "skip":
+            getattr(self, f"_add_{found.lastgroup}")(found, found.start(), out)
 
-    def _word(self, found: re.Match[str], start: int) -> Iterator[tuple[str, str]]:
-        inner = found["inner"].strip(" ,")
-        if self._is_in("cases") and inner in ("if", "for", "otherwise", "else"):
-            if inner in ("otherwise", "else"):
-                yield "NAME", "otherwise"
-        elif inner in _SPELT_OUT:
-            yield _SPELT_OUT[inner], inner
-        elif found[0] in ("\\mathrm{e}", "\\mathrm{i}"):
-            yield "CONSTANT", inner
+    def _add_gap(self, found: Match, start: int, out: list[Piece]) -> None:
+        out.append(Piece("GAP", found[0][:2], start))
+
+    def _add_number(self, found: Match, start: int, out: list[Piece]) -> None:
+        digits, _, exponent = found[0].partition("e")
+        if exponent[:1] in ("+", "-") and ("e" in self._vocabulary.parameters or (self.is_latex and digits != "1")):
+            raise Doubt(start, f"this may be {digits}*10^({exponent}) or {digits}*e {exponent}: write one of those")
+        if digits[0] == "." and at(out, len(out) - 1).kind in ENDS_OPERAND:
+            raise Doubt(start, "this point may be a decimal point or a product: write * or a leading 0")
+        out.append(Piece("NUMBER", found[0], start))
+
+    def _add_side(self, found: Match, start: int, out: list[Piece]) -> None:
+        out.append(Piece("SIDE", "+" if {"+", "⁺"} & set(found[0]) else "-", start))
+
+    def _add_raised(self, found: Match, start: int, out: list[Piece]) -> None:
+        plain = Scanner(unicodedata.normalize("NFKC", found[0]), self._vocabulary).pieces()
+        out += [Piece("_POWER", "^", start), argument([piece._replace(position=start) for piece in plain], start)]
+
+    def _add_fraction(self, found: Match, start: int, out: list[Piece]) -> None:
+        parts = unicodedata.normalize("NFKC", found[0]).split("⁄")
+        out += [Piece("PAIRED", "frac", start), *(argument([Piece("NUMBER", x, start)], start) for x in parts)]
+
+    def _add_cases(self, found: Match, start: int, out: list[Piece]) -> None:
+        cells: list[list[Piece]] = [[]]
+        for piece in self._until("\\end", start, "cases"):
+            if piece.kind in ("_COMMA", "STOP", "_IF") or piece.text in ("&", "\\\\", *_GUARDS):
+                cells.append([])
+            elif piece.text in ("otherwise", "else", "elsewhere"):
+                cells.append([Piece("NAME", "otherwise", piece.position)])
+            elif piece.kind != "GAP":
+                cells[-1].append(piece)
+        cells = [cell[:-1] if cell and cell[-1].kind == "_DOT" else cell for cell in cells]
+        out += call("cases", start, *filter(None, cells))
+
+    def _add_guard(self, found: Match, start: int, out: list[Piece]) -> None:
+        out += [Piece("_IF", "if", start), *self._until("}", start, "{")]
+
+    def _add_hat(self, found: Match, start: int, out: list[Piece]) -> None:
+        self._letter("NAME", "s_hat", start, out)
+
+    def _add_word(self, found: Match, start: int, out: list[Piece]) -> None:
+        word = found["inner"].strip(" ,.;")
+        is_prose = not found[0].startswith(("\\math", "\\operatorname", "\\textit"))
+        if word in spellings.SPELT_OUT:
+            out.append(Piece(spellings.SPELT_OUT[word], word, start))
+        elif word in ("d", "e", "i") and not found[0].startswith("\\mathit"):
+            out.append(Piece("D" if word == "d" else "CONSTANT", word, start))
+        elif not word:
+            out.append(Piece("GAP", " ", start))
+        elif " " in word or (is_prose and not (word.isidentifier() and word[0] != "_" and self._is_known(word))):
+            out.append(Piece("PROSE", word, start))
         else:
-            yield "NAME", self._canonical(inner + (found["index"] or ""), start)
+            self._letter("NAME", word, start, out)
 
-    def _is_in(self, bracket: str) -> bool:
-        return bool(self._open) and self._open[-1][0] == bracket
+    def _add_bar(self, found: Match, start: int, out: list[Piece]) -> None:
+        if not _only_opens(found[0]) and self._take(r"\s*_"):
+            out.append(Piece("AT", "|", start, [self._argument()]))
+        else:
+            out += call("abs", start, self._until("|", start, "|"))
 
-    def _name(self, text: str, start: int) -> Iterator[tuple[str, str]]:
-        if text in _SPELT_OUT:
-            yield _SPELT_OUT[text], text
+    def _add_opener(self, found: Match, start: int, out: list[Piece]) -> None:
+        kind, closer = spellings.BRACKETS[found["opening"]]
+        inside = self._until(closer, start, found["opening"])
+        if kind.islower():
+            out += call(kind, start, inside)
+        elif kind == "BRACES" and len(inside) <= 1:
+            out += inside
+        else:
+            out.append(Piece(kind, found[0], start, inside))
+
+    def _add_quote(self, found: Match, start: int, out: list[Piece]) -> None:
+        if at(out, len(out) - 1).kind in ENDS_OPERAND:
+            raise Doubt(start, _PRIME)
+        out.append(Piece("CURLY", found[0], start, self._until(found[0], start, found[0])))
+
+    def _add_greek(self, found: Match, start: int, out: list[Piece]) -> None:
+        self._letter("NAME" if found[0] == "ŝ" else "LETTER", found[0] + self._take("[0-9]+"), start, out)
+
+    def _add_name(self, found: Match, start: int, out: list[Piece]) -> None:
+        special = _SPECIAL_FUNCTION.match(self._text, start) if self.is_latex else None
+        if special is None or re.sub(r"_(?=\d)|[{}\\]", "", special[0]) in self._vocabulary.parameters:
+            self._name(found[0], start, out)
             return
-        if self._pieces and self._pieces[-1].kind == "_DOT":
-            yield "NAME", text
-            return
-        name, known = self._canonical(text, start), self._vocabulary
-        stem = re.split(r"[_\d]", text)[0]
-        is_known = name in known.parameters or name.lower() in known.words or name in _SHORT_WORDS
-        is_keyword = self._is_in("(") and re.match(r" *=", self._text[self._at :])
-        if (
-            self._is_latex
-            and stem.isascii()
-            and 1 < len(stem) <= 3
-            and not (is_known or is_keyword or is_variable_name(name))
-        ):
+        self._at = start + 2
+        order = self._argument()
+        self._take(r"\s*(?:\\left)?\(")
+        point = self._until(")", start, "(")
+        out += call("besseli", start, [order], point) if found[0][0] == "I" else call("lambertw", start, point, [order])
+
+    def _add_mark(self, found: Match, start: int, out: list[Piece]) -> None:
+        text = found[0]
+        if text == "_":
+            self._late_index(start, out)
+        elif text[1:] in GREEK_NAMES:
+            self._letter("LETTER", text, start, out)
+        elif text not in MARKS:
+            hint = closest(text, [*MARKS, *(f"\\{name}" for name in GREEK_NAMES)])
+            unknown = f"symq does not know {text[:40]}" + f"; did you mean {hint}?" * bool(hint)
+            raise Doubt(start, _PRIME if text == "\\prime" else unknown)
+        elif text == "!=" and self.is_latex and (self._vocabulary.is_latex or self._text[start - 1] != " "):
+            out += [Piece("_BANG", "!", start), Piece("RELATION", "=", start + 1)]
+            if not self._vocabulary.is_latex:
+                raise Doubt(start, "!= may end a factorial or mean not equal: write ! = with a space, or \\ne")
+        else:
+            self._with_arguments(text, Piece(*MARKS[text], start), out)
+
+    def _with_arguments(self, text: str, piece: Piece, out: list[Piece]) -> None:
+        start, is_mixed = piece.position, not self._vocabulary.is_latex
+        if piece.kind == "BINDER":
+            scripts = dict.fromkeys("_^", argument([], start))
+            while (mark := self._take(_SCRIPT)[-1:]) and not scripts[mark].inside:
+                scripts[mark] = self._argument()
+            if mark:
+                raise Doubt(self._at - 1, f"this is a second {mark}")
+            out.append(piece._replace(inside=list(scripts.values())))
+        elif piece.kind == "PAIRED":
+            out += [piece, self._argument(may_split=True), self._argument()]
+        elif text == "\\sqrt" and self._take(r"\s*\["):
+            out += [Piece("PAIRED", "root", start), argument(self._until("]", start, "["), start), self._argument()]
+        elif text == "\\log" and self._take(r"\s*_"):
+            out.append(piece._replace(inside=[self._argument()]))
+        elif text in ("^", "\\sqrt") and self.is_latex and not (is_mixed and self._is_before(r"\s*[-+(]")):
+            out += [piece, self._argument()]
+        else:
+            out.append(piece)
+
+    def _is_before(self, pattern: str) -> bool:
+        return bool(re.compile(pattern).match(self._text, self._at))
+
+    def _argument(self, may_split: bool = False) -> Piece:
+        """What LaTeX takes as an argument: a pair of braces, or else one character or command."""
+        self._take(r"\s*")
+        start = self._at
+        out: list[Piece] = []
+        if self._take(r"\{"):
+            return argument(self._until("}", start, "{"), start)
+        if digit := self._take("[0-9]"):
+            if not may_split and self._is_before(r"\.?[0-9]"):
+                raise Doubt(start, "LaTeX takes only the first digit here; put the number in braces")
+            return argument([Piece("NUMBER", digit, start)], start)
+        if start == len(self._text):
+            raise Doubt(start, "the text ends too early")
+        found = self._next()
+        word = re.sub(r"(?<=^.)_.*", "", found[0])
+        if found.lastgroup == "name" and (self._vocabulary.is_latex or not self._is_long_name(word, start)):
             self._at = start + 1
-            yield "NAME", text[0]
-        elif starred := _STARRED.match(self._text, self._at):
-            self._at, marks = starred.end(), starred[1] or ""
-            order = int(marks[1:-1][:6]) if marks.startswith("(") else marks.count("prime") + len(starred[2])
-            yield "CALL", f"{name}*{order}"
+            out.append(Piece("NAME", word[0], start))
+        elif found.lastgroup == "greek" or found[0][1:] in GREEK_NAMES:
+            out.append(Piece("LETTER", self._canonical(found[0], start), start))
+        elif found.lastgroup in ("name", "word", "hat", "mark") and (found[0][0].isalpha() or found[0][0] in "\\∞"):
+            self._enter("", start)
+            self._add(found, out)
+            self._closers.pop()
         else:
-            yield "NAME", name
+            raise Doubt(start, "LaTeX takes only one character here; put the whole argument in braces")
+        return argument(out, start)
 
-    def _enter(self, bracket: str, position: int) -> None:
-        self._open.append((bracket, position))
-        if len(self._open) > limits.NESTING:
-            raise self._error(f"the brackets are nested too deeply: the limit is {limits.NESTING}", position)
+    def _is_long_name(self, word: str, start: int) -> bool:
+        return len(word) > 1 and (word in GREEK_NAMES or self._is_known(self._canonical(word, start)))
 
-    def _leave(self, bracket: str, position: int) -> None:
-        if not self._is_in(bracket):
-            raise self._error("this closing bracket has no partner", position)
-        self._open.pop()
 
-    def _mark(self, text: str, start: int) -> Iterator[tuple[str, str]]:
-        if text in "\"'":
-            is_closing = self._is_in(text)
-            (self._leave if is_closing else self._enter)(text, start)
-            yield "_CLOSE" if is_closing else "_OPEN", text
-        elif text in ("&", "\\\\"):
-            if self._is_in("cases"):
-                yield from [("_COMMA", ",")] * (self._pieces[-1].kind != "_COMMA")
-        elif text in _OPENERS:
-            self._enter(_OPENERS[text], start)
-            yield from [("CALL", _OPENERS[text]), ("_OPEN", "(")]
-        elif text in _CLOSERS:
-            self._leave(_CLOSERS[text], start)
-            yield "_CLOSE", ")"
-        elif text in _MARKS:
-            if text in _PARTNERS:
-                self._leave(_PARTNERS[text], start)
-            elif text in _PARTNERS.values():
-                self._enter(text, start)
-            yield _MARKS[text], text
-        else:
-            yield from self._command(text, start)
-
-    def _command(self, text: str, start: int) -> Iterator[tuple[str, str]]:
-        if text in _PAIRED:
-            yield "PAIRED", _PAIRED[text]
-        elif text in _OPERATORS:
-            self._integrals += text == "\\int"
-            yield _OPERATORS[text], text
-        elif text == "\\sqrt" and self._text.startswith("[", self._at):
-            yield "PAIRED", "root"
-        elif text in _FUNCTIONS:
-            yield "PREFIX", _FUNCTIONS[text]
-        elif text in ("\\infty", "∞"):
-            yield "NAME", "oo"
-        elif text[1:] in _GREEK_NAMES:
-            index = re.compile(rf"{_SUBSCRIPT}|_\\[A-Za-z]+|_\w|").match(self._text, self._at)
-            self._at = index.end()  # type: ignore[union-attr]
-            yield "LETTER", self._canonical(text + index[0], start)  # type: ignore[index]
-        else:
-            known = [*_PAIRED, *_FUNCTIONS, *_OPERATORS, *_SAME_AS, *(f"\\{name}" for name in _GREEK_NAMES)]
-            hint = suggestion(text, known)
-            raise self._error(f"symq does not know {text[:40]}{hint * ('did you mean' in hint)}", start)
-
-    def _calls_decided(self) -> list[Piece]:
-        pieces, commas, stack = self._pieces, set(), []
-        for i, piece in enumerate(pieces):
-            if piece.kind in ("_OPEN", "_OPEN_LIST"):
-                stack.append(i)
-            elif piece.kind in ("_CLOSE", "_CLOSE_LIST"):
-                if stack.pop() == i - 1:
-                    commas.add(i - 1)
-            elif piece.kind in ("_COMMA", "RELATION") and stack:
-                commas.add(stack[-1])
-        while pieces and pieces[-1].kind in ("_DOT", "_COMMA"):
-            pieces.pop()
-        decided = []
-        for i, piece in enumerate(pieces):
-            opens = i + 1 < len(pieces) and pieces[i + 1].text == "("
-            is_method = i > 0 and pieces[i - 1].kind == "_DOT"
-            may_be_called = piece.kind in ("NAME", "LETTER", "PREFIX") and opens
-            if may_be_called and (is_method or i + 1 in commas or self._is_function(piece, pieces[i + 1])):
-                piece = piece._replace(kind="CALL")
-            decided.append(piece._replace(kind="NAME") if piece.kind == "LETTER" else piece)
-        return decided
-
-    def _is_function(self, piece: Piece, bracket: Piece) -> bool:
-        name, known = piece.text, self._vocabulary
-        is_adjacent = not self._text[bracket.position - 1].isspace() and not self._text.endswith(
-            "\\left", 0, bracket.position
-        )
-        if piece.kind == "PREFIX" or name == "Gamma" or re.sub(r"_?\d+$", "", name) in known.transforms:
-            return name not in known.parameters or is_adjacent
-        if (name in ("beta", "s_hat", "gamma") and piece.kind == "NAME") or name == "beta":
-            return (
-                is_adjacent
-                and (name != "gamma" or name not in known.parameters)
-                and (name == "gamma" or name in known.words)
-            )
-        if re.fullmatch(r"I\d|W0", name) and self._is_latex:
-            return name not in known.parameters
-        return name not in known.parameters and not is_variable_name(name)
+def _only_opens(bar: str) -> bool:
+    return bool(re.search(r"left|gl|lvert", bar))

@@ -4,9 +4,12 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from symq.language.calls import LAW_WORDS, vocabulary_of
-from symq.language.grammar import kind, links, parse, ungrouped
+from symq.language.calls import vocabulary_of
+from symq.language.grammar import parse
+from symq.language.spellings import is_variable_name
+from symq.language.tree import kind, links
 from symq.printers.latex import LatexPrinter, starred, symbol_latex
+from symq.render.latex.as_typed import AsTyped, filled, in_order, value_of
 from symq.systems.queue import QUANTITIES
 from symq.systems.records import Quantity
 
@@ -36,29 +39,26 @@ _PROPERTIES = {
 _OF_PAIRS = {"moment": r"\mathrm{E}[@^{#1} %^{#2}?]", "lst": r"\mathrm{E}[e^{-(#1) @ - (#2) %}?]"}
 _GIVEN = {
     "given_busy": r"\text{busy}",
-    "given_finite": r"T < \infty",
+    "given_finite": r"% < \infty",
     "given_positive": "@ > 0",
-    "given_size": "B = #1",
-    "given_work": "V(0) = #1",
-    "given_opening": "J = #1",
+    "given_size": "% = #1",
+    "given_work": "%(0) = #1",
+    "given_opening": "% = #1",
 }
-_SIGNS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "==": "=", ":": r"\colon"}
-_CONSTANTS = {"oo": r"\infty", "inf": r"\infty", "e": r"\mathrm{e}", "i": r"\mathrm{i}"}
-_FUNCTION_NAMES = {"ln": "log", "abs": "Abs", "min": "Min", "max": "Max", "Gamma": "gamma", "ceil": "ceiling"}
+_ABOUT = {"given_finite": "busy_period", "given_size": "service", "given_work": "workload"}
+_ABOUT |= {"given_opening": "opening_count"}
+"""The quantity that % stands for in each condition."""
+_STARTS_WITH_ONE = ("first_busy_period_lst", "completion_transform")
+_SAME_WHEN_PLAIN = ("load", "offered_load", "eta", "sigma", "arrival", "service", "beta")
+_HEAD = re.compile(r"(?:\\(?:tilde|hat|mathrm)\{\w+\}|\\[A-Za-z]+|[A-Za-z])")
 
 
-def _filled(pattern: str, arguments: list[str], **marks: str) -> str:
-    def fill(found: re.Match[str]) -> str:
-        if found[0] in "@%?":
-            return marks.get({"@": "first", "%": "second", "?": "given"}[found[0]], "")
-        index = int(found[0].strip("(#)")) - 1
-        text = arguments[index] if index < len(arguments) else ""
-        return f"({text})" if found[0][0] == "(" and not re.fullmatch(r"\\?\w+(_\{\w+\})?", text) else text
-
-    return re.sub(r"(?<=[\[-])\(#\d\)|(?<=- )\(#\d\)|#\d|[@%?]", fill, pattern).replace("^{1}", "")
+def _indexed(letter: str, index: str) -> str:
+    stem, _, own = letter.partition("_")
+    return f"{stem}_{{{own.removeprefix('{').removesuffix('}') + ',' if own else ''}{index}}}"
 
 
-class Notation:
+class Notation(AsTyped):
     """`letters` holds the letters of unspecified laws. The printer's `names` rename quantities too."""
 
     def __init__(
@@ -67,200 +67,126 @@ class Notation:
         letters: Mapping[str, str] | None = None,
         quantities: Mapping[str, Quantity] = QUANTITIES,
     ) -> None:
-        self._print, self._letters = printer, dict(letters or {})
-        written = {name: x for name, x in quantities.items() if x.letter}
-        self.usual = {name: x.letter for name, x in written.items() if x.arguments is None}
-        self._patterns = {name: x.letter for name, x in written.items() if x.arguments is not None}
-        self._quantities = quantities
+        super().__init__(printer)
+        self._letters, self._quantities = dict(letters or {}), quantities
+        self.usual = {name: x.letter for name, x in quantities.items() if x.letter and x.arguments is None}
         self._vocabulary = vocabulary_of(quantities, printer.taken, self._letters.values())
+        self._variables: set[str] = set()
 
     def __call__(self, text: str) -> str:
-        return self._print.names.get(text) or self.of(parse(text, self._vocabulary))
+        return self._print.names.get(text) or " ".join(self.pieces(text))
 
     def pieces(self, text: str) -> list[str]:
         """The same, cut where a line may break."""
-        return self._pieces(parse(text, self._vocabulary))
+        tree = parse(text, self._vocabulary)
+        self._variables = {name for name in _variables_in(tree) if not self._is_quantity(name)}
+        try:
+            return self._pieces(tree)
+        finally:
+            self._variables = set()
 
-    def _pieces(self, node: Any) -> list[str]:
-        if kind(node) not in ("relation", "sum"):
-            return [self.of(node)]
-        pieces = self._pieces(node.children[0])
-        for sign, child in zip(node.children[1::2], node.children[2::2], strict=True):
-            first, *rest = self._pieces(child)
-            pieces += [f"{_SIGNS.get(sign, sign)} {first}", *rest]
-        return pieces
+    def _is_quantity(self, name: str) -> bool:
+        """Whether this bare name is one. The letter of a time or a count is a variable unless a dot follows."""
+        is_named = name in self.usual and (not is_variable_name(name) or self._quantities[name].kind == "number")
+        return is_named and name not in self._print.taken
 
     def letter(self, name: str) -> str:
         if name in self._print.names:
             return self._print.names[name]
-        letter = symbol_latex(self._letters[name]) if name in self._letters else self.usual[name]
-        is_taken = len(letter) == 1 and letter in self._print.taken and name not in self._letters
-        return rf"\mathcal{{{letter}}}" if is_taken else letter
+        if name in self._letters:
+            return symbol_latex(self._letters[name])
+        # A root or an abbreviation that has the quantity's own letter is that quantity.
+        is_own = self._quantities[name].kind == "number" and (name == "load" or is_variable_name(name))
+        return self.usual[name] if is_own else self._distinct(self.usual[name])
 
-    def _bare(self, node: Any) -> str:
-        return self.of(ungrouped(node))
+    def _distinct(self, letter: str) -> str:
+        """The letter, in another face if a parameter, a variable or an unspecified law is written so."""
+        names = {*self._print.taken, *self._variables, *self._letters.values()}
+        taken = {_look(self._print.symbol(name)) for name in names}
+        found = _HEAD.match(letter)
+        if found is None or _look(letter) not in taken:
+            return letter
+        head, rest = found[0], letter[found.end() :]
+        faces = [head.upper(), rf"\mathcal{{{head.upper()}}}"] * (len(head) == 1) + [rf"\check{{{head}}}"]
+        used = taken | {_look(other) for other in self.usual.values()}
+        return next((face for face in faces if _look(face + rest) not in used), faces[-1]) + rest
 
-    def of(self, node: Any) -> str:
-        what, bracket = kind(node), self._print.bracketed
-        if what == "NAME":
-            if node in self.usual and node not in (*self._print.taken, "eta", "sigma"):
-                return self._print.names.get("rho", self.letter(node)) if node == "load" else self.letter(node)
-            return _CONSTANTS[node] if node in ("oo", "inf") else self._print.symbol(str(node))
-        if what == "TEXT":
-            return str(node)
-        if isinstance(node, str):
-            return _CONSTANTS[node] if what == "CONSTANT" else re.sub(r"[eE]\+?(-?\d+)", r" \\cdot 10^{\1}", node)
-        parts = node.children
-        if what in ("relation", "sum"):
-            return " ".join(self._pieces(node))
-        if what in ("group", "list"):
-            inner = ", ".join(map(self.of, parts))
-            if what == "group" and kind(parts[0]) not in (
-                "sum",
-                "sign",
-                "relation",
-                "term",
-                "implied",
-                "both",
-                "either",
-            ):
-                return inner
-            return bracket(inner, *("()" if what == "group" else "[]"))
-        if what == "term":
-            sides: dict[str, list[Any]] = {"*": [parts[0]], "/": []}
-            for sign, child in zip(parts[1::2], parts[2::2], strict=True):
-                sides[sign].append(child)
-            above, below = (self._bare(x[0]) if len(x) == 1 else self._product(x) for x in sides.values())
-            return rf"\frac{{{above}}}{{{below}}}" if sides["/"] else self._product(sides["*"])
-        if what in ("attribute", "method"):
-            return self._property(node)
-        return getattr(self, f"_{what}")(*parts)
-
-    def _product(self, factors: list[Any]) -> str:
-        texts = [self.of(x) for x in factors]
-        return self._print.joined([self._print.bracketed(t) if i and t[0] == "-" else t for i, t in enumerate(texts)])
-
-    def _implied(self, *factors: Any) -> str:
-        return self._product(list(factors))
-
-    def _sign(self, sign: str, inner: Any) -> str:
-        return sign + self.of(inner)
-
-    def _both(self, *parts: Any) -> str:
-        return r" \text{ and } ".join(map(self.of, parts))
-
-    def _either(self, *parts: Any) -> str:
-        return r" \text{ or } ".join(map(self.of, parts))
-
-    def _negation(self, inner: Any) -> str:
-        return r"\text{not } " + self._print.bracketed(self._bare(inner))
-
-    def _conditional(self, body: Any, condition: Any, otherwise: Any) -> str:
-        rows = rf"{self.of(body)} & \text{{if }} {self.of(condition)} \\ {self.of(otherwise)} & \text{{otherwise}}"
-        return rf"\begin{{cases}} {rows} \end{{cases}}"
-
-    def _base(self, node: Any) -> str:
-        text = self.of(node)
-        is_closed = text.endswith((")", "]")) and not text.startswith(r"\frac") and kind(ungrouped(node)) != "power"
-        return (
-            text if is_closed or (isinstance(ungrouped(node), str) and "^" not in text) else self._print.bracketed(text)
-        )
-
-    def _power(self, base: Any, exponent: Any) -> str:
-        return f"{self._base(base)}^{{{self._bare(exponent)}}}"
-
-    def _factorial(self, inner: Any) -> str:
-        return self._base(inner) + "!"
-
-    def _prefix(self, name: str, inner: Any) -> str:
-        return self._call(name, inner)
-
-    def _paired(self, name: str, first: Any, second: Any) -> str:
-        pattern = {"frac": r"\frac{#1}{#2}", "root": r"\sqrt[#1]{#2}", "binomial": r"\binom{#1}{#2}"}[name]
-        return _filled(pattern, [self._bare(first), self._bare(second)])
-
-    def _integral(self, low: Any, high: Any, body: Any, name: str) -> str:
-        ends = rf"_{{{self._bare(low)}}}^{{{self._bare(high)}}}"
-        return rf"\int{ends} {self._summand(body)} \, \mathrm{{d}}{self._print.symbol(name)}"
-
-    def _ranged(self, sign: Any, below: Any, *rest: Any) -> str:
-        return (
-            rf"\sum_{{{self._bare(below)}}}"
-            + "".join(f"^{{{self._bare(x)}}}" for x in rest[:-1])
-            + " "
-            + self.of(rest[-1])
-        )
-
-    def _summand(self, node: Any) -> str:
-        return self._print.bracketed(self.of(node)) if kind(node) in ("sum", "sign") else self.of(node)
-
-    def _arguments(self, children: Any) -> list[str]:
-        return [self._bare(c.children[2] if kind(c) == "relation" and c.children[1] == "=" else c) for c in children]
+    def _name(self, name: str) -> str:
+        if name == "load" and self._is_quantity(name):
+            return self._print.names.get("rho") or self.letter(name)
+        return self.letter(name) if self._is_quantity(name) and name not in ("eta", "sigma") else super()._name(name)
 
     def _call(self, name: str, *children: Any) -> str:
-        name, texts = str(name), self._arguments(children)
-        if name in self._quantities and (typeset := self._quantities[name].typeset):
-            return typeset(texts)
-        if name in self._patterns:
-            default = "1" if name in ("first_busy_period_lst", "completion_transform") else "0"
-            return _filled(self._patterns[name], [*texts, default])
-        transform = re.fullmatch(r"(.+?)(?:[*_]?(\d+))?", name)
-        if transform and ("*" in name or transform[1] in self._letters.values()):
-            return starred(self._print.symbol(transform[1]), int(transform[2] or 0)) + self._print.bracketed(texts[0])
-        if name == "integral" and len(children) == 4:
-            return self._integral(children[2], children[3], children[0], str(children[1]))
-        if name in ("sum", "product") and len(children) == 4:
-            return rf"\{name[:4]}_{{{texts[1]} = {texts[2]}}}^{{{texts[3]}}} {self._summand(children[0])}"
-        if name == "limit" and len(children) == 3:
-            return rf"\lim_{{{texts[1]} \to {texts[2]}}} {self._summand(children[0])}"
-        if name == "diff" and len(children) > 1:
-            order = "".join(f"^{{{text}}}" for text in texts[2:])
-            return rf"\frac{{\partial{order}}}{{\partial {texts[1]}{order}}} {self._summand(children[0])}"
-        if name in ("exp", "sqrt", "factorial", "binomial") and texts:
-            pattern = {"exp": "e^{#1}", "sqrt": r"\sqrt{#1}", "binomial": r"\binom{#1}{#2}"}.get(name)
-            return _filled(pattern, texts) if pattern else self._factorial(children[0])
-        shown = [self.of(child) for child in children] if name.lower() in LAW_WORDS else texts
-        return self._print.function(_FUNCTION_NAMES.get(name, name.replace("_", r"\_")), shown or [""])
+        name, record = str(name), self._quantities.get(name)
+        if record is not None and record.typeset:
+            return record.typeset([str(child) for child in children])
+        if record is not None and record.letter and record.arguments is not None:
+            default = "1" if name in _STARTS_WITH_ONE else "0"
+            return filled(record.letter, [*self._arguments(children, record.arguments), default])
+        stem, order = re.fullmatch(r"(.+?)(?:[*_]?(\d+))?", name).groups()  # type: ignore[union-attr]
+        stem, order = (name, 0) if self._is_transform(name) else (stem, int(order or 0))
+        if children and ("*" in name or self._is_transform(stem)):
+            return self._transform(stem, order) + self._print.bracketed(self._bare(children[0]))
+        return super()._call(name, *children)
+
+    def _is_transform(self, name: str) -> bool:
+        is_variable = name in self.usual and self._quantities[name].kind in ("law", "time", "count")
+        return name in self._letters.values() or is_variable
+
+    def _transform(self, letter: str, order: int) -> str:
+        if letter in self.usual and self._quantities[letter].kind == "count":
+            return self._print.symbol(letter) + ("'" * order if order <= 2 else f"^{{({order})}}")
+        return starred(self._print.symbol(letter), order)
 
     def _property(self, node: Any) -> str:
         chain = links(node, self._quantities)
-        is_plain = chain[0][0] == "plain"
-        (name, children), *rest = chain[is_plain:]
-        texts, given, second = self._arguments(children), [], ""
-        if name == "of_class" and rest:
-            return self._of_class(texts[0], rest)
-        if not rest:
-            return (
-                self._call(name, *children)
-                if children
-                else self.letter(name)
-                if name in self.usual
-                else self._print.symbol(name)
-            )
+        is_plain, number = chain[0][0] == "plain", None
+        chain = chain[is_plain:]
+        if chain[0][0] == "of_class" and chain[1:]:
+            number = self._arguments(chain.pop(0)[1])[0]
+        (name, children), *rest = chain
+        record, given, second = self._quantities.get(name), [], ""
+        texts = self._arguments(children, record and record.arguments)
         if name == "joint":
-            first, second = texts
+            first, second = (self.letter(str(value_of(child))) for child in in_order(children, ("first", "second")))
         elif name == "at_time":
             first = f"{self.letter(rest.pop(0)[0] if len(rest) > 1 else 'workload')}({texts[0]})"
-            given.append(f"L(0) = {texts[1] if len(texts) > 1 else 0}")
+            given.append(f"{self.letter('number_in_system')}(0) = {texts[1] if len(texts) > 1 else 0}")
+        elif number is not None:
+            first = self._of_class(name, number)
         else:
             first = self.letter(name) if name in self.usual else self._call(name, *children)
-        if is_plain:
-            first = f"{{{first}}}_{{0}}" if "_" in first else f"{first}_{{0}}"
-        return self._statistic(first, second, given, rest)
+        if is_plain and name not in _SAME_WHEN_PLAIN:
+            first, second = (x and (f"{{{x}}}_{{0}}" if "_" in x else f"{x}_{{0}}") for x in (first, second))
+        return self._statistic(first, second, given, rest, number) if rest else first
 
-    def _of_class(self, number: str, chain: list[Any]) -> str:
-        (name, _), *rest = chain
+    def _of_class(self, name: str, number: str) -> str:
         letter = self._letters.get(f"of_class({number}).{name}")
-        stem, _, index = self.letter(name).partition("_")
-        first = symbol_latex(letter) if letter else f"{stem}_{{{index[1:-1] + ',' if index else ''}{number}}}"
-        return self._statistic(first, "", [], rest) if rest else first
+        own = self._print.names.get(name) or self.usual[name]
+        return symbol_latex(letter) if letter else self._distinct(_indexed(own, number))
 
-    def _statistic(self, first: str, second: str, given: list[str], rest: list[Any]) -> str:
-        given += [_filled(_GIVEN[link], self._arguments(arguments), first=first) for link, arguments in rest[:-1]]
+    def _statistic(self, first: str, second: str, given: list[str], rest: list[Any], number: str | None) -> str:
+        for link, arguments in rest[:-1]:
+            about = _ABOUT.get(link, "")
+            other = "" if about not in self.usual else self._of_class(about, number) if number else self.letter(about)
+            given.append(filled(_GIVEN[link], self._arguments(arguments), first=first, second=other))
         last, arguments = rest[-1]
         pattern = (_OF_PAIRS if second else {}).get(last) or _PROPERTIES[last]
         if "^" in first:
             first = f"{{{first}}}"
         condition = rf" \mid {', '.join(given)}" if given else ""
-        shown = [re.sub(r"^\\frac\{(\d+)\}\{(\d+)\}$", r"\1/\2", text) for text in self._arguments(arguments)]
-        return _filled(pattern, shown, first=first, second=second, given=condition)
+        texts = self._arguments(arguments, ("a", "b", "i", "j"))
+        shown = [re.sub(r"^\\frac\{(\d+)\}\{(\d+)\}$", r"\1/\2", text) for text in texts]
+        return filled(pattern, shown, first=first, second=second, given=condition)
+
+
+def _look(latex: str) -> str:
+    """Two letters that differ only in the font of a subscript look alike."""
+    return re.sub(r"\\mathrm|[{}]", "", latex)
+
+
+def _variables_in(node: Any) -> set[str]:
+    """The names that stand by themselves, and not before or after a dot."""
+    if kind(node) in ("attribute", "method"):
+        return {name for _, arguments in links(node) for child in arguments for name in _variables_in(value_of(child))}
+    return {str(node)} if kind(node) == "NAME" else set().union(*map(_variables_in, getattr(node, "children", ())))
