@@ -25,7 +25,9 @@ _ONE_ARGUMENT = {
     "lambertw": sp.LambertW,
     "w0": sp.LambertW,
 }
-_TWO_ARGUMENTS = {name: getattr(sp, name) for name in ["binomial", "besseli", "uppergamma", "lowergamma", "expint"]}
+_TWO_ARGUMENTS = {
+    name: getattr(sp, name) for name in ["binomial", "besseli", "uppergamma", "lowergamma", "expint", "polygamma"]
+}
 _ANY_NUMBER = {"min": sp.Min, "max": sp.Max}
 NAMES = frozenset({*_ONE_ARGUMENT, *_TWO_ARGUMENTS, *_ANY_NUMBER, "sqrt", "cbrt", "crootof"})
 _STEPS = (sp.floor, sp.ceiling)
@@ -82,6 +84,8 @@ def applied(function: Callable[..., Any], name: str, arguments: list[Formula]) -
         result = function(*map(factored, values), **options)
     except ValueError:
         raise InputError(f"the arguments of {name} must be real") from None
+    if function is sp.Abs and result.has(sp.re, sp.im, sp.arg):
+        result = sp.Abs(factored(values[0]), evaluate=False)
     if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo) and not result.atoms(sp.Symbol):
         raise InputError(f"{name} is infinite or undefined at that argument")
     return arguments[0]._with(ratio(result), *arguments[1:])

@@ -68,8 +68,12 @@ def _derivative(fraction: list[Piece], vocabulary: Vocabulary) -> list[Piece]:
 
 
 def _integral(sign: Piece, rest: list[Piece], vocabulary: Vocabulary) -> list[Piece]:
+    has_upright = any(piece.kind == "D" for piece in rest)
+
     def is_differential(i: int) -> bool:
         after = at(rest, i + 2)
+        if has_upright and rest[i].kind != "D":
+            return False
         may_be_factor = rest[i].kind != "D" and "d" in vocabulary.parameters
         goes_on = after.kind in (*STARTS_OPERAND, "_POWER") and not _is_d(after)
         return _is_d(rest[i]) and at(rest, i + 1).kind in LETTERS and not (may_be_factor and goes_on)
