@@ -210,6 +210,9 @@ class LatexPrinter(Printer):
             rf"\sum_{{{self(limits[0])} = {self.script(limits[1])}}}^{{{self.script(limits[2])}}} {self._summand(term)}"
         )
 
+    def print_Product(self, term: Expr, limits: Expr) -> str:
+        return r"\prod" + self.print_Sum(term, limits).removeprefix(r"\sum")
+
     def print_Integral(self, term: Expr, limits: Expr) -> str:
         ends = rf"_{{{self.script(limits[1])}}}^{{{self.script(limits[2])}}}"
         return rf"\int{ends} {self._summand(term)} \, \mathrm{{d}}{self(limits[0])}"
@@ -227,7 +230,7 @@ class LatexPrinter(Printer):
 
 def _stands_beside(factor: Expr) -> bool:
     """Whether the factor reads better after a fraction than on top of it."""
-    if type(factor).__name__ in ("RootSum", "Sum", "Integral", "Piecewise", "Subs"):
+    if type(factor).__name__ in ("RootSum", "Sum", "Product", "Integral", "Piecewise", "Subs"):
         return True
     return (isinstance(factor, sp.exp) and bool(factor.free_symbols)) or (
         factor.is_Add and any(map(_stands_beside, factor.args))

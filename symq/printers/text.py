@@ -38,6 +38,9 @@ class TextPrinter(Printer):
     def print_Sum(self, term: Expr, limits: Expr) -> str:
         return self.function("sum", [self(term), *map(self, limits)])
 
+    def print_Product(self, term: Expr, limits: Expr) -> str:
+        return self.function("product", [self(term), *map(self, limits)])
+
     def print_Integral(self, term: Expr, limits: Expr) -> str:
         return self.function("integral", [self(term), *map(self, limits)])
 

@@ -163,8 +163,9 @@ class Presenter:
 
         if isinstance(node, nodes.SumOverRoots):
             return RootSum(free(inner[0]), sp.Lambda(variable, free(inner[1])))
-        if isinstance(node, nodes.Summation):
-            return sp.Sum(free(inner[0]), (variable, inner[1], inner[2]))
+        if isinstance(node, nodes.Summation | nodes.Product):
+            kind = sp.Sum if isinstance(node, nodes.Summation) else sp.Product
+            return kind(free(inner[0]), (variable, inner[1], inner[2]))
         return sp.Integral(free(self._written(node.term)), (variable, -sp.oo, sp.oo))
 
     def _root(self, root: Expr) -> Expr:
