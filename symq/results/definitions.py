@@ -28,7 +28,7 @@ class Definition:
     rank: int | None = None
     """For a root of a polynomial, its place from 0 among all roots, by real and then imaginary part."""
     side: int = 0
-    """For such a root, the sign of its real part."""
+    """For such a root, the sign of its real part; or 0 for one of the roots inside the unit circle."""
     node: Expr = field(default=None, repr=False, compare=False)
 
     @property
@@ -47,10 +47,8 @@ class Definition:
 def selection_text(definition: Definition, printer: Printer | None = None) -> str:
     write, symbol = printer or Printer(), definition.symbol
     if definition.interval is None:
-        side = "<" if definition.side < 0 else ">"
-        return (
-            f"re({write(symbol)}) {side} 0: root {(definition.rank or 0) + 1}, by rising real and then imaginary part"
-        )
+        place = {-1: "re({}) < 0", 0: "abs({}) < 1", 1: "re({}) > 0"}[definition.side].format(write(symbol))
+        return f"{place}: root {(definition.rank or 0) + 1}, by rising real and then imaginary part"
     low, high = definition.interval
     if definition.interior:
         return f"{write(low)} < {write(symbol)}" + (f" < {write(high)}" if high is not sp.oo else "")

@@ -113,7 +113,7 @@ class Breaker:
             return [self._print(expr, main)]
         self._variables |= {main} - {None}
         for part in nodes.walk(expr):
-            self._variables |= set(part.variables if isinstance(part, sp.Lambda | sp.Sum | sp.Integral) else ())
+            self._variables |= set(part.variables if isinstance(part, sp.Lambda | sp.Sum | sp.Product | sp.Integral) else ())
         expr = self._without_repeats(expr.xreplace({old: new for old, new in self._names.items() if old != expr}))
         if width_of(self._print(expr, main)) <= room:
             return [self._print(expr, main)]

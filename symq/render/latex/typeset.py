@@ -186,14 +186,14 @@ class Typesetter:
         first, write = group[0], self.printer
         symbols = [write(d.symbol) for d in group]
         if first.interval is None:
-            x = next(sp.Symbol(name) for name in ("s", "x", "z", "u", "zeta") if name not in write.taken)
+            x = next(sp.Symbol(name) for name in ("s" if first.side else "z", *"xzu", "zeta") if name not in write.taken)
             equation = nodes.replace(first.equation, {first.symbol: x})
             listed = ", ".join(symbols if len(symbols) <= 3 else [symbols[0], r"\dots", symbols[-1]])
-            side = "negative" if first.side < 0 else "positive"
+            place = ["with negative real part", "inside the unit circle", "with positive real part"][first.side + 1]
             sentence = [
                 "",
                 listed,
-                f" {'is the root' if len(group) == 1 else 'are the roots'} with {side} real part of",
+                f" {'is the root' if len(group) == 1 else 'are the roots'} {place} of",
             ]
             return Clause(sentence, [self._equation(equation, sp.S.Zero, x)])
         low, high = map(write, first.interval)
