@@ -14,6 +14,7 @@ from symq.algebra.analysis.substitution import expansion, substituted
 from symq.algebra.core.folding import factored, folded, named, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, polynomial, ratio
+from symq.algebra.core.structure import Application, plain, shaped
 from symq.algebra.deciding.digits import certified
 from symq.algebra.deciding.region import Condition
 from symq.algebra.form.shorten import expanded_size
@@ -105,12 +106,20 @@ class Law(Distribution):
 
     def expansion_at(self, point: Ratio, value: Ratio | None = None) -> Coefficients:
         if point:
-            return self.taylor(point, value)
+            taylor = self.taylor(plain(point), value)
+            return taylor if value is not None else lambda j: self._marked(j, point, taylor(j))
         return lambda j: (-1) ** j * named(f"m{j}", self.raw_moment(j)) / factorial(j) if j else ONE
 
     def transform(self, s: Value) -> Value:
         """The transform of a number or a series."""
         return series.apply(self.expansion_at, s)
+
+    def _marked(self, order: int, point: Ratio, coefficient: Ratio) -> Ratio:
+        """A Taylor coefficient that formulas may print as the law's letter, as in G*(α + s)."""
+        if not coefficient.free_symbols or self.exponential_rate is not None:
+            return coefficient
+        derivative = coefficient * factorial(order)
+        return shaped(derivative, Application(self, ratio(order), plain(point), derivative)) / factorial(order)
 
     def derivative(self, order: int, point: Ratio) -> Ratio:
         return self.expansion_at(point)(order) * factorial(order)
@@ -163,6 +172,10 @@ class Law(Distribution):
     @property
     def _laws(self) -> dict[str, "Law"]:
         return {str(self): self}
+
+    @property
+    def _quantities(self) -> dict[str, Any]:
+        return {}
 
     @property
     def _symbols(self) -> frozenset[Expr]:
@@ -237,4 +250,4 @@ def compact(expr: Expr) -> Ratio:
 
 
 def as_float(value: Ratio) -> float:
-    return float(value.number) if value.number is not None else float(certified(value, 17).as_sympy())
+    return float(value.number) if value.number is not None else complex(certified(value, 17)).real

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symq.algebra.core.nodes import Expr
+from symq.algebra.form.pieces import Call, Terms
 from symq.common.names import LETTER_OF
 
 _COUNTS = ("k", "n", "N", "i", "j")
@@ -36,7 +37,7 @@ def _rank(name: str) -> tuple[Any, ...]:
 
 
 def _size(expr: Expr) -> int:
-    return 1 + sum(map(_size, expr.args))
+    return 1 + sum(map(_size, expr.arguments if isinstance(expr, Call) else expr.args))
 
 
 @lru_cache(maxsize=4096)
@@ -55,6 +56,8 @@ def _factor_key(factor: Expr) -> tuple[Any, ...]:
         )
     if base.is_Rational and exponent.is_Rational:
         return -1, base.p
+    if isinstance(base, Call):
+        return 8, _size(base), base.name
     if factor.is_Mul:
         return 9, [_factor_key(f) for f in sorted(factor.args, key=_factor_key)]
     return 8 if factor.is_Function and not isinstance(factor, sp.exp) else 7 if isinstance(
@@ -92,6 +95,9 @@ def is_negative(term: Expr) -> bool:
 
 def terms(expr: Expr, main: Expr = None) -> list[Expr]:
     """Falling powers, of `main` first; but 1 + ρ and θ + s, and no leading minus where a difference will do."""
+    if isinstance(expr, Terms):
+        ordered = [x for term in expr.args for x in (terms(term) if term.is_Add else [term])]
+        return _without_leading_minus(ordered)
     parts = [dict(f.as_base_exp() for f in sp.Mul.make_args(term.as_coeff_Mul()[1])) for term in expr.args]
     symbols = sorted({b for part in parts for b in part if b.is_Symbol}, key=lambda s: _rank(s.name))
     is_rising = bool(symbols) and all(s.name in _RISING and s != main for s in symbols)
@@ -115,12 +121,18 @@ def terms(expr: Expr, main: Expr = None) -> list[Expr]:
         return by_main, not is_bare, sum(map(_size, outer)), by_powers, term.is_Rational != is_rising, _factor_key(term)
 
     ordered = [term for term, _ in sorted(zip(expr.args, parts, strict=True), key=key)]
+    return ordered if main is not None else _without_leading_minus(ordered)
+
+
+def _without_leading_minus(ordered: list[Expr]) -> list[Expr]:
     first = next((i for i, term in enumerate(ordered) if not is_negative(term)), 0)
-    return ordered if main is not None else [ordered[first], *ordered[:first], *ordered[first + 1 :]]
+    return [ordered[first], *ordered[:first], *ordered[first + 1 :]]
 
 
 def over_one_denominator(expr: Expr) -> tuple[Expr, int] | None:
     """SymPy spreads (a + b)/2 over the terms; this undoes it."""
+    if isinstance(expr, Terms):
+        return None
     denominators = [int(term.as_coeff_Mul(rational=True)[0].q) for term in expr.args]
     common = lcm(*denominators)
     if len(expr.args) > 6 or sum(q > 1 for q in denominators) < 2 or common > 4 * max(denominators):

@@ -6,11 +6,12 @@ import sympy as sp
 from flint import fmpz
 
 from symq.algebra.core.nodes import Expr
+from symq.algebra.form.pieces import Call, Factors
 from symq.printers import arrange
 
 
 class Printer:
-    power_sign, times = "**", "*"
+    power_sign, times, apart = "**", "*", " * "
     constants: ClassVar[dict[Expr, str]] = {sp.E: "exp(1)", sp.pi: "pi", sp.I: "I", sp.oo: "oo", -sp.oo: "-oo"}
     relations: ClassVar[dict[str, str]] = {"==": "Eq({}, {})", "!=": "Ne({}, {})"}
 
@@ -28,6 +29,10 @@ class Printer:
             return self.constant(expr)
         if expr.is_Add:
             return self.sum(expr, main)
+        if isinstance(expr, Factors):
+            return self.apart.join(self.factors(list(expr.args)))
+        if isinstance(expr, Call):
+            return self.call(expr)
         if expr.is_Rational or expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
             return self.product(arrange.fraction(expr), main)
         if expr.is_Pow:
@@ -55,12 +60,17 @@ class Printer:
             return f"factorial({arguments[0]} - 1)"
         return f"{name}({', '.join(arguments)})"
 
+    def call(self, call: Expr) -> str:
+        order = call.order
+        marks = "'" * int(order) if order in (0, 1, 2, 3) else f"{self.power_sign}({self(order)})"
+        return self.symbol(call.name) + marks + f"({', '.join(map(self, call.arguments))})" * bool(call.arguments)
+
     def signed_terms(self, expr: Expr, main: Expr = None) -> list[str]:
         """The terms of a sum, each after the first with its sign."""
         written: list[str] = []
         for term in arrange.terms(expr, main):
             part = arrange.fraction(term)
-            text = self.product(part._replace(is_negative=False), main)
+            text = self(term) if isinstance(term, Factors) else self.product(part._replace(is_negative=False), main)
             written.append(("- " if part.is_negative else "+ ") + text if written else "-" * part.is_negative + text)
         return written
 
@@ -82,6 +92,7 @@ class Printer:
 
     def operand(self, expr: Expr) -> str:
         is_simple = expr.is_Symbol or (expr.is_Integer and expr >= 0) or expr.is_Function or expr is sp.pi
+        is_simple = is_simple or isinstance(expr, Call)
         return self(expr) if is_simple else self.bracketed(self(expr))
 
     def power(self, base: Expr, exponent: Expr) -> str:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import sympy as sp
 
 from symq.algebra.core.nodes import Expr
+from symq.algebra.form.pieces import Call
 from symq.common.names import LETTER_OF, spoken
 from symq.printers import arrange
 from symq.printers.base import Printer
@@ -35,7 +36,6 @@ _NAMED = {
     "uppergamma": r"\Gamma",
     "Min": r"\min",
     "Max": r"\max",
-    "LambertW": "W_{0}",
 }
 _FENCES = {"floor": (r"\lfloor", r"\rfloor"), "ceiling": (r"\lceil", r"\rceil"), "Abs": ("|", "|")}
 _LONGEST_EXPONENT = 90
@@ -74,6 +74,7 @@ def number_latex(value: str) -> str:
 class LatexPrinter(Printer):
     """`names` gives the LaTeX for symbols that are to be written otherwise."""
 
+    apart = r" \cdot "
     constants: ClassVar[dict[Expr, str]] = {
         sp.E: r"\mathrm{e}",
         sp.pi: r"\pi",
@@ -138,7 +139,7 @@ class LatexPrinter(Printer):
     def operand(self, expr: Expr) -> str:
         text = self(expr)
         is_simple = expr.is_Symbol or (expr.is_Integer and expr >= 0) or expr is sp.pi
-        is_closed = isinstance(expr, sp.core.function.AppliedUndef | sp.floor | sp.ceiling)
+        is_closed = isinstance(expr, sp.core.function.AppliedUndef | sp.floor | sp.ceiling | Call)
         return text if (is_simple and "^" not in text) or is_closed else self.bracketed(text)
 
     def power(self, base: Expr, exponent: Expr) -> str:
@@ -160,6 +161,16 @@ class LatexPrinter(Printer):
             return self.symbol(name) + arguments
         letter, _, order = name.rpartition("_") if re.search(r"_\d+$", name) else (name, "", "0")
         return starred(self.symbol(letter), int(order)) + arguments
+
+    def call(self, call: Expr) -> str:
+        star = "*" * call.latex.endswith("*")
+        head = self.names.get(call.name) or call.latex.removesuffix("*") or symbol_latex(call.name)
+        marks = star + (r"\prime" * int(call.order) if call.order in (0, 1, 2) else f"({self.script(call.order)})")
+        arguments = self.bracketed(", ".join(map(self, call.arguments))) if call.arguments else ""
+        return head + f"^{{{marks}}}" * bool(marks) + arguments
+
+    def print_LambertW(self, argument: Expr, branch: Expr = sp.S.Zero) -> str:
+        return f"W_{{{self(branch)}}}{self.bracketed(self(argument))}"
 
     def print_exp(self, exponent: Expr) -> str:
         text = self.script(exponent)

@@ -11,6 +11,7 @@ from symq.errors import SymqError
 from symq.results.definitions import Definition
 from symq.results.formula import Formula, present
 from symq.results.points import point_of, symbols_of, value_at
+from symq.results.presentation import Reading
 from symq.systems.base import System
 from symq.systems.queue import QUANTITIES
 from symq.systems.records import Quantity
@@ -25,6 +26,12 @@ class Result:
     conditions: tuple[Expr, ...]
     value: str | None
     """None while parameters are free."""
+    reading: Reading | None = None
+
+    @property
+    def shown(self) -> Reading:
+        """The formula for people; `expr` and `where` are for programs."""
+        return self.reading or Reading(self.expr, self.where)
 
     @property
     def needs_value(self) -> bool:
@@ -43,6 +50,12 @@ class Results:
     @property
     def where(self) -> tuple[Definition, ...]:
         return tuple(dict.fromkeys(d for item in self.items for d in item.where))
+
+    @property
+    def shown_where(self) -> tuple[Definition, ...]:
+        """The definitions for people: the named parts, and then the symbols."""
+        definitions = dict.fromkeys(d for item in self.items for d in item.shown.where)
+        return tuple(sorted(definitions, key=lambda definition: definition.symbol.is_Symbol))
 
     @property
     def shared_conditions(self) -> tuple[Expr, ...]:
@@ -76,7 +89,7 @@ def results(formulas: Sequence[Formula], at: Mapping[str, Any] | None = None, di
     point = point_of(at or {}, symbols_of(formulas))
     values = [value_at(formula, point, digits) for formula in formulas]
     items = (
-        Result(formula, formula.label, shown.expr, shown.where, shown.conditions, value)
+        Result(formula, formula.label, shown.expr, shown.where, shown.conditions, value, shown.reading)
         for formula, shown, value in zip(formulas, present(list(formulas)), values, strict=True)
     )
     return Results(tuple(items), point, digits)

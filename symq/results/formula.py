@@ -13,13 +13,15 @@ from symq.algebra.analysis.substitution import Transform, differentiated, limit_
 from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
+from symq.algebra.core.structure import Structured, plain
 from symq.algebra.deciding.digits import Digits, certified, check_digits
 from symq.algebra.deciding.region import Condition, within
 from symq.common.names import canonical, spoken
 from symq.errors import InputError, suggestion
 from symq.printers.text import plain_text
 from symq.results.definitions import Definition, clauses
-from symq.results.presentation import Presented, Presenter, is_numerical
+from symq.results.presentation import Presented, Request, is_numerical, presented
+from symq.results.transforms import named_transforms
 from symq.values import inputs
 from symq.values.arithmetic import combined
 
@@ -63,7 +65,13 @@ class Formula:
         self._parts = (_origin,) if _origin else tuple(_parts)[:_MOST_PARTS]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: x for name, x in vars(self).items() if name != "_presented"} | {"_given_aliases": self._aliases}
+        state = {name: x for name, x in vars(self).items() if name != "_presented"}
+        return state | {"_given_aliases": self._aliases, "_has_parts": isinstance(self._value, Structured)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if vars(self).pop("_has_parts", False) and self._origin:
+            self._value = self._origin.as_derived(self._value)
 
     @cached_property
     def _aliases(self) -> tuple[Expr, ...]:
@@ -130,6 +138,10 @@ class Formula:
         with within(self._conditions):
             aliases = [alias for alias in self._aliases if not nodes.contains(alias, nodes.AnyRoot)]
             return self._with(explicit(self._value), _aliases=aliases, _origin=self._origin, _label=self._label)
+
+    def expanded(self) -> "Formula":
+        """The formula over one denominator, without the parts that its derivation named."""
+        return self._with(plain(self._value), _origin=self._origin, _label=self._label)
 
     def subs(self, *mapping: Any, **values: Any) -> "Formula":
         """Give parameters values, or an unspecified law a concrete one: `subs(mu=4)`, `subs({"lambda": 1})`.
@@ -201,6 +213,8 @@ class Formula:
         if origin is not None and self._aliases:
             with within(region.conditions):
                 aliases = _surviving(self._aliases, values, transforms)
+        if origin is not None and isinstance(self._value, Structured) and value.free_symbols:
+            value = origin.as_derived(value)
         return Formula(value, _conditions=region.conditions, _aliases=aliases, _origin=origin, _label=self._label)
 
     def _digits(self, digits: int) -> Digits:
@@ -294,13 +308,12 @@ class Formula:
         raise sp.SympifyError("a Formula; use .expr for its expression, or keep the Formula as an operand")
 
     def __float__(self) -> float:
-        value = self.evalf(17)
-        if not value.is_extended_real:
-            raise InputError(f"the value {value} is not real")
-        return float(value)
+        if (value := complex(self)).imag:
+            raise InputError(f"the value {self.evalf(17)} is not real")
+        return value.real
 
     def __complex__(self) -> complex:
-        return complex(self.evalf(17))
+        return complex(self._value.expr if inputs.is_infinite(self._value) else self._digits(17))
 
     def __eq__(self, other: object) -> bool:
         """Whether the two are the same as written. `symq.verify` decides whether they are equal."""
@@ -313,8 +326,8 @@ class Formula:
 
     def __repr__(self) -> str:
         numerical = f"{self.label or 'a formula'}: numerical, with no closed form; use evalf"
-        head = numerical if self.expr is None else plain_text(self.expr)
-        return "\n".join([head, *clauses(self.where, self.conditions)])
+        head = numerical if self.expr is None else plain_text(self._presented.reading.expr)
+        return "\n".join([head, *clauses(self._presented.reading.where, self.conditions)])
 
     def _repr_latex_(self) -> str | None:
         return upward.formula_display(self)
@@ -326,14 +339,8 @@ def present(formulas: list[Formula]) -> list[Presented]:
     for part in nodes.walk(*(atom for formula in formulas for atom in formula._value.atoms)):
         if isinstance(part, nodes.UnknownTransform | sp.gamma):
             names.add("gamma" if isinstance(part, sp.gamma) else part.name)
-    shared = [c for c in formulas[0]._conditions if all(c in f._conditions for f in formulas[1:])] if formulas else []
-    with within(shared):
-        presenter = Presenter(names, dict.fromkeys(a for f in formulas for a in f._aliases), shared)
-    results = []
-    for formula in formulas:
-        with within(formula._conditions):
-            results.append(presenter.present(formula._value, formula._conditions, formula._aliases))
-    return results
+    requests = [Request(f._value, f._conditions, f._aliases) for f in formulas]
+    return presented(requests, names, named_transforms(s for f in formulas for s in f._subjects))
 
 
 def _pairs(mapping: tuple[Any, ...]) -> list[tuple[Any, Any]]:

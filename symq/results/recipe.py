@@ -11,7 +11,9 @@ from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.core.structure import Structured, shaped
 from symq.algebra.deciding.region import Condition, Region, current, require, sign, within
+from symq.algebra.form.parts import restated
 from symq.errors import InputError, NeedsNumbers, NotAvailableError
 from symq.results.formula import Formula
 from symq.values import inputs
@@ -32,6 +34,9 @@ class Subject(Protocol):
 
     @property
     def _symbols(self) -> frozenset[Expr]: ...
+
+    @property
+    def _quantities(self) -> Mapping[str, Any]: ...
 
     def _substituted(self, values: dict[Expr, Ratio], laws: dict[str, Any]) -> "Subject": ...
 
@@ -121,12 +126,19 @@ class Recipe:
             symbols = tuple(sorted(self.symbols, key=str))
             if not symbols:
                 raise NotAvailableError(f"symq has no method for {self.label} with these laws") from None
-            return Ratio.atom(
-                nodes.Deferred(nodes.Payload(Pending(self, symbols, need.display)), sp.Tuple(*symbols))
-            ), tuple
+            return self._deferred(symbols, need.display), tuple
         except ZeroDivisionError:
             raise InputError(f"{self.label} is infinite or undefined") from None
         return _with_rhythms(_settled(value, self), self.subject), aliases
+
+    def _deferred(self, symbols: tuple[Expr, ...], display: Any) -> Ratio:
+        pending = Pending(self, symbols, display.expr if isinstance(display, Ratio) else display)
+        value = Ratio.atom(nodes.Deferred(nodes.Payload(pending), sp.Tuple(*symbols)))
+        return shaped(value, display.shape) if isinstance(display, Structured) else value
+
+    def as_derived(self, value: Ratio) -> Ratio:
+        """This recipe's value, found in some other way, to be printed with the parts that deriving it would show."""
+        return restated(value, lambda: self.derive()._value)
 
     def derive(self) -> Formula:
         with within([*self.subject._conditions, *self.conditions]):

@@ -1,16 +1,19 @@
 """What times and counts share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from typing import Any, Self
 
 from symq.algebra.analysis.roots import square_root
 from symq.algebra.analysis.series import abbreviated, among_roots
 from symq.algebra.core import nodes
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
+from symq.algebra.core.structure import plain
 from symq.algebra.deciding.region import Condition, is_negative, require
+from symq.algebra.form.parts import restated
 from symq.common import limits
-from symq.errors import InputError, NotAvailableError
+from symq.errors import InputError, NeedsNumbers, NotAvailableError
 from symq.values import inputs
 
 _LARGEST_SQUARED = 40
@@ -45,11 +48,27 @@ def require_right_half_plane(value: Ratio, what: str = "the argument of a transf
     require(Condition(value, "right half-plane", f"{what} must have a real part of 0 or more", _is_lone(value)))
 
 
+def _member_of(variable: Callable[[], "Members"], name: str, *arguments: Ratio) -> Ratio:
+    return variable().member(name)(*arguments)
+
+
 @dataclass(kw_only=True)
 class Members:
     """Something on a recipe's path. `extras` are the members that only this one has."""
 
     extras: dict[str, Callable[..., Any]] = field(default_factory=dict)
+
+    written: dict[str, Callable[..., Ratio]] = field(default_factory=dict)
+    """For some members, an equal value that shows its parts. It is computed only for printing."""
+
+    def _as_written(self, name: str, value: Ratio, *arguments: Ratio) -> Ratio:
+        return restated(value, partial(self.written[name], *arguments)) if name in self.written else value
+
+    def _with_parts(self, name: str, find: Callable[..., Ratio], *arguments: Ratio) -> Ratio:
+        try:
+            return self._as_written(name, find(*arguments), *arguments)
+        except NeedsNumbers as need:
+            raise NeedsNumbers(need.display or self.written[name](*arguments)) from None
 
     def member(self, name: str) -> Callable[..., Any]:
         found = self.extras.get(name) or getattr(self, name, None)
@@ -59,18 +78,24 @@ class Members:
             if counterpart:
                 raise InputError(f"{name} does not apply to a {kind}; use {counterpart}")
             raise NotAvailableError(f"{name} does not apply to this quantity of this queue")
-        return found
+        return partial(self._with_parts, name, found) if name in self.written else found
 
 
 @dataclass(kw_only=True)
 class Variable(Members):
     transform: Callable[[Any], Any] | None = None
     known_mean: Callable[[], Ratio] | None = None
+    known_variance: Callable[[], Ratio] | None = None
     known_moment: Callable[[Ratio], Ratio] | None = None
     tail: Callable[[Ratio], Ratio] | None = None
     """P(X > x) for x ≥ 0, where there is a better way than to invert the transform."""
     mass: Callable[[], Ratio] | None = None
     """P(X < ∞), if that may be below 1."""
+
+    def printed_as(self, equal: Callable[[], "Variable"]) -> Self:
+        """This variable, with the mean, the variance and the transform printed as those of an equal one."""
+        written = {name: partial(_member_of, cache(equal), name) for name in ("mean", "variance", "lst", "pgf")}
+        return replace(self, written=self.written | written)
 
     def _transform(self, argument: Any) -> Any:
         if self.transform is None:
@@ -85,13 +110,17 @@ class Variable(Members):
         raise NotImplementedError
 
     def mean(self) -> Ratio:
-        return self.known_mean() if self.known_mean else (self.known_moment or self._moment)(ONE)
+        mean = self.known_mean() if self.known_mean else (self.known_moment or self._moment)(ONE)
+        return self._as_written("mean", mean)
 
     def variance(self) -> Ratio:
+        return self._as_written("variance", (self.known_variance or self._from_moments)())
+
+    def _from_moments(self) -> Ratio:
         second = self.moment(2 * ONE)
         if inputs.is_infinite(second):
             return second
-        mean = self.mean()
+        mean = plain(self.mean())
         return second - (abbreviated(mean) if mean.size > _LARGEST_SQUARED else among_roots(mean)) ** 2
 
     def sd(self) -> Ratio:

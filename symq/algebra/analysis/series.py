@@ -18,6 +18,7 @@ from symq.algebra.core.folding import named
 from symq.algebra.core.folding import power as power_of
 from symq.algebra.core.nodes import RankedRoot, walk
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
+from symq.algebra.core.structure import plain
 from symq.algebra.deciding.zero import is_zero, zero_status
 from symq.errors import AccuracyError, NeedsNumbers
 
@@ -290,7 +291,7 @@ def coefficient_in(value: Value, parameter: Series, n: int) -> Value:
     if n == 0:
         return series[0]
     if parameter.high == 1:
-        return series[n] / parameter[1] ** n
+        return plain(series[n] / parameter[1] ** n)
 
     def tidy(term: Value) -> Value:
         is_long = n > _LONGEST_WRITTEN_OUT and isinstance(term, Ratio) and len(term.atoms) > 2
@@ -298,7 +299,7 @@ def coefficient_in(value: Value, parameter: Series, n: int) -> Value:
 
     weights = _normalised_power(parameter.starting_at(1), 1, ratio(-n), tidy)
     terms = (k * tidy(series[k]) * weights[n - k] for k in range(1, n + 1) if series[k])
-    return total(terms) / (n * parameter[1] ** n)
+    return plain(total(terms) / (n * parameter[1] ** n))
 
 
 class InverseFunction:

@@ -71,6 +71,9 @@ class Layout:
             plans.append(self.collected(value, list(value.numerator.atoms)))
         return cheapest(plans)
 
+    def factored(self, value: Ratio) -> Plan:
+        return self._factored(value, collect=True)
+
     def collected(self, value: Ratio, atoms: list[Expr], collect: bool = False) -> Plan:
         """A sum with one term for each product of powers of `atoms`."""
         below = value.denominator**-1

@@ -40,10 +40,14 @@ class Shortener:
         self._written = cache(written_out)
         self._in_field = cache(self._atom_in_field)
 
-    def __call__(self, value: Ratio) -> Expr:
+    def __call__(self, value: Ratio, is_factor: bool = False) -> Expr:
+        """A value that `is_factor` of a product is not spread into terms, which would need brackets anyway."""
         if stretches := _stretches(value):
             return sp.Piecewise(*((self._plan(part).build(), self._condition(c)) for part, c in stretches))
-        return self._plan(value).build()
+        written = self._plan(value).build()
+        if is_factor and written.is_Add and value.size <= 4 and not nodes.contains(written, nodes.AnyRoot):
+            return self._layout.factored(ratio(written)).build()
+        return written
 
     def definition(self, node: Expr) -> Expr:
         """The right-hand side of an abbreviation, in which aliases may not stand for themselves."""
@@ -178,7 +182,10 @@ class Shortener:
             if atom in value.atoms and relation.degree(atom) == 1 and not _is_surd(atom):
                 rest, slope = relation.coefficients(atom)
                 # Solving ρ = λ(a + b)/2 for a would spoil a symmetry.
-                if alias.name == "rho" and atom in (definition.derivative(atom) * ratio(atom) / definition).atoms:
+                if (
+                    not nodes.contains(alias, nodes.AnyRoot)
+                    and atom in (definition.derivative(atom) * ratio(atom) / definition).atoms
+                ):
                     continue
                 if definition.size <= 2 or (sign(slope) or (0, False))[1]:
                     yield value.substitute({atom: -rest / slope})

@@ -113,7 +113,9 @@ class Breaker:
             return [self._print(expr, main)]
         self._variables |= {main} - {None}
         for part in nodes.walk(expr):
-            self._variables |= set(part.variables if isinstance(part, sp.Lambda | sp.Sum | sp.Product | sp.Integral) else ())
+            self._variables |= set(
+                part.variables if isinstance(part, sp.Lambda | sp.Sum | sp.Product | sp.Integral) else ()
+            )
         expr = self._without_repeats(expr.xreplace({old: new for old, new in self._names.items() if old != expr}))
         if width_of(self._print(expr, main)) <= room:
             return [self._print(expr, main)]
@@ -123,7 +125,7 @@ class Breaker:
         if not expr.is_Add:
             return [self._print(self._narrowed(expr, room), main)]
         return packed(
-            self._print.signed_terms(sp.Add(*(self._narrowed(term, limit) for term in expr.args)), main), room
+            self._print.signed_terms(expr.func(*(self._narrowed(term, limit) for term in expr.args)), main), room
         )
 
     def _size(self, expr: Expr) -> float:

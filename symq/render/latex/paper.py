@@ -73,7 +73,7 @@ def results_latex(
             )
         rows = Typesetter(shown, names).sheet().rows if any(item.expr is None for item in shown.items) else []
         bare = (
-            rf"\approx {rows[i].value}" if item.expr is None else typesetter.printer(item.expr)
+            rf"\approx {rows[i].value}" if item.expr is None else typesetter.printer(item.shown.expr)
             for i, item in enumerate(shown.items)
         )
         return "\n".join(bare)
@@ -81,7 +81,7 @@ def results_latex(
     if style == "macros":
         # A macro holds a whole formula, so no part of it gets a name.
         sheet = Typesetter(shown, names).sheet()
-        sheet.clauses = typesetter.clauses(shown.where)
+        sheet.clauses = typesetter.clauses(shown.shown_where)
     else:
         sheet = typesetter.sheet(_TABLE_PADDING) if style == "table" else typesetter.sheet()
     prefix = _macro_names([label])[0] if label else ""

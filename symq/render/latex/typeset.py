@@ -82,6 +82,7 @@ def checked_names(names: Mapping[Any, str], results: Results) -> dict[str, str]:
     transforms = set(_unspecified(results).values())
     known = {
         *results.names,
+        *(d.symbol.name for d in results.shown_where),
         *results.quantities.keys(),
         *transforms,
         "rho",
@@ -133,7 +134,7 @@ class Typesetter:
         stated = {(row.left, row.latex) for row in rows}
         where = [
             d
-            for d in self.results.where
+            for d in self.results.shown_where
             if d.abbreviates is None or (self.printer(d.symbol), self.printer(d.abbreviates)) not in stated
         ]
         conditions = [self.printer(c) for c in self.results.shared_conditions]
@@ -145,10 +146,10 @@ class Typesetter:
         is_own_name = item.expr is not None and self.printer(item.expr) == left
         if is_own_name and item.expr not in [d.symbol for d in item.where]:
             left, is_own_name = "", False
-        lines = [] if item.expr is None or is_own_name else self._breaker.lines(item.expr, room)
+        lines = [] if item.expr is None or is_own_name else self._breaker.lines(item.shown.expr, room)
         row = Row(left, lines, "=" if left else "", item.label, numerical=item.expr is None)
         if item.expr is not None:
-            row.text, row.latex = plain_text(item.expr), self.printer(item.expr)
+            row.text, row.latex = plain_text(item.shown.expr), self.printer(item.shown.expr)
         row.conditions = [self.printer(c) for c in item.conditions if c not in self.results.shared_conditions]
         row.value = item.value and number_latex(item.value)
         if row.value and item.needs_value:
@@ -177,7 +178,11 @@ class Typesetter:
         while pending or done < len(self._breaker.pieces):
             pending, done = pending + self._breaker.pieces[done:], len(self._breaker.pieces)
             symbol, expr = pending.pop(0)
-            main = symbol.args[0] if len(symbol.args) == 1 and expr.is_polynomial(symbol.args[0]) else None
+            main = (
+                symbol.args[0]
+                if symbol.is_Function and len(symbol.args) == 1 and expr.is_polynomial(symbol.args[0])
+                else None
+            )
             rows.append(Row(self.printer(symbol), self._breaker.lines(expr, room, main)))
         self._breaker.pieces.clear()
         return ([Clause([""], rows)] if rows else []) + clauses
@@ -186,7 +191,9 @@ class Typesetter:
         first, write = group[0], self.printer
         symbols = [write(d.symbol) for d in group]
         if first.interval is None:
-            x = next(sp.Symbol(name) for name in ("s" if first.side else "z", *"xzu", "zeta") if name not in write.taken)
+            x = next(
+                sp.Symbol(name) for name in ("s" if first.side else "z", *"xzu", "zeta") if name not in write.taken
+            )
             equation = nodes.replace(first.equation, {first.symbol: x})
             listed = ", ".join(symbols if len(symbols) <= 3 else [symbols[0], r"\dots", symbols[-1]])
             place = ["with negative real part", "inside the unit circle", "with positive real part"][first.side + 1]

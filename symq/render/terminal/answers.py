@@ -22,7 +22,7 @@ def _lines(item: Result, shared: tuple[Any, ...]) -> list[str]:
         free = spoken(", ".join(item.formula.parameters))
         known = f" ≈ {item.value}  (numerical)" if item.value else f" has no closed form; give values to {free}"
         return [name + known, *ending]
-    exact = plain_text(item.expr)
+    exact = plain_text(item.shown.expr)
     line = name if exact == name else f"{name} = {exact}"
     if not item.needs_value:
         return [line, *ending]
@@ -34,15 +34,15 @@ def _lines(item: Result, shared: tuple[Any, ...]) -> list[str]:
 
 
 def as_text(results: Results) -> str:
-    shared, roots = results.shared_conditions, {d.symbol.name: d for d in results.where if d.abbreviates is None}
-    lines, where = [], list(results.where)
+    shared, roots = results.shared_conditions, {d.symbol.name: d for d in results.shown_where if d.abbreviates is None}
+    lines, where = [], list(results.shown_where)
     for item in results.items:
         if item.label in roots and item.expr == roots[item.label].symbol and roots[item.label] in where:
             where.remove(roots[item.label])
             lines += [str(roots[item.label]), *[f"    ≈ {item.value}"] * item.needs_value]
             continue
         lines += _lines(item, shared)
-        where = [d for d in where if (d.symbol.name, d.abbreviates) != (item.label, item.expr)]
+        where = [d for d in where if (d.symbol.name, d.abbreviates) != (item.label, item.shown.expr)]
     lines += clauses(where, shared)
     if results.point:
         point = ", ".join(f"{plain_text(s)} = {plain_text(x.expr)}" for s, x in results.point.items())
@@ -68,7 +68,7 @@ def json_result(results: Results, item: Result, values: dict[Any, str | None]) -
             for d in item.where
         ],
         "conditions": [write(condition) for condition in item.conditions],
-        "latex": None if item.expr is None else LatexPrinter(results.names)(item.expr),
+        "latex": None if item.expr is None else LatexPrinter(results.names)(item.shown.expr),
         "value": item.value,
     }
 
