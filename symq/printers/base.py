@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 import sympy as sp
 from flint import fmpz
 
+from symq.algebra.core.held import Held
 from symq.algebra.core.nodes import Expr
 from symq.algebra.form.pieces import Call, Factors
 from symq.printers import arrange
@@ -23,6 +24,8 @@ class Printer:
         """With `main`, a sum is written as a polynomial in that symbol."""
         if expr.is_Integer:
             return str(fmpz(int(expr)))  # Python refuses to print more than 4,300 digits.
+        if isinstance(expr, Held):
+            return self(expr.value)
         if expr.is_Symbol:
             return self.symbol(expr.name)
         if expr in self.constants:
@@ -91,9 +94,9 @@ class Printer:
         return "-" * part.is_negative + text
 
     def operand(self, expr: Expr) -> str:
+        expr = expr.value if isinstance(expr, Held) else expr
         is_simple = expr.is_Symbol or (expr.is_Integer and expr >= 0) or expr.is_Function or expr is sp.pi
-        is_simple = is_simple or isinstance(expr, Call)
-        return self(expr) if is_simple else self.bracketed(self(expr))
+        return self(expr) if is_simple or isinstance(expr, Call) else self.bracketed(self(expr))
 
     def power(self, base: Expr, exponent: Expr) -> str:
         if exponent == sp.S.Half:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import sympy as sp
 
+from symq.algebra.core.held import Held
 from symq.algebra.core.nodes import Expr
 from symq.algebra.form.pieces import Call
 from symq.common.names import LETTER_OF, spoken
@@ -137,7 +138,7 @@ class LatexPrinter(Printer):
             self._is_script = before
 
     def operand(self, expr: Expr) -> str:
-        text = self(expr)
+        text, expr = self(expr), expr.value if isinstance(expr, Held) else expr
         is_simple = expr.is_Symbol or (expr.is_Integer and expr >= 0) or expr is sp.pi
         is_closed = isinstance(expr, sp.core.function.AppliedUndef | sp.floor | sp.ceiling | Call)
         return text if (is_simple and "^" not in text) or is_closed else self.bracketed(text)

@@ -11,6 +11,7 @@ from symq import upward
 from symq.algebra.analysis.explicit import explicit
 from symq.algebra.analysis.substitution import Transform, differentiated, limit_at, substituted
 from symq.algebra.core import nodes
+from symq.algebra.core.held import LARGEST_WORKED_OUT
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
 from symq.algebra.core.structure import Structured, plain
@@ -192,6 +193,9 @@ class Formula:
             raise InputError("a parameter must have a finite value")
         inherited = [c for formula in given.values() for c in formula._conditions]
         origin = self._origin and self._origin.substituted(values, {}, inherited)
+        sizes = getattr(self._origin and self._origin.subject, "_sizes", ())
+        if origin and any((x.integer or 0) > LARGEST_WORKED_OUT for symbol, x in values.items() if symbol in sizes):
+            return origin.derive()  # The theory keeps large powers and factorials as they are written.
         try:
             with within(inherited) as region:
                 for condition in self._conditions:
