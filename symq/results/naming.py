@@ -194,10 +194,7 @@ class ReadersNames:
     def _call(self, node: Expr) -> Expr:
         arguments = [self(x) for x in node.arguments]
         name, latex = self._head(node)
-        if not arguments and not latex:
-            call = sp.Symbol(name)
-        else:
-            call = Call(name, latex, self(node.order), *arguments)
+        call = Call(name, latex, self(node.order), *arguments) if arguments or latex else sp.Symbol(name)
         definitions = []
         if node.is_stated and node.content is not sp.nan and not _is_bound(call):
             definitions.append(self._definition(call, self(node.content), node))

@@ -182,10 +182,8 @@ class Shortener:
             if atom in value.atoms and relation.degree(atom) == 1 and not _is_surd(atom):
                 rest, slope = relation.coefficients(atom)
                 # Solving ρ = λ(a + b)/2 for a would spoil a symmetry.
-                if (
-                    not nodes.contains(alias, nodes.AnyRoot)
-                    and atom in (definition.derivative(atom) * ratio(atom) / definition).atoms
-                ):
+                is_factor = atom not in (definition.derivative(atom) * ratio(atom) / definition).atoms
+                if not is_factor and not nodes.contains(alias, nodes.AnyRoot):
                     continue
                 if definition.size <= 2 or (sign(slope) or (0, False))[1]:
                     yield value.substitute({atom: -rest / slope})
