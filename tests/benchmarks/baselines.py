@@ -1,23 +1,27 @@
 """What symq is timed against. Importing this module imports them."""
 
 import os
+import tempfile
+from pathlib import Path
 
 # These keep line-solver from probing ports or downloading.
 os.environ.update(LINE_SOLVER_LANG="python", LINE_SYMBOLIC_BACKEND="sympy")
 
 import mpmath
 import numpy as np
+import stormpy
 import sympy as sp
 from line_solver.api.qsys import qsys_phm1
+from pyworkforce.queuing import ErlangC
 
 
-def sympy_busy_moment(order, as_polynomial):
-    """Of symbolic E3/M/1: differentiate s/(a + s) implicitly, then factor.
+def sympy_busy_moment(order, as_polynomial, phases=3):
+    """Of symbolic Ek/M/1: differentiate s/(a + s) implicitly, then factor.
 
     The root's equation is a polynomial, or is left as s = μ(1 − G(a + s)), which is quicker and reads worse.
     """
     a, s, theta, mu, eta = sp.symbols("a s theta mu eta")
-    equation = s - mu * (1 - (theta / (theta + a + s)) ** 3)
+    equation = s - mu * (1 - (theta / (theta + a + s)) ** phases)
     if as_polynomial:
         equation = sp.expand(sp.numer(sp.together(equation)))
     slope = -equation.diff(a) / equation.diff(s)
@@ -53,3 +57,25 @@ def me10_tail(coefficients, roots, t):
     with mpmath.workdps(30):
         terms = ((r + 10) ** 10 / (r * mpmath.polyval(coefficients, r, True)[1]) * mpmath.exp(r * t) for r in roots)
         return -mpmath.re(sum(terms))
+
+
+def erlang_c(load, servers):
+    return ErlangC(transactions=load, aht=1, asa=1, interval=1).waiting_probability(servers)
+
+
+def storm_tandem(room):
+    """The long-run chance that the first of two stations is full, as a rational function of the three rates."""
+    text = f"""ctmc
+    const double lam; const double mu; const double nu;
+    module tandem
+      a : [0..{room}] init 0; b : [0..{room}] init 0;
+      [] a < {room} -> lam : (a' = a + 1);
+      [] a > 0 & b < {room} -> mu : (a' = a - 1) & (b' = b + 1);
+      [] b > 0 -> nu : (b' = b - 1);
+    endmodule"""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "tandem.sm")).write_text(text)
+        program = stormpy.parse_prism_program(str(path), prism_compat=True)
+    properties = stormpy.parse_properties_for_prism_program(f"LRA=? [a = {room}]", program)
+    model = stormpy.build_parametric_model(program, properties)
+    return str(stormpy.model_checking(model, properties[0]).at(model.initial_states[0]))

@@ -5,14 +5,9 @@ It needs the extra "benchmark", and a system with fork. It prints Markdown, and 
 
 import compileall
 import gc
-import multiprocessing
 import os
 import platform
-import resource
-import statistics
-import subprocess
 import sys
-import time
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -20,58 +15,14 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import baselines
+import everyday
 import numpy as np
 import sympy as sp
+from growth import growth, printed
+from timing import python, row, side_by_side, timed
 
 import symq
 from symq import Erlang, Exponential, Hyperexponential, Queue, latex
-
-REPEATS = 7
-
-
-def clear_caches():
-    sp.core.cache.clear_cache()
-    for name, module in list(sys.modules.items()):
-        if name.startswith("symq"):
-            for member in vars(module).values():
-                # The parser's tables are part of the import.
-                if hasattr(member, "cache_clear") and member.__name__ != "_parser":
-                    member.cache_clear()
-
-
-def side_by_side(*works, repeats=REPEATS):
-    """For each work, the median time of cold runs and the last answer. They take turns, so drift hits all."""
-    times, answers = [[] for _ in works], []
-    for _ in range(repeats):
-        answers.clear()
-        for work, own in zip(works, times, strict=True):
-            clear_caches()
-            gc.collect()
-            start = time.perf_counter()
-            answers.append(work())
-            own.append(time.perf_counter() - start)
-    return list(zip(map(statistics.median, times), answers, strict=True))
-
-
-def timed(work, repeats=REPEATS):
-    return side_by_side(work, repeats=repeats)[0]
-
-
-def seconds(value):
-    for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
-        if value >= size or unit == "µs":
-            return f"{value / size:.3g} {unit}"
-
-
-def row(work, own, baseline, theirs, least):
-    """`least` is the speed-up that the target asks for; below 1 it allows a slowdown."""
-    ratio = f"{theirs / own:.3g}× faster" if own < theirs else f"{own / theirs:.2g}× slower"
-    is_met, target = least is None or theirs / own >= least, "none"
-    if least is not None:
-        target = "faster" if least == 1 else f"{least:g}× faster" if least > 1 else f"within {1 / least:g}×"
-        target += ": met" if is_met else ": MISSED"
-    print(f"| {work} | {seconds(own)} | {baseline} | {seconds(theirs)} | {ratio} | {target} |", flush=True)
-    return is_met
 
 
 def busy_moment(arrival, order):
@@ -110,7 +61,7 @@ def sojourn(phases, mu=1.25, digits=30):
 
 
 def sojourn_times():
-    for phases, least in ((200, 1), (50, 1 / 5), (10, 1 / 5)):
+    for phases, least in ((200, 1), (50, 1), (10, 1)):
         matrices = baselines.erlang_matrices(phases)
         works = partial(baselines.phm1_sojourn, matrices, 1.25), partial(sojourn, phases)
         (theirs, expected), (own, value) = side_by_side(*works, repeats=101)
@@ -144,60 +95,11 @@ def distribution():
 
 
 def process():
-    def run(*arguments):
-        return lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True, text=True).stdout
-
     compileall.compile_dir(Path(symq.__file__).parent, quiet=1)  # As pip has done for SymPy.
-    derive = run("-m", "symq", "derive", "--arrival", "Erlang(2, theta)", "--service", "Exp(mu)")
-    (theirs, _), (own, text) = side_by_side(run("-c", "import sympy"), derive)
+    derive = python("-m", "symq", "derive", "--arrival", "Erlang(2, theta)", "--service", "Exp(mu)")
+    (theirs, _), (own, text) = side_by_side(python("-c", "import sympy"), derive)
     assert "busy_period.mean = 1/eta" in text
     yield row("`symq derive`, the summary of symbolic E2/M/1, as a process", own, "`import sympy`", theirs, 1 / 2)
-
-
-def printed(formula, digits=30):
-    return repr(formula), formula.evalf(digits)
-
-
-GROWTH = {
-    "Mean sojourn time of Ek/M/1, k phases": (
-        (10, 100, 1000),
-        lambda k: printed(Queue(Erlang(k, k), Exponential(1.25)).sojourn_time.mean),
-    ),
-    "Variance of the wait in M/Ek/1, k phases": (
-        (10, 100, 1000),
-        lambda k: printed(Queue(Exponential(0.8), Erlang(k, k)).waiting_time.variance),
-    ),
-    "Busy-period moment of E3/M/1, order": (
-        (3, 30),
-        lambda n: printed(Queue(Erlang(3, 3), Exponential(1.25)).busy_period.moment(n)),
-    ),
-    "Mean sojourn time of E10/M/1, digits": ((30, 300), lambda digits: sojourn(10, digits=digits)),
-    "Mean wait in E3/M/1 under the N-policy, N": (
-        (10, 100),
-        lambda n: printed(Queue(Erlang(3, 3), Exponential(1.25), n_policy=n).waiting_time.mean),
-    ),
-    "Mean wait in Ek/Ek/1, k phases": (
-        (5, 20),
-        lambda k: printed(Queue(Erlang(k, 0.8 * k), Erlang(k, k)).waiting_time.mean),
-    ),
-}
-
-
-def grown(name, size):
-    own, _ = timed(lambda: GROWTH[name][1](size), 3)
-    return own, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def growth():
-    print("\n| Formula, its text and its value | Size | Time | Peak memory |\n| --- | --- | --- | --- |")
-    for name, (sizes, _) in GROWTH.items():
-        measured = []
-        for size in sizes:
-            with multiprocessing.get_context("fork").Pool(1) as pool:
-                measured.append(pool.apply(grown, (name, size)))
-        times, peak = ", ".join(seconds(own) for own, _ in measured), max(memory for _, memory in measured)
-        print(f"| {name} | {', '.join(map(str, sizes))} | {times} | {peak:.0f} MB |", flush=True)
-        yield peak < 500
 
 
 def accuracy():
@@ -212,12 +114,13 @@ def main():
     gc.collect()
     gc.freeze()
     packages = ", ".join(
-        f"{name} {version(name)}" for name in ("sympy", "mpmath", "python-flint", "numpy", "line-solver")
+        f"{name} {version(name)}"
+        for name in ("sympy", "mpmath", "python-flint", "numpy", "line-solver", "stormpy", "pyworkforce")
     )
     machine = f"{platform.system()} on {os.cpu_count()} {platform.machine()} cores"
     print(f"Python {platform.python_version()}, {packages}; {machine}.\n")
     print("| Work | symq | Baseline | Its time | Ratio | Target |\n| --- | --- | --- | --- | --- | --- |")
-    met = [*moments(), *sojourn_times(), *arrays(), *distribution(), *process(), *growth()]
+    met = [*moments(), *sojourn_times(), *arrays(), *distribution(), *process(), *everyday.rows(), *growth()]
     accuracy()
     return 0 if all(met) else 1
 
