@@ -29,6 +29,7 @@ from .laws import Sum as Sum
 from .laws import Uniform as Uniform
 from .laws import Weibull as Weibull
 from .laws import fit as fit
+from .laws.checks import Checks as Checks
 from .optimum import optimize as optimize
 from .render.documents.report import report as report
 from .render.latex.paper import latex as latex

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from symq.common import limits
+from symq.theory import Theory, theories
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -22,6 +23,7 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 def test_examples(page, run, tmp_path, monkeypatch, request):
     shutil.copytree(ROOT / "derivations", tmp_path / "derivations")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Theory, "known", theories()[:-1])  # An example may add a theory.
     names = {"__name__": "example"}
     for kind, filename, body in re.findall(r"(?ms)^```(\w+)(?: title=(\S+))?\n(.*?)^```", page.read_text("utf-8")):
         if filename:

@@ -16,6 +16,8 @@ from symq.values import inputs
 
 
 class Checks:
+    """For a law of your own: reads each parameter, refuses an impossible one, and gives its value, with `.expr`."""
+
     def __init__(self, owner: str) -> None:
         self.owner, self.region = owner, Region()
 

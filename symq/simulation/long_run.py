@@ -9,7 +9,7 @@ import numpy as np
 from symq.algebra.core import nodes
 from symq.algebra.deciding.region import within
 from symq.common import limits
-from symq.description.options import FEATURES, OPENINGS
+from symq.description.options import DISCIPLINES, OPENINGS
 from symq.errors import AccuracyError, NotAvailableError
 from symq.laws.base import as_float
 from symq.simulation.events import ABANDONED, LOST, SERVED, Log, SharedStation, Station
@@ -36,7 +36,19 @@ _NOT_RECORDED = ("attained_waiting_time", "cycle_maximum")
 
 class LongRun(Simulator):
     unit = "arrivals"
-    understands = FEATURES
+    understands = frozenset(
+        {
+            *_OF_ONE_SERVER,
+            *DISCIPLINES,
+            "servers",
+            "infinite servers",
+            "capacity",
+            "population",
+            "patience",
+            "classes",
+            "batch",
+        }
+    )
 
     def __init__(self, system: Queue) -> None:
         self._model = system._model
@@ -48,6 +60,8 @@ class LongRun(Simulator):
         if not isinstance(system, Queue):
             return ""
         features = system._model.features
+        if unknown := features - cls.understands:
+            return f"symq has no rule by which to simulate {min(unknown)}"
         for one, other in _NOT_TOGETHER:
             if features & one and features & other:
                 return f"symq has no rule by which to simulate {min(features & one)} with {min(features & other)}"

@@ -69,13 +69,13 @@ def storm_tandem(room):
     const double lam; const double mu; const double nu;
     module tandem
       a : [0..{room}] init 0; b : [0..{room}] init 0;
-      [] a < {room} -> lam : (a' = a + 1);
-      [] a > 0 & b < {room} -> mu : (a' = a - 1) & (b' = b + 1);
-      [] b > 0 -> nu : (b' = b - 1);
+      <> a < {room} -> lam : (a' = a + 1);
+      <> a > 0 & b < {room} -> mu : (a' = a - 1) & (b' = b + 1);
+      <> b > 0 -> nu : (b' = b - 1);
     endmodule"""
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "tandem.sm")).write_text(text)
-        program = stormpy.parse_prism_program(str(path), prism_compat=True)
-    properties = stormpy.parse_properties_for_prism_program(f"LRA=? [a = {room}]", program)
+        program = stormpy.parse_prism_program(str(path))
+    properties = stormpy.parse_properties(f"LRA=? [a = {room}]", program)
     model = stormpy.build_parametric_model(program, properties)
     return str(stormpy.model_checking(model, properties[0]).at(model.initial_states[0]))

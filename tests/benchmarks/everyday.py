@@ -95,7 +95,8 @@ def staffing():
 
 def checking():
     with manuscript(300) as path:
-        program = f"import sys; from symq.cli import main; sys.argv[1:] = ['check', {str(path)!r}, '--format', 'json']; main()"
+        words = ["check", str(path), "--format", "json"]
+        program = f"import sys; from symq.cli import main; sys.argv[1:] = {words}; main()"
         (theirs, _), (own, text) = side_by_side(IMPORT, python("-c", program), repeats=3)
     verdicts = [equation["verdict"] for equation in json.loads(text)["equations"]]
     assert [verdicts.count(verdict) for verdict in ("proved", "refuted", "unchecked")] == [240, 30, 30]
