@@ -38,7 +38,8 @@ def with_scopes(pieces: list[Piece], vocabulary: Vocabulary) -> list[Piece]:
             pieces[i : i + 3] = _derivative(pieces[i : i + 3], vocabulary)
     for i in reversed(range(len(pieces))):
         if pieces[i][:2] == ("BINDER", "integral"):
-            pieces[i:] = _integral(pieces[i], pieces[i + 1 :], vocabulary)
+            depth = next(k for k in range(1, i + 2) if at(pieces, i - k)[:2] != ("BINDER", "integral"))
+            pieces[i:] = _integral(pieces[i], pieces[i + 1 :], depth, vocabulary)
     for i in reversed(range(len(pieces))):
         if pieces[i].kind == "BINDER":
             pieces[i:] = _over_term(pieces[i], pieces[i + 1 :], at(pieces, i - 1).text == "/")
@@ -67,12 +68,13 @@ def _derivative(fraction: list[Piece], vocabulary: Vocabulary) -> list[Piece]:
     return [Piece("BINDER", "diff", start, [argument([below[1]], start), argument(order, start)])]
 
 
-def _integral(sign: Piece, rest: list[Piece], vocabulary: Vocabulary) -> list[Piece]:
-    has_upright = any(piece.kind == "D" for piece in rest)
+def _integral(sign: Piece, rest: list[Piece], depth: int, vocabulary: Vocabulary) -> list[Piece]:
+    """`depth` counts this sign and those just before it. If each has an upright d, a slanted one is a letter."""
+    may_be_letter = sum(piece.kind == "D" for piece in rest) >= depth
 
     def is_differential(i: int) -> bool:
         after = at(rest, i + 2)
-        if has_upright and rest[i].kind != "D":
+        if may_be_letter and rest[i].kind != "D":
             return False
         may_be_factor = rest[i].kind != "D" and "d" in vocabulary.parameters
         goes_on = after.kind in (*STARTS_OPERAND, "_POWER") and not _is_d(after)
