@@ -56,8 +56,9 @@ def canonical(name: str) -> str:
 
 
 def unused(stem: str, taken: Container[str]) -> str:
-    """The stem, or failing that the stem with a number."""
-    return next(name for name in chain([stem], (f"{stem}{k}" for k in count())) if name not in taken)
+    """The stem, or failing that the stem with a number: eta1 after eta, and r1_2 after r1."""
+    numbered = (f"{stem}_{k + 1}" if stem[-1].isdigit() else f"{stem}{k}" for k in count(1))
+    return next(name for name in chain([stem], numbered) if name not in taken)
 
 
 def spoken(text: str) -> str:
