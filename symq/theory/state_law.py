@@ -162,7 +162,7 @@ class StateLaw:
         """As the chances add up to 1, one unclosed sum need not be written again."""
         if weighted == self.mass:
             return ONE
-        sums = [x for x in self.mass.atoms if isinstance(x, nodes.Summation) and x.low == self.first.expr]
+        sums = [x for x in self.mass.atoms if isinstance(x, nodes.Summation) and x.low - self.first.expr in (0, 1)]
         if sums and weighted.degree(sums[0]) == 1 and sums[0] not in weighted.denominator.atoms:
             share = weighted.derivative(sums[0]) / self.mass.derivative(sums[0])
             return share + (weighted - share * self.mass) * self.unit

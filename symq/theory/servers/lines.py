@@ -9,6 +9,7 @@ which is t if θ = 0,
 A *line* is a weight qⱼ for each j, and V is the mixture of the Vⱼ with those weights.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -16,7 +17,8 @@ from typing import Self
 from symq.algebra.core.folding import exp
 from symq.algebra.core.held import factorial, lower_gamma, raised
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, total
-from symq.theory.state_law import StateLaw
+from symq.theory.servers.crossings import ByPoles
+from symq.theory.state_law import Segment
 from symq.theory.stretch import STATE, Stretch, added, at, is_short, kept_sum, n, states
 
 
@@ -52,38 +54,6 @@ class Line:
     def _moves(self, t: Ratio) -> Stretch:
         """The chance of each number of moves by time t, times exp(rt)."""
         return Stretch(ZERO, self.last, ONE, (self.rate + (n - 1) * self.theta) * self._elapsed(t) / n)
-
-
-@dataclass(frozen=True, kw_only=True)
-class FoundLine(Line):
-    """qⱼ = P(an arrival finds `level` + j)·tilt^(j + 1), where nobody abandons."""
-
-    found: StateLaw
-    level: Ratio
-    tilt: Ratio = ONE
-
-    def _from(self, j: Ratio) -> Ratio:
-        top = self.found.segments[-1]
-        if self.level == top.low or self.level == top.low + 1:
-            weights = top.total(self.found.bias, self.tilt, self.level + j, self.found.last)
-            return self.found.unit * weights * raised(self.tilt, top.low - self.level + 1)
-        return self.found.expectation(low=self.level + j, z=self.tilt) * raised(self.tilt, j + 1)
-
-    def mass(self) -> Ratio:
-        return self._from(ZERO)
-
-    def tail(self, t: Ratio) -> Ratio:
-        return exp(-self.rate * t) * added(lambda j: self._from(j) * self._moves(t).weight(j), ZERO, self.last)
-
-    def density(self, t: Ratio) -> Ratio:
-        def term(j: Ratio) -> Ratio:
-            weight = self.found.unit * self.found.bias * self.found.segments[-1].weight(self.level + j)
-            return weight * raised(self.tilt, j + 1) * self._moves(t).weight(j)
-
-        return self.rate * exp(-self.rate * t) * (added(term, ZERO, self.last) if t else term(ZERO))
-
-    def discounted(self, s: Ratio) -> Self:
-        return replace(self, rate=self.rate + s, tilt=self.tilt * self.rate / (self.rate + s))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,3 +113,69 @@ class MarkovLine(Line):
         all_moved = lower_gamma(last + 1, self.rate * t) / factorial(last)
         inside = 1 - exp(-self.rate * t) * self._arrivals(t) - raised(step, last + 1) * all_moved
         return self.first * inside / (1 - step)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ListedLine(Line):
+    """qⱼ is the segment's weight number j, times tilt^(j + 1). Nobody abandons."""
+
+    segment: Segment
+    tilt: Ratio = ONE
+
+    def _from(self, j: Ratio) -> Ratio:
+        low = self.segment.low
+        return self.tilt * self.segment.total(ONE, self.tilt, low + j, low + self.last)
+
+    def mass(self) -> Ratio:
+        return self._from(ZERO)
+
+    def tail(self, t: Ratio) -> Ratio:
+        return exp(-self.rate * t) * added(lambda j: self._from(j) * self._moves(t).weight(j), ZERO, self.last)
+
+    def density(self, t: Ratio) -> Ratio:
+        def term(j: Ratio) -> Ratio:
+            return self.segment.weight(self.segment.low + j) * raised(self.tilt, j + 1) * self._moves(t).weight(j)
+
+        return self.rate * exp(-self.rate * t) * (added(term, ZERO, self.last) if t else term(ZERO))
+
+    def discounted(self, s: Ratio) -> Self:
+        return replace(self, rate=self.rate + s, tilt=self.tilt * self.rate / (self.rate + s))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _LineOfPoles(Line):
+    """A sum of geometric lines, one for each simple pole, after a discount at rate `discount`."""
+
+    segment: ByPoles
+    discount: Ratio = ZERO
+
+    def _summed(self, value: Callable[[Line], Ratio]) -> Ratio:
+        def of(stretch: Stretch, amplitude: Ratio) -> Ratio:
+            line = MarkovLine(rate=self.rate, last=self.last, first=stretch.first, birth=stretch.step * self.rate)
+            return amplitude * value(line.discounted(self.discount))
+
+        return self.segment.over_poles(of)
+
+    def mass(self) -> Ratio:
+        return self._summed(lambda line: line.mass())
+
+    def tail(self, t: Ratio) -> Ratio:
+        return self._summed(lambda line: line.tail(t))
+
+    def head(self, t: Ratio) -> Ratio:
+        return self._summed(lambda line: line.head(t))
+
+    def density(self, t: Ratio) -> Ratio:
+        return self._summed(lambda line: line.density(t))
+
+    def discounted(self, s: Ratio) -> Self:
+        return replace(self, discount=self.discount + s)
+
+
+def line_of(segment: Segment, rate: Ratio) -> Line:
+    """The line with the weights of a finite segment but its last, which is that of the arrivals who are lost."""
+    assert segment.high is not None
+    last = segment.high - segment.low - 1
+    if isinstance(segment, ByPoles) and all(len(part.coefficients) == 1 for part in segment.parts):
+        return _LineOfPoles(rate=rate, last=last, segment=segment)
+    return _ListedLine(rate=rate, last=last, segment=segment)

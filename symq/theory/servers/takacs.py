@@ -1,0 +1,266 @@
+"""G/M/c, with and without a capacity, by Takács's method of binomial moments.
+
+πₙ is the chance that an arrival finds n. From c − 1 on it is geometric with ratio σ = 1 − η/(cμ); with a capacity, it
+is in proportion to x(K − n) of `crossings`. Below c, let Uᵣ = Σ binomial(n, r)·πₙ and φᵣ = A(rμ). Between two arrivals
+the mean of binomial(n, r), continued as binomial(c, r)·(c/(c − r))ⁿ⁻ᶜ above c, shrinks by the factor φᵣ. That gives
+
+    Uᵣ = Cᵣ·(gᵣ₊₁ + … + g_c),  with  Cᵣ = ∏ φᵢ/(1 − φᵢ) over i from 1 to r,
+
+where gᵣ depends only on the πₙ from c on. At a random time, λπₙ₋₁ = min(n, c)·μ·P(n present).
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import ClassVar
+
+import sympy as sp
+
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import factored, named
+from symq.algebra.core.held import binomial
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
+from symq.algebra.deciding.zero import zero_status
+from symq.common import limits
+from symq.description.model import Model
+from symq.errors import NotAvailableError
+from symq.laws import Law
+from symq.theory.base import alias, quantity
+from symq.theory.guide import MainRoot
+from symq.theory.plain.eta import eta_of, eta_root
+from symq.theory.servers.base import BLIND_ORDERS, Occupancy
+from symq.theory.servers.crossings import Crossings
+from symq.theory.servers.lines import Line, line_of
+from symq.theory.servers.segments import ByMoments, from_binomial_moments
+from symq.theory.servers.waits import Waits, exponential_wait
+from symq.theory.state_law import Segment, StateLaw, whole_order
+from symq.theory.stretch import Stretch, added, is_short, n, states
+from symq.variables import Count, Time
+
+MOST_SERVERS = 20_000
+_TAKACS = "Takács's binomial moments"
+
+
+def _odds_product(arrival: Law, mu: Ratio, r: Ratio) -> Ratio:
+    """Cᵣ."""
+
+    def odds(i: Ratio) -> Ratio:
+        return (phi := arrival.transform(i * mu)) / (1 - phi)
+
+    if is_short(ONE, r):
+        return product(map(odds, states(ONE, r)))
+    i = sp.Dummy("i")
+    return Ratio.atom(nodes.bind(nodes.Product, "i", i, factored(odds(ratio(i))), sp.S.One, r.expr))
+
+
+class _Takacs(Occupancy):
+    rank = 60
+
+    def _upper(self, low: Ratio, delay: int, scale: Ratio) -> Segment:
+        """The weights scale·π(n − delay) from `low` on, in the unit of the law."""
+        raise NotImplementedError
+
+    def _excess(self, r: Ratio, phi: Ratio) -> Ratio:
+        """gᵣ(1 − φᵣ)Cᵣ/binomial(c, r), for r < c."""
+        raise NotImplementedError
+
+    def _g(self, r: Ratio, excess: Ratio | None = None) -> Ratio:
+        phi = self.A.transform(r * self.mu)
+        excess = self._excess(r, phi) if excess is None else excess
+        return binomial(self.c, r) * excess / ((1 - phi) * _odds_product(self.A, self.mu, r))
+
+    def _g_from(self, first: Ratio) -> Ratio:
+        """The sum of the gᵣ from `first` to c."""
+        return added(self._g, first, self.c, *self._parameters)
+
+    @property
+    def _parameters(self) -> list[Ratio]:
+        return [self.A.transform(self.mu)]
+
+    @cached_property
+    def _below(self) -> Ratio:
+        """U₀."""
+        limits.check(self.c.integer or 0, MOST_SERVERS, "unless arrivals are Poisson, the number of servers")
+        return self._g_from(ONE)
+
+    def _moment(self, r: Ratio) -> Ratio:
+        """Uᵣ."""
+        if r.integer is not None and self.c.integer is not None and r.integer >= self.c.integer:
+            return ZERO
+        if is_short(ONE, r, *self._parameters) and not is_short(ONE, self.c, *self._parameters):
+            return _odds_product(self.A, self.mu, r) * (self._below - total(map(self._g, states(ONE, r))))
+        return _odds_product(self.A, self.mu, r) * self._g_from(r + 1)
+
+    def _unit(self, mass: Ratio) -> Ratio:
+        raise NotImplementedError
+
+    @cached_property
+    def found(self) -> StateLaw:
+        upper = self._upper(self.c, 0, ONE)
+        mass = self._below + upper.total(ONE, ONE, self.c, self.most)
+        return StateLaw((ByMoments(self.c - 1, self._moment, self._below), upper), self.most, self._unit(mass), mass)
+
+    @cached_property
+    def present(self) -> StateLaw:
+        found, upper = self.found, self._upper(self.c, 1, self.load())
+
+        def moment(r: Ratio) -> Ratio:
+            if r.integer is not None and self.c.integer is not None and r.integer >= self.c.integer:
+                return ZERO
+            return self.offered_load() * self._moment(r - 1) / r - binomial(self.c, r) * upper.weight(self.c)
+
+        lower = ByMoments(self.c - 1, moment, found.mass - upper.total(ONE, ONE, self.c, self.most))
+        return replace(found, segments=(lower, upper))
+
+
+class GMc(_Takacs):
+    title = "G/M/c"
+    understands = BLIND_ORDERS | {"servers"}
+    letters_themselves = (*Occupancy.letters_themselves, "sigma")
+    why_root: ClassVar[Mapping[str, str]] = {
+        "eta": "The root 0 gives no distribution. The right side is concave, and has a slope above 1 at 0 when "
+        "the queue is stable, so exactly one root lies between 0 and the rate of all servers together"
+    }
+
+    @classmethod
+    def applies(cls, model: Model) -> bool:
+        is_new = model.servers is not None or (model.features and model.arrival.exponential_rate is None)
+        return model.service.exponential_rate is not None and bool(is_new)
+
+    @property
+    def aliases(self) -> list[Ratio]:
+        return [*super().aliases, *([self._sigma] if self.is_stable else [])]
+
+    def main_root(self) -> MainRoot | None:
+        sigma = ("sigma", "While all servers are busy, an arrival finds one more customer with this ratio of chances")
+        return eta_of(self.A, self.c * self.mu, "")._replace(following=(sigma,))
+
+    @cached_property
+    def _eta(self) -> Ratio:
+        self.require_stable()
+        rate = self.c * self.mu
+        return rate - self.lam if self.A.exponential_rate is not None else eta_root(self.A, rate)
+
+    @cached_property
+    def _sigma(self) -> Ratio:
+        value = 1 - self._eta / (self.c * self.mu)
+        has_root = any(isinstance(atom, nodes.Root) for atom in value.atoms)
+        return alias("sigma", value, self.A.expression(factored(self._eta))) if has_root else value
+
+    @quantity("the balance of the chain at arrivals")
+    def eta(self) -> Ratio:
+        return self._eta
+
+    @quantity("the balance of the chain at arrivals")
+    def sigma(self) -> Ratio:
+        return self._sigma
+
+    def _upper(self, low: Ratio, delay: int, scale: Ratio) -> Segment:
+        return Stretch(low, None, scale * (1 - self._sigma) / self._sigma**delay, self._sigma)
+
+    def _excess(self, r: Ratio, phi: Ratio) -> Ratio:
+        c, sigma, share = self.c, self._sigma, self._eta / self.mu
+        if zero_status(share - r):
+            return self._limit
+        value = (1 - sigma) * (c * (1 - phi) - r) / (c * (1 - sigma) - r)
+        if r.integer is None and share.integer is not None:
+            return ratio(sp.Piecewise((factored(self._limit), sp.Eq(r.expr, share.expr)), (factored(value), True)))
+        return value
+
+    @property
+    def _limit(self) -> Ratio:
+        """Where rμ = η, the quotient is 0/0."""
+        return (1 - self._sigma) * (1 + self.c * self.mu * self.A.derivative(1, self._eta))
+
+    def _unit(self, mass: Ratio) -> Ratio:
+        return named("C", 1 / mass)
+
+    def _times_in_order(self) -> tuple[Time, Time]:
+        return exponential_wait(self.found.unit, self._eta, self.mu)
+
+    def _mean_wait(self) -> Ratio:
+        return self.found.unit / self._eta
+
+
+class GMcK(_Takacs):
+    title = "G/M/c/K"
+    understands = BLIND_ORDERS | {"servers", "capacity"}
+
+    @classmethod
+    def applies(cls, model: Model) -> bool:
+        return model.capacity is not None and model.service.exponential_rate is not None
+
+    @cached_property
+    def _crossings(self) -> Crossings:
+        assert self.most is not None
+        return Crossings(self.A, self.c * self.mu, self.most - self.c + 1)
+
+    def _upper(self, low: Ratio, delay: int, scale: Ratio) -> Segment:
+        assert self.most is not None
+        return self._crossings.segment(low, self.most, self.most + delay - n, scale)
+
+    def _excess(self, r: Ratio, phi: Ratio) -> Ratio:
+        if self.most == self.c:
+            return 1 - phi
+        z = 1 - r / self.c
+        return self._crossings.remainder(z, phi - z, phi * (1 - z))
+
+    def _g_from(self, first: Ratio) -> Ratio:
+        if self.most == self.c:
+            return super()._g_from(first)
+        last = self._upper(self.c, 1, ONE).weight(self.c) / _odds_product(self.A, self.mu, self.c - 1)
+        return added(self._g, first, self.c - 1, *self._parameters) + last
+
+    def _unit(self, mass: Ratio) -> Ratio:
+        return named("B", 1 / mass)
+
+    @quantity(_TAKACS)
+    def blocking_probability(self) -> Ratio:
+        return self.found.unit
+
+    def _line_from(self, level: Ratio) -> Line:
+        return line_of(self._upper(level, 0, self.admitted.unit * self.admitted.bias), self.c * self.mu)
+
+    def _times_in_order(self) -> tuple[Time, Time]:
+        return Waits(self.admitted, self.c, self.mu, self._line_from, self._mean_wait).times()
+
+
+class GMInfinity(Occupancy):
+    """Nobody waits, so Uᵣ = Cᵣ. For other service laws there is only Little's law."""
+
+    title = "G/M/∞ (moments), and G/G/∞ (means)"
+    understands = BLIND_ORDERS | {"infinite servers", "patience"}
+    rank = 60
+
+    @classmethod
+    def applies(cls, model: Model) -> bool:
+        return model.has_infinite_servers
+
+    def _count(self, is_at_arrival: bool) -> Count:
+        def refuse(*_: Ratio) -> Ratio:
+            known = "mean" if self.B.exponential_rate is None else "moments"
+            raise NotAvailableError(f"symq has only the {known} of this count; symq simulate can estimate the rest")
+
+        def binomial_moment(r: int) -> Ratio:
+            if is_at_arrival or not r:
+                return _odds_product(self.A, self.mu, ratio(r))
+            return self.offered_load() * _odds_product(self.A, self.mu, ratio(r - 1)) / r
+
+        count = Count(transform=refuse, probability=refuse, tail=refuse)
+        if self.B.exponential_rate is not None:
+            return replace(count, known_moment=lambda k: from_binomial_moments(n ** whole_order(k), binomial_moment))
+        if is_at_arrival:
+            raise NotAvailableError("this needs Poisson arrivals or exponential service; symq simulate can estimate it")
+        return replace(count, known_mean=self.offered_load)
+
+    @quantity(_TAKACS)
+    def number_in_system(self) -> Count:
+        return self._count(is_at_arrival=False)
+
+    @quantity(_TAKACS)
+    def busy_servers(self) -> Count:
+        return self._count(is_at_arrival=False)
+
+    @quantity(_TAKACS)
+    def number_at_arrival(self) -> Count:
+        return self._count(is_at_arrival=True)
