@@ -1,81 +1,227 @@
-"""Numerical inversion of Laplace transforms, by the Fourier series of Abate and Whitt (1995).
+"""Numerical inversion of Laplace transforms.
 
-It reads the transform only on a vertical line in the right half-plane, where the transform of any bounded
-function is analytic. Contours that bend to the left fail on delays and branch cuts. The series is summed under
-an error-function window, which converges geometrically at any distance from a kink; Euler's does so only far off.
+The transform is read only on vertical lines in the right half-plane, where the transform of any bounded function
+is analytic. Contours that bend to the left fail on delays and branch cuts. The values on one line serve all the
+times within a factor of 2, so a quantile, a table or a plot costs little more than one value.
 
-The error is estimated, not bounded: three runs on different lines, with different numbers of terms, must
-agree, and the ball is a hundred times wider than their spread.
+The series gives the function smoothed by a narrow kernel, which is wrong only near a jump or a kink. There the
+piece that starts at it is inverted by itself, and takes the place of its smoothed self.
+
+The error is estimated, not bounded: three sums, with different numbers of terms and on two lines, must agree, and
+the ball is a hundred times wider than their spread.
 """
 
-from collections.abc import Callable
-from math import log1p, pi
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
+from math import ceil, log1p, pi
+from typing import Any, NamedTuple
 
-from flint import acb, arb
+from flint import acb, arb, fmpq
 
-from symq.numeric.precision import NAN, Ball, precision, widened, working_bits
+from symq.numeric.fourier import Function, Line, window
+from symq.numeric.precision import NAN, Ball, precision, widened
 
-_MOST_TERMS = 1500
+MOST_TERMS = 4000
 _WIDEST_RHYTHM = 0.2
+_SAFETY = 100
 
 
-def _series(
-    transform: Callable[[Ball], Ball], time: Ball, line: Ball, terms: int, steepness: Ball, is_real: bool
-) -> Ball:
-    total = arb(0)
-    for k in range(2 * terms + 1):
-        point = (acb(line, k * arb.pi()) / time).mid()
-        value = transform(point).real if is_real else (transform(point) + transform(point.conjugate())) / 2
-        total += (-1) ** k * value * (steepness * (k - terms) / terms).erfc() / (2 if k else 4)
-        if not total.is_finite():
-            return NAN
-    return total * line.exp() / time
+class Kinks(NamedTuple):
+    """The pieces of a function that start before some horizon."""
+
+    starts: list[Any]
+    """Rationals, with None for a piece that does not occur."""
+    transforms: Callable[[Ball], list[Ball]]
+    abscissa: float
+    """No piece has a singularity to the right of this."""
+    doubt: Any
+    """How far off a start may be, if it is not rational."""
 
 
-def _ripple_terms(time: float, rhythms: list[tuple[float, float]], bits: int) -> int:
-    """The terms between one resonance and the next, for sums of nearly constant times.
+@dataclass(frozen=True)
+class Problem:
+    fresh_transform: Callable[[], Function]
+    """Gives the transform at the precision then in force."""
+    goal: int
+    """The absolute error to aim at, in bits."""
+    is_real: bool
+    shift: float = 0.0
+    """No pole may have a real part above this."""
+    rhythms: list[tuple[float, float]] = field(default_factory=list)
+    """The mean and the squared coefficient of variation of times whose sums shape the function."""
+    kinks: Callable[[Any], Kinks | None] = lambda horizon: None
 
-    Runs that all stop short of a resonance agree on a smoothed function. The strength is that of a gamma law.
-    """
-    spans = [0]
-    for mean, scv in rhythms:
-        decay = log1p((2 * pi * scv) ** 2) / (2 * scv) if scv > 0 else 0.0
-        if scv < _WIDEST_RHYTHM and decay * time / mean < bits:
-            spans.append(int(min(2 * time / mean, 1e9)))
-    return max(spans)
+
+class Value(NamedTuple):
+    ball: Ball
+    has_converged: bool
 
 
-def invert(
-    fresh_transform: Callable[[], Callable[[Ball], Ball]],
-    time: Ball,
-    shift: Ball,
-    is_real: bool,
-    rhythms: list[tuple[float, float]],
-) -> Ball:
-    """The inverse transform at `time`. No pole may have a real part above `shift`.
+class Inverse:
+    """The right-continuous function with the problem's transform."""
 
-    `fresh_transform()` gives the transform at the precision then in force, which exceeds the caller's.
-    """
-    goal, growth = working_bits() - 24, float((shift * time).upper())
-    # The series adds exp(−2·line) times the function at 3t, and its terms cancel from exp(line) down.
-    line = 0.35 * goal + 1.5 * growth + 3
-    nats = line + 0.7 * goal + 6
-    terms, ripple = int(min(0.7 * nats, 1e9)), _ripple_terms(float(time.mid()), rhythms, goal)
-    ceiling = max(_MOST_TERMS, 2 * terms) if max(growth, ripple) < _MOST_TERMS / 2 else 0
-    runs: list[Ball] = []
-    best = NAN
-    while terms <= ceiling:
-        with precision(int(1.5 * nats) + 64):
-            runs.append(
-                _series(fresh_transform(), time.mid(), arb(line + len(runs) / 4), terms, arb(nats).sqrt(), is_real)
-            )
-        if not runs[-1].is_finite():
-            break
-        if len(runs) >= 3:
-            spread = max(abs(runs[-1] - run).upper() for run in runs[-3:-1])
-            best = widened(runs[-1], 100 * spread)
-            if spread < arb(2) ** -(goal - 4) * max(abs(best).upper(), arb(1)):
-                break
-        is_near = len(runs) < 2 or abs(runs[-1] - runs[-2]) < arb(2) ** -(goal // 2)
-        terms += max(terms // 6 + 1 if is_near else terms // 2, ripple // 2 + 1)
-    return best
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._band = cache(lambda octave: _Band(problem, fmpq(2) ** octave, 4 / 3))
+
+    def at(self, time: Any, doubt: Any = 0) -> Value:
+        """At a rational time above 0, which may be off by `doubt`."""
+        octave = ceil(float(arb(time * 3 / 4).log() / arb.const_log2()))
+        return self._band(octave).at(time, doubt)
+
+    def once(self, time: Any, doubt: Any = 0) -> Value:
+        """The same with fewer terms, which serve no other time."""
+        return _Band(self.problem, time, 1).at(time, doubt)
+
+    def start(self, unit: Any) -> Ball:
+        """The limit at time 0, by the initial value theorem. The difference removes an atom there."""
+        goal = self.problem.goal
+        with precision(4 * goal + 64):
+            transform = self.problem.fresh_transform()
+            points = (acb(arb(2) ** (times * goal) / unit).mid() for times in (2, 3))
+            rough, fine = (2 * s * (transform(s) - transform(2 * s)) for s in points)
+            return widened(fine.real if self.problem.is_real else fine, _SAFETY * abs(fine - rough))
+
+
+class _Band:
+    """The times from (2 − reach)·period to reach·period."""
+
+    def __init__(self, problem: Problem, period: Any, reach: float) -> None:
+        self._problem, self._period, self._reach = problem, period, reach
+        growth = float(arb(period) * problem.shift) if problem.shift else 0.0
+        # The series adds exp(−2·abscissa) times a later value, and its terms cancel from exp(reach·abscissa) down.
+        abscissa = 0.35 * problem.goal + (1 + reach / 2) * min(growth, 1e9) + 3
+        self._nats = int(reach * abscissa + 0.7 * problem.goal + 6)
+        self._fewest, self._ripple = int(0.66 * self._nats / (2 - reach)), self._ripple_terms()
+        self._is_feasible = max(4 * growth, self._ripple) < MOST_TERMS / 2
+        self._bits = int(1.45 * self._nats) + 48 if self._is_feasible else 64
+        with precision(self._bits):
+            transform = problem.fresh_transform()
+            first, second = (Line(transform, abscissa + gap, arb(period), problem.is_real) for gap in (0, 0.5))
+        self._lines = first, first, second
+        self._repair = cache(lambda terms: _Repair(problem, self._kinks, period, terms, self._nats))
+
+    def _ripple_terms(self) -> int:
+        """The terms between one resonance and the next, for sums of nearly constant times.
+
+        Sums that all stop short of a resonance agree on a smoothed function. The strength is that of a gamma law.
+        """
+        spans, period = [0], float(arb(self._period))
+        for mean, scv in self._problem.rhythms:
+            decay = log1p((2 * pi * scv) ** 2) / (2 * scv) if scv > 0 else 0.0
+            if scv < _WIDEST_RHYTHM and decay * (2 - self._reach) * period / mean < self._problem.goal:
+                spans.append(int(min(2 * period / mean, 1e9)))
+        return max(spans)
+
+    def _next(self, terms: int) -> int:
+        return terms + max(terms // 6 + 1, self._ripple // 2 + 1)
+
+    def _ladder(self, terms: int) -> Iterator[tuple[int, int, int]]:
+        """The numbers of terms for three sums, ever larger."""
+        while terms <= max(MOST_TERMS, 2 * self._fewest):
+            yield terms, self._next(terms), self._next(self._next(terms))
+            terms = self._next(self._next(terms))
+
+    @cached_property
+    def _kinks(self) -> Any:
+        return self._problem.kinks(self._period * fmpq(int(12 * self._reach) + 4, 12))
+
+    def _repairs_from(self) -> float:
+        """The terms at which the kernel is narrow beside the period and the pieces' growth, and they are no dearer."""
+        if self._kinks is None:
+            return float("inf")
+        growth = float(arb(self._period)) * self._kinks.abscissa
+        return max(2.2 * self._nats, 5 * growth / pi, min(40 * len(self._kinks.starts), MOST_TERMS / 2))
+
+    def at(self, time: Any, doubt: Any) -> Value:
+        best, repairs = Value(NAN, False), 0
+        with precision(self._bits):
+            ladder = list(self._ladder(self._fewest)) if self._is_feasible else []
+            for rung, sizes in enumerate(ladder):
+                sums = [self._sum(time, run, sizes) for run in (0, 1)]
+                if not sum(sums).is_finite():
+                    break
+                may_repair = rung >= 2 and repairs < 2 and sizes[0] >= self._repairs_from()
+                if may_repair or self._agree(*sums) or sizes is ladder[-1]:
+                    sums.append(self._sum(time, 2, sizes))
+                    if (best := self._judged(*sums)).has_converged:
+                        break
+                if may_repair and (found := self._repaired(time, doubt, sizes, sums)):
+                    return found
+                repairs += may_repair
+        return best
+
+    def _sum(self, time: Any, run: int, sizes: tuple[int, ...]) -> Ball:
+        return self._lines[run].sum(arb(time), sizes[run], partial(window, sizes[run], self._nats))
+
+    def _agree(self, *sums: Ball) -> bool:
+        """Within the goal, or within their rounding errors, which more terms would not shrink."""
+        tolerance = arb(2) ** (4 - self._problem.goal) * max(abs(sums[-1]).upper(), arb(1))
+        return all(abs(sums[-1] - other).lower() < tolerance for other in sums[:-1])
+
+    def _judged(self, *sums: Ball) -> Value:
+        *others, last = sums
+        spread = max(abs(last.mid() - other.mid()).upper() for other in others)
+        return Value(widened(last, _SAFETY * spread + arb(2) ** -(self._problem.goal + 8)), self._agree(*others, last))
+
+    def _repaired(self, time: Any, doubt: Any, sizes: tuple[int, ...], sums: list[Ball]) -> Value | None:
+        repair = self._repair(sizes[0])
+        runs = zip(sums, sizes, self._lines, strict=True)
+        smoothed = [total - repair.smoothed(time, n, line.abscissa) for total, n, line in runs]
+        if not self._agree(*smoothed):
+            return None
+        ball = self._judged(*smoothed).ball + repair.exact(time, doubt)
+        # The plain sums are poor here, but they expose a piece that was inverted on the wrong side of a pole.
+        plain = self._judged(*sums).ball
+        return Value(ball, True) if widened(plain, _SAFETY * plain.rad()).overlaps(ball) else None
+
+
+class _Repair:
+    """The pieces that start within the kernel's reach of a time, both smoothed and as they are."""
+
+    def __init__(self, problem: Problem, kinks: Kinks, period: Any, terms: int, nats: int) -> None:
+        self._kinks, self._period, self._nats, self._is_real = kinks, period, nats, problem.is_real
+        self._width = period * fmpq(int(1000 * 2 * nats / (pi * terms)) + 1, 1000)
+        self._problem = replace(problem, shift=kinks.abscissa, rhythms=[], kinks=lambda horizon: None)
+        self._abscissa = 0.35 * problem.goal + nats / 4 + 2.1 * kinks.abscissa * float(arb(self._width))
+        self._bits = int(1.45 * (nats + self._abscissa)) + 32
+        self._weights, self._line, self._inverse = cache(self._window), cache(self._new_line), cache(self._new_inverse)
+
+    def _near(self, time: Any) -> Iterator[tuple[int, Any]]:
+        starts = enumerate(self._kinks.starts)
+        return ((k, time - start) for k, start in starts if start is not None and abs(time - start) < self._width)
+
+    def _piece(self, k: int) -> Function:
+        return lambda s: self._kinks.transforms(s)[k]
+
+    def _new_line(self, k: int) -> Line:
+        return Line(self._piece(k), self._abscissa, arb(self._width * 3 / 2), self._is_real)
+
+    def _new_inverse(self, k: int, extra_bits: int) -> Inverse:
+        problem = self._problem
+        return Inverse(replace(problem, fresh_transform=lambda: self._piece(k), goal=problem.goal + extra_bits))
+
+    def _window(self, terms: int, abscissa: float) -> list[Ball]:
+        """The band's window, which is an entire function of s, continued to the line of the pieces."""
+        stretch, steepness = arb(self._period / (self._width * 3 / 2)) / terms, arb(self._nats).sqrt()
+        offset = (self._abscissa * stretch - arb(abscissa) / terms) / arb.pi()
+        points = (acb(k * stretch, -offset) for k in range(int(2.4 / float(stretch))))
+        return [(((steepness * (x - 1)).erfc() - (steepness * (x + 1)).erfc()) / 2).mid() for x in points]
+
+    def smoothed(self, time: Any, terms: int, abscissa: float) -> Ball:
+        with precision(self._bits):
+            weights = partial(self._weights, terms, abscissa)
+            return sum((self._line(k).sum(arb(age), terms, weights) for k, age in self._near(time)), arb(0))
+
+    def exact(self, time: Any, doubt: Any) -> Ball:
+        total, doubt = arb(0), doubt + self._kinks.doubt
+        for k, age in self._near(time):
+            if abs(age) <= doubt:
+                jump = self._inverse(k, 0).start(self._period)
+                total += widened(jump, abs(jump)) if doubt else jump
+            elif age > 0:
+                # An atom of the piece weighs 1/age in its series.
+                extra_bits = 16 * (int((self._width / age).floor()).bit_length() // 16)
+                total += self._inverse(k, extra_bits).at(age).ball
+        return total

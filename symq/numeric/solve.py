@@ -13,13 +13,13 @@ Function = Callable[[Ball], Ball]
 _MOST_STEPS = 400
 
 
-def sign_change(function: Function, low: Ball, high: Ball | None) -> Ball:
+def sign_change(function: Function, low: Ball, high: Ball | None, bits: int | None = None) -> Ball:
     """The point at which `function` turns from negative to positive; `high` is None for no upper end.
 
     Secant steps find it, and bisection guards them. The certificate is the last bracket: an end moves only
-    to a point whose sign is certain. The ends themselves are never evaluated.
+    to a point whose sign is certain. The ends themselves are never evaluated. `bits` asks for a rough bracket.
     """
-    start, tolerance = low.lower(), arb(2) ** (8 - working_bits())
+    start, tolerance = low.lower(), arb(2) ** -(bits or working_bits() - 8)
     left, right = start, None if high is None else high.upper()
     # A round number would often be a point where a distribution jumps.
     x = (low + 0.9301).mid() if high is None else ((low + high) / 2).mid()
@@ -40,7 +40,7 @@ def sign_change(function: Function, low: Ball, high: Ball | None) -> Ball:
             last, x = (x, y.mid()), (start + (x - start) * 2 ** (stride // 2)).mid()
             continue
         width = right - left
-        if width <= tolerance * (abs(left) + abs(right)) or width <= tolerance**4:
+        if width <= tolerance * (abs(left) + abs(right)) or width <= arb(2) ** (32 - 4 * working_bits()):
             return left.union(right)
         guess = NAN
         if last is not None and y.mid() != last[1]:
@@ -48,7 +48,7 @@ def sign_change(function: Function, low: Ball, high: Ball | None) -> Ball:
         step = abs(guess - x)
         if step <= tolerance * abs(x):
             found = _enclose(function, x, left, right, tolerance)
-            if found.rad() <= tolerance.sqrt() * abs(x):
+            if found.rad() <= (4 * tolerance if bits else tolerance.sqrt()) * abs(x):
                 return found
             guess = NAN
         if not left < guess < right or (len(widths) > 1 and not step < widths[-2] / 2):
@@ -88,23 +88,24 @@ def _enclose(function: Function, x: Ball, left: Ball, right: Ball | None, tolera
     return NAN if right is None else left.union(right)
 
 
-def fixed_point(function: Function, slope: Function, centre: Ball, radius: Ball) -> Ball:
-    """The one fixed point of a map of the disc into itself: Newton's method, certified by Krawczyk's test."""
+def fixed_point(function: Callable[[Ball], list[Ball]], centre: Ball, radius: Ball) -> Ball:
+    """The one fixed point of a map of the disc into itself: Newton's method, certified by Krawczyk's test.
+
+    `function` gives the map's value and its slope.
+    """
     x, tolerance = acb(centre.mid()), arb(2) ** (16 - working_bits())
     for _ in range(_MOST_STEPS):
-        image = function(x)
-        trial = (x - (x - image) / (1 - slope(x))).mid()
-        if not abs(trial - centre) < radius:
-            trial = acb(image.mid())
-        step, x = abs(trial - x), trial
-        if not step.is_finite():
+        image, slope = function(x)
+        inverse = (1 / (1 - slope)).mid()
+        correction = inverse * (x - image)
+        if not correction.is_finite():
             return NAN
-        if step <= tolerance * abs(x) + 4 * image.rad():
+        if correction.mid().abs_upper() <= tolerance * x.abs_upper() + 4 * correction.rad():
             break
-    inverse = (1 / (1 - slope(x))).mid()
-    correction = inverse * (x - function(x))
+        trial = (x - correction).mid()
+        x = trial if (trial - centre).abs_upper() < radius else acb(image.mid())
     box = widened(acb(0), 4 * abs(correction) + tolerance * abs(x))
-    image = (1 - inverse * (1 - slope(x + box))) * box - correction
+    image = (1 - inverse * (1 - function(x + box)[1])) * box - correction
     return x + image if box.contains_interior(image) and abs(x + image - centre) < radius else NAN
 
 

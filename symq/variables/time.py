@@ -10,10 +10,11 @@ import sympy as sp
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.calculus import require_decay
-from symq.algebra.analysis.laplace import Hints, from_parts, generating_coefficient, has_few_poles, invert
+from symq.algebra.analysis.laplace import Hints, Sampled, from_parts, generating_coefficient, has_few_poles, invert
 from symq.algebra.analysis.residues import is_rational, parts_at, principal_parts
 from symq.algebra.analysis.roots import real_root
 from symq.algebra.analysis.series import Series
+from symq.algebra.analysis.steps import at_a_step
 from symq.algebra.analysis.substitution import differentiated, limit_at, substituted
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import exp, factored, power, unfolded
@@ -160,7 +161,7 @@ class Time(Variable):
         atom = cdf(ZERO)
         if is_nonnegative(atom - p):
             return ZERO
-        x = sp.Dummy("x")
+        x = Sampled("x")
         gap = cdf(ratio(x)) - p
         current().forget(x)
         value = _exponential_quantile(gap, x)
@@ -168,6 +169,7 @@ class Time(Variable):
             variable = nodes.bound_variable(*gap.atoms)
             equation = nodes.replace(factored(gap), {x: variable})
             value = real_root("x_p", variable, equation, sp.S.Zero, sp.oo, interior=True)
+            value = at_a_step(value)
         if is_positive(p - atom):
             return value
         return ratio(sp.Piecewise((0, sp.Le(p.expr, atom.expr)), (factored(value), True)))

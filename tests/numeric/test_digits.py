@@ -4,7 +4,6 @@ import mpmath
 import pytest
 import sympy as sp
 
-import symq
 from symq import Queue
 
 
@@ -59,26 +58,6 @@ def test_the_empty_probability_at_a_time_against_the_chain():
     assert float(Queue("Exp(1)", "Exp(2)").at_time(1.5, initial=2).empty_probability.evalf(12)) == pytest.approx(
         expected
     )
-
-
-def test_inversion_near_a_kink_against_takacss_series():
-    """P(T ≤ t) = Σ ∫ exp(−x) x^(n−1)/n! dB*ⁿ(x), where B*ⁿ is the law of Irwin and Hall."""
-
-    def density(x):
-        def convolved(n):
-            return (x ** (n - 1) - n * max(x - 1, 0) ** (n - 1) * (x > 1)) / mpmath.factorial(n - 1)
-
-        return mpmath.exp(-x) * sum(x ** (n - 1) / mpmath.factorial(n) * convolved(n) for n in range(1, 25))
-
-    value = Queue("Exp(1)", "Uniform(0, 1)").busy_period.cdf(1.3).evalf(14)
-    assert abs(value - mpmath.quad(density, [0, 1, 1.3])) < 1e-13
-
-
-@pytest.mark.parametrize("t", [2, "2.000000001"])
-def test_inversion_at_a_jump_is_refused(t):
-    queue = Queue("Exp(1/4)", "Mixture([1/2, 1/2], [Deterministic(1), Exp(1)])")
-    with pytest.raises(symq.AccuracyError):
-        queue.busy_period.cdf(t).evalf(3)
 
 
 def test_a_complex_argument():

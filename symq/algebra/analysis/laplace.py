@@ -44,6 +44,10 @@ class Hints:
 _NO_HINTS = Hints()
 
 
+class Sampled(sp.Dummy):
+    """A time that will take many numerical values. One numerical inversion beats a closed form for each."""
+
+
 def from_parts(parts: Iterable[PrincipalPart], time: Ratio, shift: Ratio = ZERO) -> Ratio:
     """The inverse transform of a sum of principal parts."""
 
@@ -78,11 +82,11 @@ def invert(transform: Ratio, s: Expr, time: Ratio, hints: Hints = _NO_HINTS) -> 
     value, delays = _with_delays(unfolded(transform, s), s)
     is_exact = is_rational(value, s)
     # Long after the last kink the whole converges well, and its pieces would cancel badly.
-    can_split = hints.piece_poles is not None and not is_negative(8 * total(delays.values()) - time)
+    can_split = hints.piece_poles is not None and is_nonnegative(8 * total(delays.values()) - time)
     if delays and not set(delays) & set(value.denominator.atoms) and (is_exact or can_split):
         pieces = _by_delay(value, delays).items()
         return loose_total(_piece(piece / value.denominator, s, time, delay, hints) for delay, piece in pieces)
-    if is_exact:
+    if is_exact and not any(isinstance(symbol, Sampled) for symbol in time.free_symbols):
         if time.free_symbols or any(delay.free_symbols for delay in delays.values()):
             raise NeedsNumbers
         expansion = _expanded_in_delays(value, delays, time)
@@ -166,7 +170,7 @@ def _numerical(transform: Ratio, s: Expr, time: Ratio, hints: Hints) -> Ratio:
     if not time and start is not None:
         return start
     parts = (
-        factored(transform * exp(hints.earliest * ratio(s))),
+        factored(transform) * exp(hints.earliest * ratio(s)).expr,
         time.expr,
         sp.nan if start is None else start.expr,
         sp.Tuple(*(jump.expr for jump in hints.jumps)),

@@ -1,0 +1,141 @@
+"""The value of a `nodes.Inversion`: what its expression says of poles, delays and rhythms, for `inversion`."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from math import prod
+from typing import Any, NamedTuple
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from symq.algebra.core import nodes
+from symq.algebra.core.folding import unfolded
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.polynomials import polynomial_degree
+from symq.algebra.core.ratio import ratio
+from symq.errors import AccuracyError
+from symq.numeric import delays
+from symq.numeric.functions import exact
+from symq.numeric.inversion import Inverse, Kinks, Problem
+from symq.numeric.precision import NAN, Ball, working_bits
+from symq.numeric.program import Program
+
+# Closer to a jump than this share of the time, sums that have not converged may still agree on its middle.
+_NEAR_A_JUMP = 0.002
+_SPARE_BITS = 24
+
+
+class Scope(NamedTuple):
+    """The values of some symbols, for work at another precision than that of the evaluator who holds them."""
+
+    kind: Callable[..., Any]
+    values: tuple[tuple[Expr, Any], ...]
+    stand_ins: bool
+
+    def evaluator(self) -> Any:
+        return self.kind(dict(self.values), self.stand_ins)
+
+    @property
+    def is_exact(self) -> bool:
+        return not any(isinstance(x, arb | acb) for _, x in self.values)
+
+    def of_midpoints(self, symbols: set[Expr]) -> "Scope":
+        """Balls would be too coarse for a higher precision, and an estimate ignores their width."""
+        return self._replace(
+            values=tuple((s, x.mid() if isinstance(x, arb | acb) else x) for s, x in self.values if s in symbols)
+        )
+
+    def rational(self, expr: Expr, ball: Ball) -> tuple[Any, Any]:
+        """The value of `expr` as a rational, and how far off that may be."""
+        known = nodes.replace(expr, {s: x for s, x in self.values if not isinstance(x, arb | acb)})
+        middle, doubt = (known, sp.S.Zero) if known.is_Rational else (exact(ball), exact(ball.real.rad()))
+        return fmpq(middle.p, middle.q), fmpq(doubt.p, doubt.q)
+
+
+def value(node: Expr, evaluator: Any, scope: Scope) -> Ball:
+    ball = evaluator(node.time).real
+    if not ball.is_finite() or ball < 0:
+        return arb(0) if ball < 0 else NAN
+    time, doubt = scope.rational(node.time, ball)
+    if not (time or doubt) and node.start is not sp.nan:
+        return evaluator(node.start)
+    timeless = nodes.Inversion(*node.args[:3], 0, 0, *node.args[5:])
+    own = scope.of_midpoints(timeless.free_symbols)
+    inverse = (_shared if own.is_exact else _inverse)(timeless, own, working_bits() - _SPARE_BITS)
+    if inverse is None or (doubt and time <= doubt):
+        return NAN
+    if not time:
+        return inverse.start(min((mean for mean, _ in inverse.problem.rhythms), default=1))
+    is_sharp = doubt < time / 2 ** (working_bits() - _SPARE_BITS)
+    ends = [inverse.at(time + side * doubt, doubt) for side in (-1, 1)] if not is_sharp else []
+    ends = ends or [(inverse.at if own.is_exact else inverse.once)(time, doubt)]
+    jumps = [evaluator(delay).real for delay in node.delays]
+    if not all(end.has_converged for end in ends) and _is_sum_of(ball * arb(1, _NEAR_A_JUMP), jumps):
+        raise AccuracyError("the function may jump at or very near this time, and symq cannot take that jump apart")
+    return ends[0].ball.union(ends[-1].ball) if ends[1:] else ends[0].ball
+
+
+def _inverse(node: Expr, scope: Scope, goal: int) -> Inverse | None:
+    evaluator, s = scope.evaluator(), node.variable
+    shift = _rightmost(evaluator, s, [node.poles])
+    if shift is None:
+        return None
+    rhythms = [(float(evaluator(mean).real), float(evaluator(scv).real)) for mean, scv in node.rhythms]
+    rhythms += [(step, 0.0) for step in (float(evaluator(delay).real) for delay in node.delays) if step > 0]
+    is_real = all(evaluator(x).imag.is_zero() for x in node.free_symbols) and sp.I not in nodes.walk(node)
+
+    def kinks(horizon: Any) -> Kinks | None:
+        whole, evaluator = delays.marked(node.transform, s), scope.evaluator()
+        (advance, doubt), *steps = (scope.rational(x, evaluator(x)) for x in (whole.advance, *whole.marks))
+        grid = delays.lattice([step for step, _ in steps], horizon + max(advance, 0))
+        poles = _rightmost(evaluator, s, delays.undelayed_denominators(whole))
+        if grid is None or poles is None or not (steps or advance):
+            return None
+        # The other singularities of the pieces solve equations like s = rate·(1 − transform).
+        rates = sum({1 / mean for mean, _ in rhythms if mean > 0})
+
+        def compiler(variables: tuple[Expr, ...], body: Expr) -> Program:
+            return Program(scope.evaluator(), variables, (body,))
+
+        pieces = delays.Pieces(compiler, s, whole, grid, float(horizon))
+        starts = [None if total is None else total - advance for total in grid.sums]
+        return Kinks(starts, pieces.at, max(shift, poles, 2 * rates), doubt + len(starts) * sum(d for _, d in steps))
+
+    return Inverse(Problem(lambda: scope.evaluator().function(s, node.transform), goal, is_real, shift, rhythms, kinks))
+
+
+_shared = lru_cache(maxsize=8)(_inverse)
+
+
+def _rightmost(evaluator: Any, s: Expr, expressions: list[Expr]) -> float | None:
+    """A bound, 0 or more, on the real parts of the roots of those that are rational in s and in nothing unknown."""
+    bound = arb(0)
+    for expr in expressions:
+        if (
+            s not in expr.free_symbols
+            or polynomial_degree(expr, s) is None
+            or not evaluator.knows(expr.free_symbols - {s})
+        ):
+            continue
+        for factor, power in unfolded(ratio(expr), s).factors()[1]:
+            if power > 0 and s in factor.atoms:
+                bound = max([bound, *(root.real.upper() for root in evaluator.roots(s, factor.expr))], key=_size)
+    return float(bound) if bound.is_finite() else None
+
+
+def _size(bound: Ball) -> float:
+    return float(bound) if bound.is_finite() else float("inf")
+
+
+def _is_sum_of(time: Ball, delays: list[Ball]) -> bool:
+    """Whether `time` may be a sum of whole multiples of the delays."""
+    delays = sorted((delay for delay in delays if delay > 0), reverse=True)
+    if not delays:
+        return False
+    multiple = time / delays[0]
+    if len(delays) == 1:
+        return multiple.contains_integer()
+    rests = (time - k * delays[0] for k in range(int(float(multiple.upper())) + 2))
+    return prod(float((time / d).upper()) for d in delays[:-1]) > 1e5 or any(
+        not rest < 0 and _is_sum_of(rest, delays[1:]) for rest in rests
+    )

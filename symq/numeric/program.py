@@ -1,0 +1,140 @@
+"""An expression turned into a list of steps, for a function that is called thousands of times.
+
+Each distinct part is computed once for each call, and the parts that hold no variable once and for all.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from functools import lru_cache, reduce
+from typing import Any, Protocol
+
+import sympy as sp
+from flint import acb, arb
+
+from symq.algebra.core import nodes
+from symq.algebra.core.nodes import Expr
+from symq.numeric import solve
+from symq.numeric.functions import FUNCTIONS, power, whole_power
+from symq.numeric.integrals import complex_transform
+from symq.numeric.precision import Ball
+
+_ARGUMENTS = 0
+
+
+class Context(Protocol):
+    """What a program needs of an evaluator."""
+
+    def __call__(self, expr: Expr) -> Ball: ...
+
+    def free(self, expr: Expr) -> frozenset[Expr]: ...
+
+    def at(self, point: dict[Expr, Any]) -> "Context": ...
+
+
+class Program:
+    """Called with a tuple of values for the variables, it gives the values of the bodies."""
+
+    def __init__(self, context: Context, variables: Sequence[Expr], bodies: Sequence[Expr]) -> None:
+        self._context, self._variables = context, variables
+        self._cells: list[Any] = [None] * (1 + len(variables))
+        self._steps: list[tuple[Callable[[Any, Any], Any], int, int, int]] = []
+        self._places = {variable: i + 1 for i, variable in enumerate(variables)}
+        self._results = [self._place(body) for body in bodies]
+
+    def __call__(self, arguments: tuple[Ball, ...]) -> list[Ball]:
+        cells = [arguments, *arguments, *self._cells[1 + len(arguments) :]]
+        for operation, left, right, result in self._steps:
+            cells[result] = operation(cells[left], cells[right])
+        return [cells[result] for result in self._results]
+
+    def _constant(self, value: Any) -> int:
+        self._cells.append(value)
+        return len(self._cells) - 1
+
+    def _step(self, operation: Callable[[Any, Any], Any], left: int, right: int = _ARGUMENTS) -> int:
+        self._steps.append((operation, left, right, len(self._cells)))
+        return self._constant(None)
+
+    def _varies(self, expr: Expr) -> bool:
+        return not self._context.free(expr).isdisjoint(self._variables)
+
+    def _place(self, expr: Expr) -> int:
+        if expr not in self._places:
+            self._places[expr] = self._compiled(expr) if self._varies(expr) else self._constant(self._context(expr))
+        return self._places[expr]
+
+    def _compiled(self, expr: Expr) -> int:
+        if isinstance(expr, nodes.Named) and len(expr.args) == 2:
+            return self._place(expr.value)
+        if expr.is_Add or expr.is_Mul:
+            operation = operator.add if expr.is_Add else operator.mul
+            places = [self._place(arg) for arg in expr.args if self._varies(arg)]
+            fixed = [self._context(arg) for arg in expr.args if not self._varies(arg)]
+            places += [self._constant(reduce(operation, fixed))] if fixed else []
+            return reduce(lambda left, right: self._step(operation, left, right), places)
+        if expr.is_Pow:
+            base = self._place(expr.base)
+            if expr.exp == 2:
+                return self._step(operator.mul, base, base)
+            if expr.exp == -1:
+                return self._step(operator.truediv, self._constant(arb(1)), base)
+            if expr.exp.is_Integer:
+                return self._step(whole_power, base, self._constant(int(expr.exp)))
+            return self._step(power, base, self._place(expr.exp))
+        if expr.func in FUNCTIONS and len(expr.args) <= 2:
+            function = FUNCTIONS[expr.func]
+            return self._step(function if expr.args[1:] else lambda x, _: function(x), *map(self._place, expr.args))
+        if isinstance(expr, nodes.Root) and expr.disc and not any(map(self._varies, expr.disc[1:])):
+            return self._fixed_point(expr)
+        if isinstance(expr, nodes.TransformIntegral) and not any(map(self._varies, expr.args[2:5])):
+            return self._transform(expr)
+        return self._step(lambda inner, part: inner(part), self._inner(), self._constant(expr))
+
+    def _at(self, arguments: tuple[Ball, ...]) -> Context:
+        return self._context.at(dict(zip(self._variables, arguments, strict=True)))
+
+    def _inner(self) -> int:
+        """The cell of an evaluator at the arguments, which serves the parts that have no steps of their own."""
+        if None not in self._places:
+            self._places[None] = self._step(lambda arguments, _: self._at(arguments), _ARGUMENTS)
+        return self._places[None]
+
+    def _fixed_point(self, root: Expr) -> int:
+        image, centre, radius = root.disc
+        disc, inner = (self._context(centre), self._context(radius)), []
+
+        def solved(arguments: tuple[Ball, ...], _: Any) -> Ball:
+            if any(isinstance(x, acb) for x in arguments):
+                if not inner:
+                    bodies = image, derivative(image, root.variable)
+                    inner.append(Program(self._context, (*self._variables, root.variable), bodies))
+                found = solve.fixed_point(lambda x: inner[0]((*arguments, x)), *disc)
+                if found.is_finite() or not all(x.imag.is_zero() for x in arguments):
+                    return found
+            return self._at(arguments)(root)
+
+        return self._step(solved, _ARGUMENTS)
+
+    def _transform(self, node: Expr) -> int:
+        transform = complex_transform(node, lambda y: self._context.at({node.variable: y})(node.position))
+
+        def value(point: Ball, arguments: tuple[Ball, ...]) -> Ball:
+            found = transform(point) if transform and isinstance(point, acb) else None
+            return self._at(arguments)(node) if found is None else found
+
+        return self._step(value, self._place(node.point))
+
+
+@lru_cache(maxsize=256)
+def derivative(expr: Expr, variable: Expr) -> Expr:
+    """SymPy's `diff`, without its questions about each part, which cost more than the whole evaluation."""
+    if variable not in expr.free_symbols:
+        return sp.S.Zero
+    if expr.is_Add:
+        return sp.Add(*(derivative(term, variable) for term in expr.args))
+    if expr.is_Mul:
+        factors = expr.args
+        return sp.Add(
+            *(sp.Mul(derivative(f, variable), *factors[:i], *factors[i + 1 :]) for i, f in enumerate(factors))
+        )
+    return expr.diff(variable)

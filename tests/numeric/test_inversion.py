@@ -1,0 +1,119 @@
+"""Numerical inversion at, beside and far from jumps and kinks, against sums and integrals in the time domain."""
+
+from fractions import Fraction
+
+import mpmath
+import pytest
+
+import symq
+from symq import Queue
+
+mp = mpmath.mp.clone()
+mp.dps = 25
+
+
+def number(text):
+    return mp.mpf(Fraction(text).numerator) / Fraction(text).denominator
+
+
+def assert_digits(formula, expected, digits=10):
+    assert formula.is_numerical
+    assert str(formula._digits(digits)) == mp.nstr(expected, digits)
+
+
+def takacs(rate, n, x):
+    """P(busy period in dx, with n served) is this times the law of n services."""
+    return mp.exp(-rate * x) * (rate * x) ** (n - 1) / mp.factorial(n)
+
+
+@pytest.mark.parametrize("t", ["1", "2", "1.999999999", "2.000000001", "2.01", "2.5"])
+def test_a_busy_period_with_atoms_and_a_density(t):
+    rate, end, expected = mp.mpf(1) / 4, number(t), 0
+    for n in range(1, 14):
+        for k in range(min(n, int(end)) + 1):
+            chance, phases = mp.binomial(n, k) / 2**n, n - k
+
+            def density(y, n=n, k=k, phases=phases):
+                return takacs(rate, n, k + y) * y ** (phases - 1) * mp.exp(-y) / mp.factorial(phases - 1)
+
+            expected += chance * (
+                mp.quad(density, [0, end - k], method="gauss-legendre") if phases else takacs(rate, n, k)
+            )
+    assert_digits(Queue("Exp(1/4)", "Mixture([1/2, 1/2], [Deterministic(1), Exp(1)])").busy_period.cdf(t), expected)
+
+
+@pytest.mark.parametrize("t", ["0.37", "1", "1.11", "1.109999"])
+def test_a_busy_period_on_two_unrelated_steps(t):
+    sums = ((i + j, mp.binomial(i + j, i), Fraction(37, 100) * i + j) for i in range(5) for j in range(3) if i + j)
+    expected = sum(ways / 2**n * takacs(1, n, number(x)) for n, ways, x in sums if x <= Fraction(t))
+    assert_digits(Queue("Exp(1)", "Discrete([0.37, 1], [1/2, 1/2])").busy_period.cdf(t), expected, 8)
+
+
+@pytest.mark.parametrize("t", ["0.999", "1", "1.3"])
+def test_a_busy_period_at_the_end_of_a_uniform_law(t):
+    def density(x):
+        convolved = ((x ** (n - 1) - n * (x - 1) ** (n - 1) * (x > 1)) / mp.factorial(n - 1) for n in range(1, 16))
+        return sum(takacs(1, n, x) * irwin_hall for n, irwin_hall in enumerate(convolved, 1))
+
+    busy, end = Queue("Exp(1)", "Uniform(0, 1)").busy_period, number(t)
+    assert_digits(busy.cdf(t), mp.quad(density, [0, min(end, 1), end], method="gauss-legendre"), 14)
+    assert_digits(busy.pdf(t), density(end + mp.mpf("1e-20")), 8)
+
+
+def test_a_kink_behind_the_least_value_of_a_pareto_law():
+    """Up to 3 times the minimum, one or two customers are served."""
+
+    def two(x):
+        return mp.quad(lambda y: 9 / (y * (x - y)) ** 4, [1, x - 1], method="gauss-legendre")
+
+    end, rate = number("2.001"), mp.mpf(1) / 2
+    expected = mp.quad(lambda x: takacs(rate, 1, x) * 3 / x**4, [1, end])
+    expected += mp.quad(lambda x: takacs(rate, 2, x) * two(x), [2, end], method="gauss-legendre")
+    assert_digits(Queue("Exp(1/2)", "Pareto(3, minimum=1)").busy_period.cdf("2.001"), expected, 8)
+
+
+def test_a_kink_at_an_irrational_time():
+    low, high, end = 1 - mp.sqrt(3) / 4, 1 + mp.sqrt(3) / 4, number("1.4331")
+    expected = mp.quad(lambda x: takacs(mp.mpf(1) / 2, 1, x), [low, high]) / (high - low)
+    expected += mp.quad(lambda x: takacs(mp.mpf(1) / 2, 2, x) * (x - 2 * low), [2 * low, end]) / (high - low) ** 2
+    assert_digits(Queue("Exp(1/2)", "Uniform(mean=1, sd=1/4)").busy_period.cdf("1.4331"), expected, 8)
+
+
+@pytest.mark.parametrize("t", ["1", "1.0001", "3"])
+def test_a_kink_of_fractional_order(t):
+    law = "Sum(Discrete([0, 1], [1/2, 1/2]), Gamma(1/2, rate=1))"
+    formula = Queue("Exp(1/4)", law).derive("1*service.cdf(t)").subs(t=t)
+    assert_digits(formula, (mp.erf(mp.sqrt(number(t))) + mp.erf(mp.sqrt(number(t) - 1))) / 2)
+
+
+def test_the_value_at_time_0_is_a_limit():
+    assert_digits(Queue("Exp(1/2)", "Gamma(3/2, rate=2)").waiting_time.pdf(0), mp.mpf(5) / 16)
+
+
+def test_a_jump_that_cannot_be_taken_apart_is_refused():
+    """There are too many sums of the two steps."""
+    with pytest.raises(symq.AccuracyError, match="may jump"):
+        Queue("Exp(1)", "Discrete([1/1009, 1], [1/2, 1/2])").service.renewal_function(1).evalf(3)
+
+
+def test_a_narrow_law_still_ripples_after_many_renewals():
+    shape, t = mp.mpf(4001) / 2, number("30.4")
+
+    def begun(k):
+        return mp.quad(lambda x: mp.exp((k - 1) * mp.log(x) - x - mp.loggamma(k)), mp.linspace(k - 3000, t * shape, 9))
+
+    expected = 29 + begun(30 * shape) + begun(31 * shape)  # The others are certain or absent to 9 digits.
+    assert_digits(symq.Gamma("4001/2", mean=1).renewal_function("30.4"), expected, 8)
+
+
+def test_a_function_that_grows():
+    """Under overload the scale function has a pole right of the axis."""
+    gamma = Queue("Exp(2)", "Gamma(3/2, mean=1)").cycle_maximum
+    assert float(gamma.cdf(25).evalf(10)) == pytest.approx(float(gamma.cdf("oo")), rel=1e-9)
+
+
+def test_a_complex_parameter():
+    """By time 1/2 no service of length 1 has ended, so the workload is 1/2 and a Poisson count."""
+    s = mp.mpc(1, 2)
+    value = Queue("Exp(1/2)", "Deterministic(1)").at_time("1/2", initial=1).workload.lst(1 + 2j)
+    assert complex(value.evalf(10)) == pytest.approx(complex(mp.exp(-s / 2 - (1 - mp.exp(-s)) / 4)), rel=1e-9)
