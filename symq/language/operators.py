@@ -12,6 +12,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.region import Condition, Kind, Region, within
+from symq.algebra.deciding.terms import line
 from symq.common import limits
 from symq.errors import InputError, NotAvailableError
 from symq.results.formula import Formula
@@ -48,13 +49,13 @@ def _over_range(
             )
         for condition in term._conditions:
             if symbol in condition.value.free_symbols and condition not in own._conditions:
-                slope = condition.value.derivative(symbol)
-                if symbol in slope.free_symbols or not slope or condition.kind == "nonzero":
+                linear = line(condition.value, symbol)
+                if linear is None or condition.kind == "nonzero":
                     raise InputError(f"symq cannot tell whether this holds over the whole range: {condition.message}")
                 region.require(condition.about(substituted(condition.value, {symbol: low._value})))
                 if condition.kind == "integer" or end is None:
                     kind: Kind = "integer" if condition.kind == "integer" else "nonnegative"
-                    region.require(Condition(slope, kind, condition.message, condition.evident))
+                    region.require(Condition(linear[1], kind, condition.message, condition.evident))
                 else:
                     region.require(condition.about(substituted(condition.value, {symbol: end})))
                 if condition.kind == "integer" and operation is integral:

@@ -6,18 +6,15 @@ from typing import Any
 
 import sympy as sp
 
-from symq.algebra.analysis.substitution import substituted
+from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
-from symq.algebra.deciding.region import Condition, Kind, within
-from symq.common.names import spoken
-from symq.errors import InputError
+from symq.algebra.deciding.region import Condition
 from symq.language import Reader
 from symq.language.grammar import kind, ungrouped
 from symq.language.reader import IN_WORDS
 from symq.results.formula import Formula
 from symq.systems.base import System
-
-_KINDS: dict[str, Kind] = {">": "positive", ">=": "nonnegative", "!=": "nonzero"}
+from symq.verify.assumptions import assumptions
 
 
 @dataclass(frozen=True)
@@ -27,48 +24,10 @@ class Claim:
     right: Formula
     queues: tuple[System, ...]
     assumed: tuple[Condition, ...] = ()
-
-
-def _assumptions(texts: Iterable[str], queue: System | None) -> tuple[tuple[Condition, ...], dict[Any, Formula]]:
-    """The conditions, and the values of the parameters that an equation fixes."""
-    conditions: list[Condition] = []
-    values: dict[Any, Formula] = {}
-    for text in texts:
-        name, _, word = text.strip().rpartition(" ")
-        if word in ("whole", "integer"):
-            reader = Reader(name.removesuffix(" is"), queue)
-            conditions.append(Condition(reader.formula(reader.tree)._value, "integer", f"{text} cannot hold", False))
-            continue
-        reader = Reader(text, queue)
-        for left, sign, right in reader.comparisons(reader.tree):
-            if sign in ("=", "=="):
-                if not left._value.expr.is_Symbol:
-                    raise InputError(f"an assumed equation must have one parameter on its left, and {text!r} has not")
-                symbol, value = left._value.expr, right._substituted(values)
-                if symbol in values or symbol in value._value.free_symbols:
-                    raise InputError(f"the assumption {text} fixes {spoken(symbol.name)} a second time, or by itself")
-                values = {other: x._substituted({symbol: value}) for other, x in values.items()} | {symbol: value}
-                continue
-            gap = right - left if sign[0] == "<" else left - right
-            message = f"the assumption {text} cannot hold for this queue"
-            conditions += [*gap._conditions, Condition(gap._value, _KINDS[sign.replace("<", ">")], message, False)]
-    with within(queue._conditions if queue else ()) as region:
-        for condition in conditions:
-            region.require(condition)
-    return tuple(c for c in region.conditions if queue is None or c not in queue._conditions), values
-
-
-def _with_values(claim: Claim, values: dict[Any, Formula]) -> Claim:
-    if not values:
-        return claim
-    ratios = {symbol: x._value for symbol, x in values.items()}
-    return Claim(
-        claim.text,
-        claim.left._substituted(values),
-        claim.right._substituted(values),
-        tuple(queue._substituted(ratios, {}) for queue in claim.queues),
-        tuple(c.about(substituted(c.value, ratios)) for c in claim.assumed),
-    )
+    fixed: tuple[tuple[Expr, Ratio], ...] = ()
+    """The parameters that assumed equations fix, with their values."""
+    meanings: tuple[tuple[str, Formula], ...] = ()
+    """What letters such as rho were taken to mean."""
 
 
 def _side(reader: Reader, node: Any, other: Formula | None) -> Formula:
@@ -83,7 +42,7 @@ def _side(reader: Reader, node: Any, other: Formula | None) -> Formula:
 
 
 def read_claim(text: str, queue: System | None, assume: Iterable[str] = ()) -> Claim:
-    assumed, values = _assumptions(assume, queue)
+    assumed, values = assumptions(assume, queue)
     if queue is not None and assumed:
         queue = queue._assuming(assumed)
     reader = Reader(text, queue, assumed=assumed)
@@ -96,7 +55,7 @@ def read_claim(text: str, queue: System | None, assume: Iterable[str] = ()) -> C
     is_stray = letter.is_Symbol and letter.name[0].isupper() and letter not in {*values, *right._value.free_symbols}
     if is_stray and queue is not None and letter not in queue._symbols:
         raise reader.error(tree, f"{letter} is no quantity or parameter of this model: {IN_WORDS}")
-    return _with_values(Claim(text.strip(), left, right, (queue,) if queue else (), assumed), values)
+    return Claim(text.strip(), left, right, (queue,) if queue else (), assumed, tuple(values.items()))
 
 
 def claim_of_formulas(left: Any, right: Any, assume: Iterable[str] = ()) -> Claim:
@@ -104,7 +63,7 @@ def claim_of_formulas(left: Any, right: Any, assume: Iterable[str] = ()) -> Clai
     formulas = [side for side in (left, right) if isinstance(side, Formula)]
     queues = tuple(dict.fromkeys(s for f in formulas for s in f._subjects if isinstance(s, System)))
     names = frozenset(s.name for f in formulas for s in f._symbols)
-    assumed, values = _assumptions(assume, queues[0] if queues else None)
+    assumed, values = assumptions(assume, queues[0] if queues else None)
 
     def read(side: Any) -> Formula:
         if not isinstance(side, str):
@@ -116,4 +75,5 @@ def claim_of_formulas(left: Any, right: Any, assume: Iterable[str] = ()) -> Clai
     texts = [
         side if isinstance(side, str) else formula.label for side, formula in zip((left, right), sides, strict=True)
     ]
-    return _with_values(Claim(" = ".join(texts) if all(texts) else None, *sides, queues, assumed), values)  # type: ignore[arg-type]
+    text = " = ".join(map(str, texts)) if all(texts) else None
+    return Claim(text, *sides, queues, assumed, tuple(values.items()))

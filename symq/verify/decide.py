@@ -1,13 +1,18 @@
 """A claim is proved by exact algebra, refuted by one certified point, or left undecided."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
+
+import sympy as sp
 
 from symq import upward
 from symq.algebra.analysis.explicit import explicit
 from symq.algebra.core import nodes
-from symq.algebra.core.ratio import Ratio
+from symq.algebra.core.folding import unfolded
+from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.identity import vanishes
-from symq.algebra.deciding.region import Region, within
+from symq.algebra.deciding.region import Condition, Region, within
 from symq.algebra.deciding.sampling import generic_points
 from symq.errors import SymqError
 from symq.printers.text import plain_text
@@ -15,6 +20,7 @@ from symq.results.formula import Formula
 from symq.values import inputs
 from symq.verify.claims import Claim
 from symq.verify.search import Counterexample, search
+from symq.verify.setting import Setting
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,19 @@ class Verdict:
     label: str | None = None
     expect: str = "proved"
     _claim: Claim | None = field(default=None, repr=False, compare=False)
+    conditions: tuple[Expr, ...] = ()
+    """What a proof needs, beyond valid parameters."""
+
+    @property
+    def free(self) -> tuple[str, ...]:
+        """The letters that were taken to have any value: the model's parameters, and any others."""
+        symbols = self._claim.left._symbols | self._claim.right._symbols if self._claim else ()
+        return tuple(sorted(symbol.name for symbol in symbols))
+
+    @property
+    def meanings(self) -> dict[str, Formula]:
+        """What letters such as rho, mu, sigma and eta were taken to mean, where they are not parameters."""
+        return dict(self._claim.meanings) if self._claim else {}
 
     def __bool__(self) -> bool:
         return self.verdict == "proved"
@@ -42,28 +61,47 @@ class Verdict:
 
 
 def _proves(gap: Ratio) -> bool:
-    if vanishes(gap):
-        return True
-    kinds = {type(part).__name__ for part in nodes.walk(*gap.atoms)}
-    if kinds & {"LambertW", "ComplexRootOf"} or any(
-        a.is_Pow and a.exp.q == 3 for a in nodes.walk(*gap.atoms) if a.is_Pow and a.exp.is_Rational
-    ):
-        return vanishes(explicit(gap))
-    return False
+    def is_written_root(part: Expr) -> bool:
+        is_cube_root = part.is_Pow and part.exp.is_Rational and part.exp.q == 3
+        return is_cube_root or isinstance(part, sp.LambertW | sp.CRootOf)
+
+    try:
+        return vanishes(gap) or (any(map(is_written_root, nodes.walk(*gap.atoms))) and vanishes(explicit(gap)))
+    except SymqError:
+        return False
 
 
-def _region_text(claim: Claim, region: Region) -> str:
-    own = {c.key for queue in claim.queues for c in queue._conditions if c.evident}
-    stated = [replace(c, evident=c.key in own) for c in region.conditions]
-    shown = Formula(0, _conditions=stated).conditions
-    return f", for all valid parameters with {' and '.join(map(plain_text, shown))}" if shown else ""
+def _counts(claim: Claim, region: Region) -> list[Condition]:
+    """Whoever sums up to n means an n of 0 or more, unless an assumption says otherwise."""
+    spoken_of = {s for c in claim.assumed if c.kind != "integer" for s in c.value.free_symbols}
+    counts = (Condition(ratio(s), "nonnegative", "", False) for s in sorted(region.integers - spoken_of, key=str))
+    return [condition for condition in counts if region.holds(condition) is None]
 
 
-def _method(gap: Ratio) -> str:
-    parts = list(nodes.walk(*gap.atoms))
-    if any(isinstance(part, nodes.AnyRoot | nodes.SumOverRoots) for part in parts):
-        return "the difference is exactly 0 by the equations of the selected roots"
-    return "the difference reduces exactly to 0"
+def _proved_region(gap: Ratio, claim: Claim, region: Region) -> Region | None:
+    if _proves(gap):
+        return region
+    if counts := _counts(claim, region):
+        with within(counts) as smaller:
+            for condition in region.conditions:
+                smaller.require(condition)
+            return smaller if _proves(gap) else None
+    return None
+
+
+def _stated(setting: Setting, region: Region) -> tuple[Expr, ...]:
+    """Every condition and equation beyond the validity of the model."""
+    given = {c.key for c in setting.given if c.evident}
+    stated = [replace(c, evident=c.key in given) for c in region.conditions]
+    equations = (sp.Eq(s, Formula(unfolded(x)).expr, evaluate=False) for s, x in setting.values.items())
+    return (*equations, *Formula(0, _conditions=stated).conditions)
+
+
+def _method(gap: Ratio, conditions: tuple[Expr, ...]) -> str:
+    has_roots = any(isinstance(part, nodes.AnyRoot | nodes.SumOverRoots) for part in nodes.walk(*gap.atoms))
+    how = "is exactly 0 by the equations of the selected roots" if has_roots else "reduces exactly to 0"
+    where = f", for all valid parameters with {' and '.join(map(plain_text, conditions))}" * bool(conditions)
+    return f"the difference {how}{where}"
 
 
 def _text(formula: Formula) -> str:
@@ -71,42 +109,33 @@ def _text(formula: Formula) -> str:
 
 
 def decide(claim: Claim) -> Verdict:
-    left, right = claim.left, claim.right
-    text = claim.text or f"{_text(left)} = {_text(right)}"
-    derived = right if left._origin is None and right._origin is not None else left
-
-    def verdict(outcome: str, method: str, counterexample: Counterexample | None = None) -> Verdict:
-        return Verdict(text, outcome, method, counterexample, derived, _claim=claim)
-
-    with within(c for queue in claim.queues for c in queue._conditions) as region:
-        for condition in (*claim.assumed, *left._conditions, *right._conditions):
+    text = claim.text or f"{_text(claim.left)} = {_text(claim.right)}"
+    is_right_derived = claim.left._origin is None and claim.right._origin is not None
+    setting = Setting(claim)
+    left, right = setting.claim.left, setting.claim.right
+    verdict = partial(Verdict, text, derived=right if is_right_derived else left, _claim=setting.claim)
+    with within(()) as region:
+        for condition in (*setting.given, *setting.claim.assumed, *left._conditions, *right._conditions):
             region.require(condition)
-        for queue in claim.queues:
-            if region.holds(queue._stability) is not False:
-                region.require(queue._stability)
-        symbols = left._symbols | right._symbols
-        if region.conditions and not any(generic_points(region, symbols, 3)):
+        for condition in setting.stability():
+            if region.holds(condition) is not False:
+                region.require(condition)
+        if region.conditions and not any(generic_points(region, setting.symbols, 3)):
             return verdict("undecided", "symq found no parameter point that meets all the conditions and assumptions")
         is_infinite = inputs.is_infinite(left._value) or inputs.is_infinite(right._value)
         gap = left._value - right._value
         # A quick look for a counterexample spares the search for a proof that cannot exist.
-        found, agreed = search(claim, region, thorough=False) if gap else (None, 0)
+        found, agreed = search(setting, region, thorough=False) if gap else (None, 0)
         if found is None:
-            try:
-                if not gap or (not is_infinite and _proves(gap)):
-                    return verdict("proved", _method(gap) + _region_text(claim, region))
-            except SymqError:
-                pass  # No proof; the search below still may decide.
-            found, agreed = search(claim, region, thorough=True)
+            if not (gap and is_infinite) and (proved := _proved_region(gap, setting.claim, region)):
+                conditions = _stated(setting, proved)
+                return verdict("proved", _method(gap, conditions), conditions=conditions)
+            found, agreed = search(setting, region, thorough=True)
     if found is not None:
-        how = (
-            "by numerical methods whose estimated error is far smaller" if found.is_estimated else "in ball arithmetic"
-        )
-        return verdict(
-            "refuted", f"the two sides differ at this point, {'' if found.is_estimated else 'certified '}{how}", found
-        )
+        estimated = "by numerical methods whose estimated error is far smaller"
+        how = estimated if found.is_estimated else "certified in ball arithmetic"
+        return verdict("refuted", f"the two sides differ at this point, {how}", found)
     if agreed:
-        return verdict(
-            "undecided", f"the two sides agree at {agreed} sample point{'s' * (agreed > 1)}, but symq found no proof"
-        )
+        points = f"{agreed} sample point{'s' * (agreed > 1)}"
+        return verdict("undecided", f"the two sides agree at {points}, but symq found no proof")
     return verdict("undecided", "symq found no proof, and no point at which it can evaluate both sides")

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, product
+from itertools import chain, islice, product
 from random import Random
-from typing import Any
 
 import sympy as sp
 
@@ -13,16 +12,19 @@ from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.digits import certified
-from symq.algebra.deciding.region import Condition, Region, within
+from symq.algebra.deciding.identity import vanishes
+from symq.algebra.deciding.region import Region, within
 from symq.algebra.deciding.sampling import Draw, Point, repaired, satisfies
 from symq.common.names import spoken
 from symq.errors import SymqError
-from symq.laws import Deterministic, Erlang, Exponential, General, Hyperexponential, Law, Mixture, Moments, fit
-from symq.laws.discrete import Discrete, Geometric
+from symq.laws import Law, Moments
 from symq.numeric.balls import Evaluator
 from symq.numeric.precision import precision
+from symq.results.formula import Formula
 from symq.values import inputs
-from symq.verify.claims import Claim
+from symq.verify.assumptions import Values, isolated, with_value
+from symq.verify.open_laws import OpenLaw
+from symq.verify.setting import Setting
 
 _SIMPLE = [
     sp.Rational(x) for x in ["1", "2", "1/2", "3", "4", "1/3", "3/2", "1/4", "5", "2/3", "0", "10", "1/10", "-1"]
@@ -51,33 +53,9 @@ class Counterexample:
         return ", ".join(parts)
 
 
-def _concrete_laws() -> list[Law]:
-    return [
-        Exponential(1),
-        Erlang(2, 2),
-        Deterministic(1),
-        Hyperexponential(["1/2", "1/2"], [2, "2/3"]),
-        Erlang(3, 1),
-        Mixture(["9/10", "1/10"], [Deterministic("1/10"), Deterministic(30)]),
-        Erlang(2, 20),
-    ]
-
-
-_SIZES = [
-    Deterministic(2),
-    Discrete([1, 2], ["1/2", "1/2"]),
-    Geometric("1/2"),
-    Deterministic(1),
-    Discrete([1, 10], ["9/10", "1/10"]),
-    Deterministic(3),
-    Geometric("2/3", minimum=2),
-]
-"""For the size of a batch, one in place of each of the concrete laws."""
-
-
 @dataclass(frozen=True)
 class _Case:
-    """The claim with its unspecified laws made concrete."""
+    """The claim with concrete laws for its open ones; or, with no `laws`, with their moments as parameters."""
 
     laws: dict[str, Law]
     fixed: dict[Expr, Ratio]
@@ -86,50 +64,58 @@ class _Case:
     region: Region
 
 
-def _specialised(claim: Claim, region: Region, chosen: dict[str, tuple[Law, Law]]) -> _Case | None:
-    values: dict[Expr, Ratio] = {}
-    transforms: dict[str, Any] = {}
-    symbols = claim.left._symbols | claim.right._symbols | {s for c in region.conditions for s in c.value.free_symbols}
-    for unspecified, law in chosen.values():
-        if isinstance(unspecified, Moments):
-            values |= {m.expr: law.raw_moment(n) for n, m in enumerate(unspecified.moments, 1)}
-            continue
-        stem = unspecified.name.lower()  # type: ignore[attr-defined]
-        orders = (s.name.removeprefix(stem) for s in symbols if s.name.startswith(stem))
-        values |= {sp.Symbol(stem + k): law.raw_moment(int(k)) for k in orders if k.isdigit()}
-        transforms[unspecified.name] = law.derivative  # type: ignore[attr-defined]
+def _specialised(setting: Setting, region: Region, chosen: list[Law]) -> _Case | None:
+    """None unless the laws have moments that the model and the assumptions allow."""
+    values: Values = {}
+    pairs = list(zip(setting.laws, chosen, strict=True))
+    transforms = {own.name: law.derivative for own, law in pairs if own.name}
     try:
+        with within(region.conditions):
+            for own, law in pairs:
+                for order, moment in enumerate(own.moments, 1):
+                    if not vanishes(gap := substituted(moment, values) - law.raw_moment(order)):
+                        if (found := isolated(gap, sorted(gap.free_symbols, key=str))) is None:
+                            return None
+                        values = with_value(values, *found)
         with within(()) as concrete:
             for condition in region.conditions:
                 concrete.require(condition.about(substituted(condition.value, values, transforms)))
-            left, right = (substituted(side._value, values, transforms) for side in (claim.left, claim.right))
+            sides = (setting.claim.left, setting.claim.right)
+            left, right = (substituted(side._value, values, transforms) for side in sides)
+            fixed = {symbol: substituted(x, values) for symbol, x in setting.values.items()} | values
     except (SymqError, ZeroDivisionError):
         return None
-    fixed = {symbol: x for symbol, x in values.items() if symbol in claim.left._symbols | claim.right._symbols}
-    return _Case({key: law for key, (_, law) in chosen.items()}, fixed, left, right, concrete)
+    return _Case({key: law for own, law in pairs for key in own.keys}, fixed, left, right, concrete)
 
 
-def _cases(claim: Claim, region: Region) -> Iterator[_Case]:
-    def is_free(law: Law) -> bool:
-        return isinstance(law, Moments) and len({m.expr for m in law.moments if m.expr.is_Symbol}) == len(law.moments)
+def _choices(laws: list[OpenLaw], region: Region) -> Iterator[list[Law]]:
+    """Well-known laws first, and then laws that are fitted to moments of the region."""
+    examples = [law.examples for law in laws]
+    for shift, stride in product(range(len(examples[0])), range(1, min(len(laws), 2) + 1)):
+        yield [own[(shift + i * stride) % len(own)] for i, own in enumerate(examples)]
+    symbols = _symbols_of(region, *(moment for law in laws for moment in law.moments))
+    points = chain(islice(simple_points(symbols, region), 40), _scattered_points(symbols, region, 8))
+    for moments in dict.fromkeys(tuple(law.with_values(_ratios(point)) for law in laws) for point in points):
+        if all(fitted := [law.fitted() for law in moments]):
+            yield fitted  # type: ignore[misc]
 
-    laws = {key: law for queue in claim.queues for key, law in queue._laws.items()}
-    alone = (law for side in (claim.left, claim.right) for law in side._subjects if isinstance(law, General))
-    laws |= {law.name: law for law in alone if law not in laws.values()}
-    open_laws = {key: law for key, law in laws.items() if isinstance(law, General) or is_free(law)}
-    concrete = _concrete_laws() if open_laws else []
-    for shift, scale in product(range(len(concrete)), range(min(len(open_laws), 2))):
-        chosen = {
-            key: (law, (_SIZES if key == "batch" else concrete)[(shift + i * (scale + 1)) % len(concrete)])
-            for i, (key, law) in enumerate(open_laws.items())
-        }
-        if len(set(open_laws.values())) == len(open_laws) and (case := _specialised(claim, region, chosen)):
-            yield case
-    if not any(
-        isinstance(part, nodes.UnknownTransform)
-        for part in nodes.walk(*claim.left._value.atoms, *claim.right._value.atoms)
-    ):
-        yield _Case({}, {}, claim.left._value, claim.right._value, region)
+
+def _cases(setting: Setting, region: Region, count: int) -> Iterator[_Case]:
+    left, right = setting.claim.left._value, setting.claim.right._value
+    if setting.laws:
+        cases = (_specialised(setting, region, chosen) for chosen in _choices(setting.laws, region))
+        yield from islice(filter(None, cases), count)
+    if not any(issubclass(kind, nodes.UnknownTransform) for kind in nodes.kinds_in(*left.atoms, *right.atoms)):
+        yield _Case({}, setting.values, left, right, region)
+
+
+def _ratios(point: Point) -> Values:
+    return {symbol: ratio(x) for symbol, x in point.items()}
+
+
+def _symbols_of(region: Region, *values: Ratio) -> list[Expr]:
+    every = (*values, *(condition.value for condition in region.conditions))
+    return sorted(frozenset().union(*(value.free_symbols for value in every)), key=str)
 
 
 def simple_points(symbols: list[Expr], region: Region) -> Iterator[Point]:
@@ -199,7 +185,7 @@ def _values(case: _Case, point: Point) -> list[str] | None:
     """Both sides, to as many digits as it takes to tell them apart."""
     try:
         with within(()):
-            sides = [substituted(side, {s: ratio(x) for s, x in point.items()}) for side in (case.left, case.right)]
+            sides = [substituted(side, _ratios(point)) for side in (case.left, case.right)]
             for digits in (_SAME_DIGITS, 12, 30, 100, 1000, 10000):
                 texts = [
                     str(side.expr)
@@ -215,45 +201,53 @@ def _values(case: _Case, point: Point) -> list[str] | None:
     return texts
 
 
-def _fitted_laws(claim: Claim, point: Point) -> dict[str, Any]:
-    laws = {}
-    for key, law in ((key, law) for queue in claim.queues for key, law in queue._laws.items()):
-        if isinstance(law, Moments) and len(law.moments) <= 3:
-            try:
-                moments = [substituted(m, {s: ratio(x) for s, x in point.items()}) for m in law.moments]
-                laws[key] = fit(moments=moments) if len(moments) > 1 else Exponential(mean=moments[0])
-            except SymqError:
-                continue  # The moments alone then describe the counterexample.
-    return laws
+def _laws_at(laws: list[OpenLaw], point: Point) -> dict[str, Law] | None:
+    """Laws with the moments at this point, as far as symq can name them. None if some law may not exist."""
+    found = {}
+    for own in (law.with_values(_ratios(point)) for law in laws):
+        try:
+            Moments(*own.moments)
+        except SymqError:
+            return None
+        law = own.fitted()
+        with within(()):
+            if law is not None and all(vanishes(law.raw_moment(k) - m) for k, m in enumerate(own.moments, 1)):
+                found |= dict.fromkeys(own.keys, law)
+            elif own.is_size:
+                return None  # Stieltjes's conditions do not suffice for whole numbers.
+    return found
 
 
-def search(claim: Claim, region: Region, thorough: bool) -> tuple[Counterexample | None, int]:
+def _trials(case: _Case, symbols: list[Expr], thorough: bool, is_costly: bool) -> list[tuple[Point, int]]:
+    """Points, each with a precision in bits."""
+    simple, scattered = (2, 2) if is_costly else (40, 60 if case.laws else 200)
+    points = list(islice(simple_points(symbols, case.region), simple if thorough else 1 if is_costly else 4))
+    if symbols and (thorough or not points):
+        points += _scattered_points(symbols, case.region, scattered if thorough else 2)
+    trials = [(point, 96 if is_costly else 256) for point in points]
+    if thorough and not is_costly:
+        trials += [*((point, 4096) for point in points[:2] + points[-1:]), *((point, 2**16) for point in points[:1])]
+    return trials
+
+
+def search(setting: Setting, region: Region, thorough: bool) -> tuple[Counterexample | None, int]:
     """A counterexample if one is found, and the number of points at which the sides agreed."""
-    kinds = tuple({type(part) for part in nodes.walk(*claim.left._value.atoms, *claim.right._value.atoms)})
+    kinds = nodes.kinds_in(*setting.claim.left._value.atoms, *setting.claim.right._value.atoms)
     is_estimated = any(issubclass(kind, nodes.NUMERICAL) for kind in kinds)
     is_costly = is_estimated or nodes.TransformIntegral in kinds
+    count = (3 if is_costly else 16) if thorough else 1
     agreed = 0
-    for case in islice(_cases(claim, region), (3 if is_costly else 20) if thorough else 1):
-        conditions: list[Condition] = case.region.conditions
-        symbols = sorted(
-            case.left.free_symbols.union(case.right.free_symbols, *(c.value.free_symbols for c in conditions)), key=str
-        )
-        simple, scattered = (2, 2) if is_costly else (40, 60 if case.laws else 200)
-        points = list(islice(simple_points(symbols, case.region), simple if thorough else 1 if is_costly else 4))
-        if symbols and (thorough or not points):
-            points += _scattered_points(symbols, case.region, scattered if thorough else 2)
-        trials = [(point, 96 if is_costly else 256) for point in points]
-        if thorough and not is_costly:
-            trials += [
-                (point, bits)
-                for bits in (4096, 2**16)
-                for point in (points[:2] + points[-1:])[: 3 if bits == 4096 else 1]
-            ]
-        for point, bits in trials:
+    for case in islice(_cases(setting, region, count), None if thorough else 1):
+        moments = [] if case.laws else [moment for law in setting.laws for moment in law.moments]
+        symbols = _symbols_of(case.region, case.left, case.right, *case.fixed.values(), *moments)
+        for point, bits in _trials(case, symbols, thorough, is_costly):
             differs = _differs(case, point, bits, is_estimated)
             agreed += differs is False and bits <= 256
-            if differs and (values := _values(case, point)):
-                named = {s.name: x for s, x in point.items()} | {s.name: x.expr for s, x in case.fixed.items()}
-                laws = case.laws or _fitted_laws(claim, point)
+            if not differs or (laws := case.laws or _laws_at(setting.laws, point)) is None:
+                continue
+            if values := _values(case, point):
+                with within(()):
+                    fixed = {symbol: substituted(x, _ratios(point)) for symbol, x in case.fixed.items()}
+                named = {s.name: x for s, x in point.items()} | {s.name: Formula(x).expr for s, x in fixed.items()}
                 return Counterexample(dict(sorted(named.items())), laws, values[0], values[1], is_estimated), agreed
     return None, agreed

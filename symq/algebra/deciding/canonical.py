@@ -16,12 +16,13 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.polynomials import modulo, polynomial_degree, remainder, trace, without_root
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
 from symq.algebra.deciding.exponentials import Exponentials, guard
-from symq.algebra.deciding.region import current, is_negative, is_positive, sign
+from symq.algebra.deciding.region import current, is_negative, is_nonnegative, is_positive, sign
 from symq.algebra.deciding.sampling import sample
 from symq.algebra.deciding.signs import Sign
 from symq.algebra.deciding.sums import Sums
 
 _DISCONTINUOUS = (sp.Piecewise, sp.floor, sp.ceiling, *nodes.NUMERICAL)
+_FEW = 4
 
 
 class NeedsCases(Exception):
@@ -47,6 +48,7 @@ class Canonical(Exponentials):
         self._roots: list[Expr] = []
         self._root_sets: list[tuple[Ratio, dict[int, Ratio], list[Ratio]]] = []
         self._summed: list[tuple[Expr, Ratio]] = []
+        self._bases: list[tuple[Ratio, Ratio]] = []
         self._sums = Sums(self.of, vanishes)
 
     def of(self, value: Ratio) -> Ratio:
@@ -86,6 +88,8 @@ class Canonical(Exponentials):
         return self._done[expr]
 
     def _rewritten(self, expr: Expr) -> Ratio:
+        if expr is sp.zoo or expr is sp.nan:
+            raise ZeroDivisionError
         if expr.is_Rational or expr.is_Symbol:
             return ratio(expr)
         if expr.is_Add or expr.is_Mul:
@@ -100,7 +104,7 @@ class Canonical(Exponentials):
             if expr.exp.is_Integer:
                 guard(sp.binomial(abs(expr.exp) + min(len(base.atoms), base.size - 1), abs(expr.exp)))
                 return base ** int(expr.exp)
-            return self._power(base if base.free_symbols else self._normal(expr.base), self._normal(expr.exp))
+            return self._power(self._base(expr.base), self._normal(expr.exp))
         if expr is sp.I:
             return self._algebraic(expr, Ratio.atom(expr) ** 2 + 1)
         if expr is sp.E or isinstance(expr, sp.exp):
@@ -116,6 +120,32 @@ class Canonical(Exponentials):
         if expr.is_Function:
             return ratio(expr.func(*(self._normal(arg).expr for arg in expr.args)))
         return Ratio.atom(expr)
+
+    def _base(self, expr: Expr) -> Ratio:
+        """One form for the bases of powers that are equal only by the equation of a root."""
+        base = self._convert(expr)
+        if not base.free_symbols:
+            return self._normal(expr)
+        value = ratio(expr)
+        for other, form in self._bases:
+            has_roots = nodes.contains(sp.Tuple(expr, other.expr), nodes.AnyRoot)
+            if form != base and has_roots and sample(value - other).contains(0) and self._vanishes(value - other):
+                return form
+        self._bases.append((value, base))
+        return base
+
+    def _step(self, expr: Expr) -> Ratio:
+        """A floor or a ceiling: case by case, if it takes only a few values."""
+        direction = 1 if isinstance(expr, sp.floor) else -1
+        x = direction * self._normal(expr.args[0])
+        whole = current().whole_part(x)
+        if whole:
+            return direction * whole + self._convert(expr.func((direction * (x - whole)).expr))
+        near = sample(direction * ratio(expr.args[0])).real.mid().floor().unique_fmpz()
+        if near is not None and is_nonnegative(x - near + _FEW) and is_nonnegative(near + _FEW - x):
+            steps = range(int(near) + _FEW, int(near) - _FEW - 1, -1)
+            return ratio(direction * next(k for k in steps if self._holds(sp.Ge(x.expr, k, evaluate=False))))
+        return ratio(expr.func((direction * x).expr))
 
     def _trigonometric(self, expr: Expr) -> Ratio:
         unit = self._convert(sp.I) if isinstance(expr, sp.cos | sp.sin) else ONE
@@ -174,6 +204,9 @@ class Canonical(Exponentials):
         length = self._sign(high - low + 1)
         if length.direction <= 0:
             return ONE if isinstance(node, nodes.Product) else ZERO
+        if (count := (high - low + 1).integer) is not None and count <= 2 * _FEW:
+            terms = (self._convert(nodes.replace(node.term, {node.variable: (low + j).expr})) for j in range(count))
+            return product(terms) if isinstance(node, nodes.Product) else total(terms)
         return self._sums.of(node, low, high, may_be_empty=not length.strict)
 
     def _root(self, root: Expr) -> Ratio:
@@ -340,6 +373,8 @@ _RULES: dict[type, Callable[[Canonical, Expr], Ratio]] = {
     sp.Piecewise: Canonical._piecewise,
     sp.Max: Canonical._extreme,
     sp.Min: Canonical._extreme,
+    sp.floor: Canonical._step,
+    sp.ceiling: Canonical._step,
     sp.Abs: Canonical._absolute,
     **dict.fromkeys((sp.cos, sp.sin, sp.cosh, sp.sinh), Canonical._trigonometric),
 }

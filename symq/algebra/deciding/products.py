@@ -6,7 +6,7 @@ from symq.algebra.core.folding import factored, power, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.region import is_negative, is_positive, within
-from symq.algebra.deciding.terms import MayVanish, check_finite, gamma, index_conditions, line, terms_of
+from symq.algebra.deciding.terms import MayVanish, check_finite, gamma, index_conditions, is_rarely_zero, line, terms_of
 
 
 def factors_of(term: Ratio, k: Expr, low: Ratio, high: Ratio) -> tuple[Ratio, list[tuple[Ratio, int]]]:
@@ -29,6 +29,8 @@ def closed_product(factor: Ratio, k: Expr, low: Ratio, high: Ratio) -> tuple[Rat
     length = high - low + 1
     if (found := line(factor, k)) is not None:
         offset, slope = found
+        if not is_rarely_zero(slope.numerator):
+            return None
         first, last = (end + offset / slope for end in (low, high))
         if is_negative(last):
             return -slope, gamma(1 - first) / gamma(-last)
@@ -36,7 +38,6 @@ def closed_product(factor: Ratio, k: Expr, low: Ratio, high: Ratio) -> tuple[Rat
             # It may pass through 0, where only a binomial coefficient stays finite.
             return -slope, ratio(sp.binomial(factored(-first), length.expr)) * gamma(length + 1)
         try:
-            check_finite(1 / slope)
             if first.integer is None or first.integer > 0:
                 check_finite(gamma(first))
                 return slope, gamma(last + 1) / gamma(first)

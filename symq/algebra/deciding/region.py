@@ -14,7 +14,7 @@ import sympy as sp
 
 from symq import upward
 from symq.algebra.core.nodes import Expr, contains
-from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.core.ratio import Ratio, ratio, total
 from symq.algebra.deciding.signs import Sign, SignProver
 from symq.errors import AccuracyError, InputError
 
@@ -66,6 +66,12 @@ class Region:
 
         atoms, terms = value.terms()
         return value.denominator == 1 and all(c.q == 1 for _, c in terms) and all(map(is_whole_atom, atoms))
+
+    def whole_part(self, value: Ratio) -> Ratio:
+        """The sum of those terms of a polynomial that are whole."""
+        atoms, terms = value.terms()
+        parts = (Ratio.from_terms(atoms, {powers: c}) / value.denominator for powers, c in terms)
+        return total(filter(self.is_whole, parts))
 
     def sign(self, value: Ratio) -> Sign | None:
         """The sign that `value` provably has all over the region."""

@@ -16,6 +16,7 @@ from symq.algebra.core.ratio import Ratio, ratio
 
 _LARGEST = 400
 _HIGHEST_DEGREE = 60
+_MOST_POWERS = 4
 _KEEP_REAL = (
     *(Named, UnknownTransform, sp.exp, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc),
     *(sp.gamma, sp.factorial, sp.binomial, sp.floor, sp.ceiling, sp.Abs, sp.Min, sp.Max),
@@ -109,6 +110,7 @@ class SignProver:
             found = all(self.is_real(value) for value, _ in expr.args)
         elif isinstance(expr, sp.log | sp.LambertW) or (expr.is_Pow and not expr.exp.is_Integer):
             found = all(map(self.is_real, expr.args)) and self._direction(ratio(expr.args[0])) >= 0
+            found = found and (expr.is_Pow or len(expr.args) == 1)
         else:
             is_kind = expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, _KEEP_REAL)
             found = is_kind and all(map(self.is_real, expr.args))
@@ -196,7 +198,8 @@ class SignProver:
         inside = [a for a in transforms if self._atom_is_strict(a) and self.sign(ratio(a.point)) == Sign(1, True)]
         value = value.substitute({atom: self._fraction(True, True) for atom in inside})
         sides = {atom: side for atom in value.atoms if (side := self._side_of_one(atom)) is not None}
-        value = value.substitute({atom: self._beside_one(atom, side) for atom, side in sides.items()})
+        if len(sides) <= _MOST_POWERS:
+            value = value.substitute({atom: self._beside_one(atom, side) for atom, side in sides.items()})
         while roots := [a for a in value.atoms if isinstance(a, Root) and sp.I not in walk(a)]:
             root = max(roots, key=lambda atom: sum(1 for _ in walk(atom)))
             low = ratio(root.low)
