@@ -72,8 +72,8 @@ def _proves(gap: Ratio) -> bool:
 
 
 def _counts(claim: Claim, region: Region) -> list[Condition]:
-    """Whoever sums up to n means an n of 0 or more, unless an assumption says otherwise."""
-    spoken_of = {s for c in claim.assumed if c.kind != "integer" for s in c.value.free_symbols}
+    """Whoever sums up to n means an n of 0 or more, unless the assumptions speak of n."""
+    spoken_of = {s for c in claim.assumed for s in c.value.free_symbols}
     counts = (Condition(ratio(s), "nonnegative", "", False) for s in sorted(region.integers - spoken_of, key=str))
     return [condition for condition in counts if region.holds(condition) is None]
 
