@@ -14,6 +14,7 @@ from symq.algebra.analysis.roots import real_root
 from symq.algebra.analysis.series import Series, Value
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored
+from symq.algebra.core.held import held
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, product, ratio, total
 from symq.algebra.deciding.region import Condition, current
@@ -25,6 +26,7 @@ Transform = Callable[[int, Ratio], Ratio]
 """Gives a derivative of some order at some point."""
 
 _LONGEST_WRITTEN_SUM = 24
+_LARGEST_FACTORIAL = 1000
 _RELATIONS = {">": "positive", ">=": "nonnegative", "!=": "nonzero"}
 
 
@@ -72,6 +74,8 @@ class _Substitution:
             return expr
         if expr.is_Pow:
             return _power(*args)
+        if isinstance(expr, sp.factorial | sp.gamma | sp.binomial | sp.lowergamma) and args[0].is_Number:
+            args[0] = held(args[0]) if args[0] > _LARGEST_FACTORIAL else args[0]
         if isinstance(expr, sp.factorial | sp.gamma | sp.binomial) and args[0].is_Number:
             limits.check(int(abs(args[0])), 10 * limits.COUNT, "the argument of a factorial")
         try:

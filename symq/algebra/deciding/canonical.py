@@ -12,6 +12,7 @@ import sympy as sp
 
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import unfolded
+from symq.algebra.core.held import Held
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.polynomials import modulo, polynomial_degree, remainder, trace, without_root
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
@@ -20,6 +21,7 @@ from symq.algebra.deciding.region import current, is_negative, is_nonnegative, i
 from symq.algebra.deciding.sampling import sample
 from symq.algebra.deciding.signs import Sign
 from symq.algebra.deciding.sums import Sums
+from symq.common import limits
 
 _DISCONTINUOUS = (sp.Piecewise, sp.floor, sp.ceiling, *nodes.NUMERICAL)
 _FEW = 4
@@ -92,6 +94,8 @@ class Canonical(Exponentials):
             raise ZeroDivisionError
         if expr.is_Rational or expr.is_Symbol:
             return ratio(expr)
+        if isinstance(expr, Held) and expr.value <= 2 * limits.COUNT:
+            return ratio(expr.value)
         if expr.is_Add or expr.is_Mul:
             result = ZERO if expr.is_Add else ONE
             for part in map(self._convert, expr.args):
