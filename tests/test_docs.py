@@ -43,7 +43,7 @@ def test_examples(page, run, tmp_path, monkeypatch, request):
                 assert doctest.OutputChecker().check_output(shown, out + error, FLAGS), f"{command}\n{out}{error}"
 
 
-@pytest.mark.parametrize("name", ["quantities.md", "misprints.md"])
+@pytest.mark.parametrize("name", ["python.md", "quantities.md", "misprints.md"])
 def test_generated_pages_are_current(name):
     page = runpy.run_path(str(ROOT / "docs" / "generate.py"))["PAGES"][name]()
     assert (ROOT / "docs" / name).read_text("utf-8") == page, "run python docs/generate.py"

@@ -77,5 +77,5 @@ def storm_tandem(room):
         (path := Path(folder, "tandem.sm")).write_text(text)
         program = stormpy.parse_prism_program(str(path))
     properties = stormpy.parse_properties(f"LRA=? [a = {room}]", program)
-    model = stormpy.build_parametric_model(program, properties)
-    return str(stormpy.model_checking(model, properties[0]).at(model.initial_states[0]))
+    model = stormpy.build_model[stormpy.RationalFunction](program, properties)
+    return str(stormpy.model_checking(model, properties[0])[model.initial_states[0]])
