@@ -14,7 +14,7 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.common import limits
 from symq.errors import AccuracyError, InputError
-from symq.numeric import erlang, inverses, quadrature, quantiles, solve
+from symq.numeric import erlang, inverses, quadrature, quantiles, solve, sums
 from symq.numeric.functions import CONSTANTS, FUNCTIONS, exact, power, stand_in, whole_power
 from symq.numeric.integrals import complex_transform
 from symq.numeric.precision import NAN, Ball, working_bits
@@ -166,6 +166,8 @@ class Evaluator:
         low, high = (self(end).real.unique_fmpz() for end in (node.low, node.low if is_endless else node.high))
         if low is None or high is None:
             return NAN
+        if (value := sums.by_steps(self, node, int(low), None if is_endless else int(high))) is not None:
+            return value
         if is_endless:
             raise AccuracyError("symq has no closed form for this infinite sum, and cannot bound its tail")
         limits.check(int(high - low), _MOST_TERMS, "the number of terms in the sum")

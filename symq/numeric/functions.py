@@ -8,6 +8,7 @@ import sympy as sp
 from flint import acb, arb
 
 from symq.algebra.core.nodes import Expr
+from symq.numeric import sums
 from symq.numeric.precision import Ball, precision, real_if_exact, widened, working_bits
 
 
@@ -52,7 +53,7 @@ FUNCTIONS: dict[Any, Callable[..., Ball]] = {
     sp.asin: _special("asin"),
     sp.atan: _special("atan"),
     sp.besseli: _special("bessel_i"),
-    sp.lowergamma: _special("gamma_lower"),
+    sp.lowergamma: sums.lower_gamma,
     sp.uppergamma: _special("gamma_upper"),
     sp.expint: _exponential_integral,
     sp.Ei: _special("ei"),

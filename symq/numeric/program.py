@@ -13,7 +13,7 @@ from flint import acb, arb
 
 from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
-from symq.numeric import solve
+from symq.numeric import solve, sums
 from symq.numeric.functions import FUNCTIONS, power, whole_power
 from symq.numeric.integrals import complex_transform
 from symq.numeric.precision import Ball
@@ -88,6 +88,10 @@ class Program:
             return self._fixed_point(expr)
         if isinstance(expr, nodes.TransformIntegral) and not any(map(self._varies, expr.args[2:5])):
             return self._transform(expr)
+        if isinstance(expr, nodes.Summation | nodes.Product) and len(self._variables) == 1:
+            partial = sums.running(self._context, self._variables[0], expr)
+            if partial is not None:
+                return self._step(lambda x, _: partial(x), self._place(self._variables[0]))
         return self._step(lambda inner, part: inner(part), self._inner(), self._constant(expr))
 
     def _at(self, arguments: tuple[Ball, ...]) -> Context:
