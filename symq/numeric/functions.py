@@ -9,26 +9,13 @@ from flint import acb, arb
 
 from symq.algebra.core.nodes import Expr
 from symq.numeric import sums
-from symq.numeric.precision import Ball, precision, real_if_exact, widened, working_bits
+from symq.numeric.expint import exponential_integral
+from symq.numeric.precision import Ball, real_if_exact
 
 
 def _special(method: str) -> Callable[..., Ball]:
     """FLINT's special functions are methods of the last argument, where SymPy has it last too."""
     return lambda *args: real_if_exact(getattr(acb(args[-1]), method)(*args[:-1]))
-
-
-def _exponential_integral(order: Ball, x: Ball) -> Ball:
-    """FLINT sums a series that cancels by up to exp(2|x|), and widens a ball as much. So it gets the midpoint."""
-    bits = working_bits()
-    if not (x.real > 0 and 4 < abs(x) < 2 * bits and isinstance(order, arb)):
-        return real_if_exact(acb(x).expint(order))
-    with precision(bits + 3 * int(float(abs(x)))):
-        value = real_if_exact(acb(x.mid()).expint(order))
-    with precision(64):
-        # The slope is minus the integral of the order below, which is largest on the real axis.
-        least, excess = x.real.lower(), (1 - order).max(arb(0)).upper().ceil()
-        slope = (excess + 1).gamma() * (excess + 1) * (-least).exp() * (1 / least).max(least ** -(excess + 1))
-    return widened(value, slope * x.rad())
 
 
 def _floor(x: Ball) -> Ball:
@@ -55,7 +42,7 @@ FUNCTIONS: dict[Any, Callable[..., Ball]] = {
     sp.besseli: _special("bessel_i"),
     sp.lowergamma: sums.lower_gamma,
     sp.uppergamma: _special("gamma_upper"),
-    sp.expint: _exponential_integral,
+    sp.expint: exponential_integral,
     sp.Ei: _special("ei"),
     sp.polygamma: _special("polygamma"),
     sp.LambertW: lambda x, branch=None: real_if_exact(acb(x).lambertw(int(branch.unique_fmpz()) if branch else 0)),

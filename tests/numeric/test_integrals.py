@@ -4,10 +4,11 @@ from random import Random
 
 import pytest
 import sympy as sp
-from flint import acb, arb
+from flint import acb, arb, fmpq
 
 from symq import Lognormal, Weibull
 from symq.numeric.balls import Evaluator
+from symq.numeric.expint import exponential_integral
 from symq.numeric.precision import precision
 
 LAWS = [Lognormal(log_mean=0, log_sd=sd) for sd in ("1/50", "1/3", 1)] + [Weibull(k, scale=2) for k in ("1/2", 2, 9)]
@@ -37,3 +38,15 @@ def test_a_point_on_the_imaginary_axis():
     value = Weibull(2, scale=1).lst(3 * sp.I).evalf(30)
     expected = 1 - 3 * sp.I * sp.sqrt(sp.pi) / 2 * sp.exp(-sp.Rational(9, 4)) * sp.erfc(3 * sp.I / 2)
     assert abs((value - expected).evalf(40)) < 1e-29
+
+
+@pytest.mark.parametrize("order", ["0", "4", "7/3"])
+def test_the_exponential_integral_keeps_its_digits_off_the_axis(order):
+    rng = Random(order)
+    for _ in range(30):
+        x = acb(rng.uniform(0, 1) ** 3 * 20, rng.uniform(-1, 1) ** 3 * 200)
+        with precision(128):
+            value = exponential_integral(arb(fmpq(order)), x)
+        with precision(1200):
+            assert value.contains(x.expint(arb(fmpq(order))))
+        assert value.rel_accuracy_bits() > 90
