@@ -146,7 +146,7 @@ class Queue(System, OfQueue):
     def _offers(self, name: str) -> bool:
         if QUANTITIES[name].kind == "law":
             return name in self._model.parts
-        return name == "plain" or any(theory.offers(name) for theory in self._theories)
+        return name == "plain" or any(theory.gives(self._model, name) for theory in self._theories)
 
     @property
     def _usual_letters(self) -> Mapping[str, str]:
@@ -183,7 +183,7 @@ class Queue(System, OfQueue):
 
     def _absence(self, name: str) -> str:
         model, message = self._model, f"no theory in symq gives {name} for {self._in_words}"
-        if any(theory.offers("waiting_time") for theory in self._theories) or model.features - OPENINGS:
+        if self._offers("waiting_time") or model.features - OPENINGS:
             offering = [theory for theory in theories() if theory.offers(name)]
             near = [theory for theory in offering if model.features and model.features <= theory.understands]
             titles = list(dict.fromkeys(theory.title for theory in near or offering))
@@ -200,7 +200,7 @@ class Queue(System, OfQueue):
     def _solved(self, recipe: Recipe) -> tuple[Any, Theory]:
         name, refusals = recipe.path[0].name, []
         for kind in self._theories:
-            if kind.offers(name):
+            if kind.gives(self._model, name):
                 theory = kind(self._model)
                 try:
                     return recipe.follow(theory), theory
@@ -224,7 +224,7 @@ class Queue(System, OfQueue):
         try:
             return self._solved(recipe)[1]
         except NeedsNumbers:
-            return next(kind for kind in self._theories if kind.offers(recipe.path[0].name))(self._model)
+            return next(kind for kind in self._theories if kind.gives(self._model, recipe.path[0].name))(self._model)
 
     @property
     def _guides(self) -> list[Theory]:

@@ -84,6 +84,11 @@ class Theory(Guide):
     def offers(cls, name: str) -> bool:
         return hasattr(getattr(cls, name, None), "source")
 
+    @classmethod
+    def gives(cls, model: Model, name: str) -> bool:
+        """Whether it has the quantity for a model that it covers. One that borrows results may have more or fewer."""
+        return cls.offers(name)
+
     def source(self, name: str) -> str:
         return getattr(self, name).source
 
