@@ -1,22 +1,22 @@
-"""The value of one parameter at which a cost is least."""
+"""The value of one parameter at which a cost is least, and those at which a target is met."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from symq import upward
-from symq.algebra.core.ratio import ratio
-from symq.algebra.deciding.region import Condition, within
 from symq.common.names import canonical, spoken
 from symq.errors import InputError
 from symq.optimum import scan
+from symq.optimum.domain import range_conditions, restricted, unknown_and_point, with_positive_letters
 from symq.optimum.exact import Problem
+from symq.optimum.targets import Solution, solve
 from symq.results.formula import Formula
-from symq.results.points import at_point, point_of, symbols_of
+from symq.results.points import at_point
 from symq.systems.base import System
 from symq.values import inputs
 
-__all__ = ["Optimum", "optimize"]
+__all__ = ["Optimum", "Solution", "optimize", "solve"]
 
 
 @dataclass(frozen=True)
@@ -39,23 +39,6 @@ class Optimum:
         return upward.optimum_text(self, 15)
 
 
-def _with_positive_prices(cost: Formula) -> Formula:
-    """A symbol that only the cost has is a price, and is taken to be positive."""
-    bound = {symbol for condition in cost._conditions for symbol in condition.value.free_symbols}
-    prices = sorted(cost._value.free_symbols - bound, key=str)
-    stated = [Condition(ratio(s), "positive", spoken(f"the price {s} must be positive"), False) for s in prices]
-    return cost._with(cost._value, _conditions=(*cost._conditions, *stated))
-
-
-def _inside(cost: Formula, x: Any, between: tuple[Any, Any]) -> Formula:
-    low, high = (Formula(end)._value for end in between)
-    gaps = [ratio(x) - low, *([] if inputs.is_infinite(high) else [high - ratio(x)])]
-    with within(cost._conditions) as region:
-        for gap in gaps:
-            region.require(Condition(gap, "nonnegative", spoken(f"the range holds no valid value of {x}")))
-    return cost._with(cost._value, _conditions=region.conditions)
-
-
 def optimize(
     cost: Formula, parameter: str, *, at: Mapping[str, Any] | None = None, between: tuple[Any, Any] | None = None
 ) -> Optimum:
@@ -68,19 +51,13 @@ def optimize(
     """
     if not isinstance(cost, Formula):
         raise InputError('the cost must be a formula, such as queue.derive("mu + 4*number_in_system.mean")')
-    (x,) = point_of({str(parameter): 0}, symbols_of([cost]))
-    point = point_of(at or {}, symbols_of([cost]))
-    if x in point:
-        raise InputError(spoken(f"{x} is the parameter to be found, so it cannot have a value"))
+    x, point = unknown_and_point([cost], parameter, at)
     if inputs.is_infinite(cost._value) or x not in cost._value.free_symbols:
         raise InputError(spoken(f"the cost does not depend on {x}"))
-    queues = [subject for subject in cost._subjects if isinstance(subject, System)]
-    with within([*cost._conditions, *(c for queue in queues for c in queue._conditions)]) as region:
-        for queue in queues:
-            region.require(queue._stability)
-    cost = cost._with(cost._value, _conditions=region.conditions)
-    priced = _inside(cost, x, between) if between else cost
-    general, special = (Problem(_with_positive_prices(f), x) for f in (priced, at_point(priced, point)))
+    systems = [subject for subject in cost._subjects if isinstance(subject, System)]
+    valid = [c for system in systems for c in (*system._conditions, system._stability)]
+    cost = restricted(cost._with(cost._value), [*valid, *range_conditions(x, between)])
+    general, special = (Problem(with_positive_letters(f, "price"), x) for f in (cost, at_point(cost, point)))
     closed = general.closed_form()
     found = Optimum(canonical(x.name), general.equation, closed, (), None, general.is_whole, True, "")
     if special.cost._value.free_symbols != {x}:
@@ -92,8 +69,7 @@ def optimize(
         return replace(found, cost=None if found.is_whole else general.cost_at(closed), method=_PROVED)
     best = closed if not point else special.closed_form()
     if best is None:
-        points, least, method = (scan.over_whole_numbers if found.is_whole else scan.over_reals)(special)
-        return replace(found, points=points, cost=least, is_global=False, method=method)
+        return replace(found, **(scan.over_whole_numbers if found.is_whole else scan.over_reals)(special)._asdict())
     points = scan.lowest(special, special.neighbours(best) if found.is_whole else [best])
     return replace(found, points=points, cost=special.cost_at(points[0]), method=_PROVED)
 

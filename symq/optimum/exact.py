@@ -2,7 +2,6 @@
 
 from functools import cached_property
 from math import lcm
-from typing import NamedTuple
 
 import sympy as sp
 
@@ -15,78 +14,23 @@ from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.region import Condition, is_negative, is_nonnegative, is_positive, sign, within
 from symq.algebra.form.shorten import Shortener
 from symq.common.names import spoken
-from symq.errors import InputError, NotAvailableError
+from symq.errors import NotAvailableError
+from symq.optimum.domain import Domain, End
 from symq.printers.text import plain_text
 from symq.results.formula import Formula
 
 
-class End(NamedTuple):
-    value: Ratio
-    is_allowed: bool
+class Problem(Domain):
+    """A cost as a function of x."""
 
-
-class Problem:
-    """A cost as a function of x, over the range that its conditions leave."""
-
-    def __init__(self, cost: Formula, x: Expr) -> None:
-        self.cost, self.x = cost, x
-        self.others = [c for c in cost._conditions if x not in c.value.free_symbols]
-        self.is_whole = any(c.kind == "integer" and c.value == ratio(x) for c in cost._conditions)
-
-    def formula(self, value: Ratio) -> Formula:
-        aliases = [alias for alias in self.cost._aliases if self.x not in alias.free_symbols]
-        return Formula(value, _conditions=self.others, _aliases=aliases, _subjects=self.cost._subjects)
+    @property
+    def cost(self) -> Formula:
+        return self.subject
 
     def cost_at(self, point: Formula) -> Formula:
         if self.cost.is_numerical or not point._value.free_symbols:
             return self.cost._substituted({self.x: point})
         return self.cost._with(self.cost._value, _conditions=self.others)._substituted({self.x: point})
-
-    @cached_property
-    def ends(self) -> tuple[End | None, End | None]:
-        """From the conditions that are linear in x. None is no end, or none that is provably the tightest."""
-        found: dict[int, list[End]] = {1: [], -1: []}
-        for condition in self.cost._conditions:
-            value = unfolded(condition.value)
-            with within(self.cost._conditions):
-                below = sign(value.denominator)
-            if condition.kind in ("integer", "nonzero") or below is None or not _is_polynomial(value, self.x, 1):
-                continue
-            rest, slope = (value.numerator * below.direction).coefficients(self.x)
-            with within(self.others):
-                if (direction := sign(slope)) is not None and direction.strict:
-                    found[direction.direction].append(End(-rest / slope, condition.kind != "positive"))
-        with within(self.others):
-            low, high = (
-                next(
-                    (
-                        e
-                        for e in sorted(ends, key=lambda e: e.is_allowed)
-                        if all(is_nonnegative(d * (e.value - o.value)) for o in ends)
-                    ),
-                    None,
-                )
-                for d, ends in found.items()
-            )
-            if (
-                low
-                and high
-                and not is_nonnegative(high.value - low.value)
-                and not (high.value - low.value).free_symbols
-            ):
-                raise InputError(spoken(f"the range holds no valid, stable value of {self.x}"))
-        return low, high
-
-    @property
-    def _is_whole_range(self) -> bool:
-        """Whether every value between the ends is valid."""
-        sides = ((end, d) for end, d in zip(self.ends, (1, -1), strict=True) if end is not None)
-        bounds = [
-            Condition(d * (ratio(self.x) - end.value), "nonnegative" if end.is_allowed else "positive", "")
-            for end, d in sides
-        ]
-        with within([*self.others, *bounds]) as region:
-            return all(c.kind == "integer" or c in self.others or region.holds(c) for c in self.cost._conditions)
 
     @cached_property
     def slope(self) -> Ratio | None:
@@ -96,7 +40,10 @@ class Problem:
         ):
             return None
         with within(self.cost._conditions):
-            derivative = unfolded(differentiated(self.cost._value, self.x))
+            try:
+                derivative = unfolded(differentiated(self.cost._value, self.x))
+            except NotAvailableError:
+                return None
             constant, factors = ratio(Shortener()(derivative)).factors()
             kept = ratio((constant > 0) - (constant < 0))
             for factor, power in factors:
@@ -109,7 +56,9 @@ class Problem:
 
     @property
     def equation(self) -> Formula | None:
-        if self.slope is None:
+        if self.slope is None or (
+            self.is_whole and any(a != self.x and self.x in a.free_symbols for a in self.slope.atoms)
+        ):
             return None
         top = self.slope.numerator
         return self.cost._with(top * lcm(*(int(c.q) for _, c in top.terms()[1])))
@@ -124,9 +73,7 @@ class Problem:
         slope, (low, high) = self.slope, self.ends
         if slope is None or self.x in slope.denominator.free_symbols:
             return None
-        if not self._is_whole_range or any(
-            self.x in gap.free_symbols for gap in nodes.switches(*self.cost._value.atoms)
-        ):
+        if not self.is_interval or any(self.x in gap.free_symbols for gap in nodes.switches(*self.cost._value.atoms)):
             return None
         with within(self.cost._conditions):
             direction = sign(slope)
@@ -145,8 +92,8 @@ class Problem:
                     continue
                 if is_nonnegative(outward):
                     return self._at_end(end, which)
-                if self.is_whole:
-                    continue  # Rounding keeps it in range.
+                if self.is_whole and end.is_allowed and is_positive(d * (root - end.value) + 1):
+                    continue  # Rounding inwards reaches the end.
                 if not end.is_allowed:
                     self.others.append(Condition(-outward, "positive", "the cost has no minimum", False))
                 else:

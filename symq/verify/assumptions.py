@@ -10,7 +10,7 @@ from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.canonical import is_true_root
-from symq.algebra.deciding.region import Condition, Kind, current, is_negative, is_nonnegative, require, within
+from symq.algebra.deciding.region import KINDS, Condition, current, is_negative, is_nonnegative, require, within
 from symq.algebra.deciding.terms import line
 from symq.errors import InputError
 from symq.language import Reader
@@ -18,7 +18,6 @@ from symq.results.formula import Formula
 from symq.systems.base import System
 from symq.values import inputs
 
-KINDS: dict[str, Kind] = {">": "positive", ">=": "nonnegative", "!=": "nonzero"}
 Values = dict[Expr, Ratio]
 
 

@@ -4,17 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import sympy as sp
-
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
 from symq.algebra.deciding.region import Condition
 from symq.language import Reader
 from symq.language.grammar import kind, ungrouped
-from symq.language.reader import IN_WORDS
 from symq.results.formula import Formula
 from symq.systems.base import System
-from symq.verify.assumptions import assumptions
+from symq.verify.assumptions import Values, assumptions
 
 
 @dataclass(frozen=True)
@@ -51,11 +48,15 @@ def read_claim(text: str, queue: System | None, assume: Iterable[str] = ()) -> C
         raise reader.error(tree, "a claim needs one equals sign: LEFT = RIGHT")
     left = _side(reader, tree.children[0], None)
     right = _side(reader, tree.children[2], left)
-    letter = left._value.expr if kind(tree.children[0]) == "NAME" else sp.S.Zero
-    is_stray = letter.is_Symbol and letter.name[0].isupper() and letter not in {*values, *right._value.free_symbols}
-    if is_stray and queue is not None and letter not in queue._symbols:
-        raise reader.error(tree, f"{letter} is no quantity or parameter of this model: {IN_WORDS}")
-    return Claim(text.strip(), left, right, (queue,) if queue else (), assumed, tuple(values.items()))
+    reader.refuse_strays(left, right, _spoken_of(assumed, values))
+    queues = (queue,) if queue else ()
+    return Claim(text.strip(), left, right, queues, assumed, tuple(values.items()), tuple(reader.meanings.items()))
+
+
+def _spoken_of(assumed: Iterable[Condition], values: Values) -> set[str]:
+    """A letter that an assumption names is meant as a variable."""
+    named = [*(condition.value for condition in assumed), *values.values()]
+    return {symbol.name for symbol in {*values}.union(*(value.free_symbols for value in named))}
 
 
 def claim_of_formulas(left: Any, right: Any, assume: Iterable[str] = ()) -> Claim:
@@ -65,15 +66,21 @@ def claim_of_formulas(left: Any, right: Any, assume: Iterable[str] = ()) -> Clai
     names = frozenset(s.name for f in formulas for s in f._symbols)
     assumed, values = assumptions(assume, queues[0] if queues else None)
 
+    readers: list[Reader] = []
+
     def read(side: Any) -> Formula:
         if not isinstance(side, str):
             return side if isinstance(side, Formula) else Formula(side)
         reader = Reader(side, queues[0] if len(queues) == 1 else None, names, assumed)
+        readers.append(reader)
         return _side(reader, reader.tree, formulas[0])
 
     sides = read(left), read(right)
+    for reader in readers:
+        reader.refuse_strays(*sides, _spoken_of(assumed, values))
+    meanings = tuple(pair for reader in readers for pair in reader.meanings.items())
     texts = [
         side if isinstance(side, str) else formula.label for side, formula in zip((left, right), sides, strict=True)
     ]
     text = " = ".join(map(str, texts)) if all(texts) else None
-    return Claim(text, *sides, queues, assumed, tuple(values.items()))
+    return Claim(text, *sides, queues, assumed, tuple(values.items()), meanings)

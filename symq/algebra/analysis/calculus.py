@@ -1,6 +1,6 @@
-"""Definite integrals, sums and products: in closed form where symq knows one, and otherwise as they stand.
+"""Sums and products: in closed form where symq knows one, and otherwise as they stand.
 
-`high` is None for infinity. The range of a sum or a product may be empty, but must not run backwards.
+`high` is None for infinity. A range may be empty, but must not run backwards.
 """
 
 from contextlib import suppress
@@ -8,41 +8,30 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symq.algebra.analysis.exponential_polynomials import NoClosedForm, integrated, summed, through_root_sums
+from symq.algebra.analysis.expansions import limit_at
+from symq.algebra.analysis.exponential_polynomials import NoClosedForm, summed, through_root_sums
 from symq.algebra.analysis.exponential_polynomials import require_decay as require_decay
-from symq.algebra.analysis.pieces import as_cases, pieces
+from symq.algebra.analysis.integrals import integral as integral
+from symq.algebra.analysis.integrals import unevaluated
+from symq.algebra.analysis.pieces import pieces
 from symq.algebra.analysis.residues import loose_total
-from symq.algebra.analysis.substitution import limit_at, substituted
 from symq.algebra.core import nodes
-from symq.algebra.core.folding import factored, power, unfolded
+from symq.algebra.core.folding import power, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ZERO, Ratio, product, ratio, total
 from symq.algebra.deciding.exponentials import TooLarge
 from symq.algebra.deciding.gosper import telescoped
 from symq.algebra.deciding.products import closed_product, factors_of
-from symq.algebra.deciding.region import Condition, current, is_nonnegative, is_positive, within
+from symq.algebra.deciding.region import Condition, current, is_nonnegative, within
 from symq.algebra.deciding.terms import MayVanish, Term, check_finite, index_conditions, terms_of
 from symq.common import limits
-
-
-def integral(term: Ratio, t: Expr, low: Ratio, high: Ratio | None) -> Ratio:
-    term = as_cases(unfolded(term, t), t)
-    breaks = _breakpoints(term, t, low, high)
-    if breaks:
-        return total(integral(term, t, a, b) for a, b in ((low, breaks[0]), (breaks[0], high)))
-    if sp.Piecewise in nodes.kinds_in(*term.atoms):
-        term = _on_branch(term, t, [ratio(t) - low, *([] if high is None else [high - ratio(t)])])
-    try:
-        return through_root_sums(term, t, lambda part, roots: integrated(part, t, low, high, roots))
-    except NoClosedForm:
-        return _unevaluated(nodes.Quadrature, "t", term, t, low, high)
 
 
 def summation(term: Ratio, n: Expr, low: Ratio, high: Ratio | None, written_out: int | None = None) -> Ratio:
     """A known number of terms is written out; with `written_out`, only up to that many."""
     if high is not None and (length := _short_length(low, high, written_out, "terms in the sum")) is not None:
         return loose_total(limit_at(term, {n: low + k}) for k in range(length))
-    term = unfolded(term, n)
+    as_given, term = term, unfolded(term, n)
     if not term:
         return ZERO
     if (parts := pieces(term, n, low, high)) is not None:
@@ -52,7 +41,7 @@ def summation(term: Ratio, n: Expr, low: Ratio, high: Ratio | None, written_out:
             return _closed_sum(term, n, low, high)
     # An infinite sum may diverge, so no two of them may cancel.
     name = "n" if high is not None else f"n{sp.Dummy().dummy_index}"
-    return _unevaluated(nodes.Summation, name, term, n, low, high)
+    return unevaluated(nodes.Summation, name, as_given, n, low, high)
 
 
 def product_over(term: Ratio, n: Expr, low: Ratio, high: Ratio, written_out: int | None = None) -> Ratio:
@@ -69,7 +58,7 @@ def product_over(term: Ratio, n: Expr, low: Ratio, high: Ratio, written_out: int
         if all(found is not None for found, _ in closed):
             scale *= product(found[0] ** p for found, p in closed if found)
             return power(scale, high - low + 1) * product(found[1] ** p for found, p in closed if found)
-    return _unevaluated(nodes.Product, "n", term, n, low, high)
+    return unevaluated(nodes.Product, "n", term, n, low, high)
 
 
 def _short_length(low: Ratio, high: Ratio, written_out: int | None, what: str) -> int | None:
@@ -126,20 +115,3 @@ def _telescoped(term: Term, low: Ratio, high: Ratio | None) -> Ratio:
         if isinstance(atom, sp.factorial) and not is_nonnegative(ratio(atom.args[0])):
             raise NoClosedForm
     return value
-
-
-def _unevaluated(kind: type, name: str, term: Ratio, variable: Expr, low: Ratio, high: Ratio | None) -> Ratio:
-    return Ratio.atom(nodes.bind(kind, name, variable, factored(term), low.expr, sp.oo if high is None else high.expr))
-
-
-def _breakpoints(term: Ratio, t: Expr, low: Ratio, high: Ratio | None) -> list[Ratio]:
-    gaps = (ratio(x.lhs - x.rhs) for x in nodes.walk(*term.atoms) if getattr(x, "is_Relational", False))
-    lines = (gap.coefficients(t) for gap in gaps if gap.degree(t) == 1 and t not in gap.denominator.atoms)
-    points = (-rest / slope for rest, slope in lines)
-    return [p for p in points if is_positive(p - low) and (high is None or is_positive(high - p))]
-
-
-def _on_branch(term: Ratio, t: Expr, positive: list[Ratio]) -> Ratio:
-    """`term` with the case distinctions settled that these bounds on t settle."""
-    with within([*current().conditions, *(Condition(value, "positive", "") for value in positive)]):
-        return substituted(term, {t: ratio(t)})

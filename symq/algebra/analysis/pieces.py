@@ -5,7 +5,7 @@ import sympy as sp
 from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
-from symq.algebra.deciding.region import current, is_nonnegative, sign
+from symq.algebra.deciding.region import KINDS, Condition, current, is_nonnegative, sign
 from symq.algebra.deciding.terms import line
 from symq.common import limits
 
@@ -13,6 +13,18 @@ Piece = tuple[Ratio, Ratio, Ratio | None]
 """A term, and the two ends of its range."""
 
 _MOST_CUTS = 12
+
+
+def decided(condition: Expr) -> Expr:
+    """True or false, if the region decides the condition."""
+    if isinstance(condition, sp.And | sp.Or | sp.Not):
+        return condition.func(*map(decided, condition.args))
+    if not condition.is_Relational:
+        return condition
+    relation = condition.reversed if condition.rel_op in ("<", "<=") else condition
+    kind = KINDS.get(relation.rel_op, "nonzero")
+    holds = current().holds(Condition(ratio(relation.lhs - relation.rhs), kind, ""))
+    return condition if holds is None else sp.true if holds != (relation.rel_op == "==") else sp.false
 
 
 def as_cases(term: Ratio, variable: Expr) -> Ratio:

@@ -19,6 +19,8 @@ from symq.algebra.deciding.signs import Sign, SignProver
 from symq.errors import AccuracyError, InputError
 
 Kind = Literal["positive", "nonnegative", "nonzero", "integer", "right half-plane"]
+KINDS: dict[str, Kind] = {">": "positive", ">=": "nonnegative", "!=": "nonzero"}
+"""What each comparison says of the left side less the right."""
 
 
 @dataclass(frozen=True)

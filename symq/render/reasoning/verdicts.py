@@ -5,8 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from symq.common.names import spoken
 from symq.errors import SymqError
+from symq.laws import General
 from symq.printers.base import Printer
+from symq.printers.latex import LatexPrinter
 from symq.printers.text import plain_text
 from symq.render.latex.breaking import packed, width_of
 from symq.render.latex.environment import rendered
@@ -16,6 +19,29 @@ from symq.results.definitions import clauses
 from symq.verify.decide import Verdict
 
 _MARGIN = 30.0
+
+
+def _free_text(verdict: Verdict) -> str:
+    """The letters that are not the model's stand out, since the author may have meant something by them."""
+    claim = verdict._claim
+    laws = [law for system in (claim.queues if claim else ()) for law in system._laws.values()]
+    stems = tuple(law.name.lower() for law in laws if isinstance(law, General))
+    own = {symbol.name for system in (claim.queues if claim else ()) for symbol in system._symbols}
+    own |= {name for name in verdict.free if name.rstrip("0123456789") in stems and name[-1].isdigit()}
+    inside, outside = (", ".join(name for name in verdict.free if (name in own) == side) for side in (True, False))
+    both = f"{inside} of the model; also {outside}" if inside and outside else None
+    return spoken(both or inside or outside or "no letter")
+
+
+def _meanings(verdict: Verdict) -> dict[str, str]:
+    """Each letter that stood for something, and each root that this needs, with its definition."""
+    texts: dict[str, str] = {}
+    for name, formula in verdict.meanings.items():
+        texts |= {d.symbol.name: str(d) for d in formula.where}
+        if formula.expr is None or str(formula.expr) != name:
+            meant = formula.label or "a numerical result" if formula.expr is None else plain_text(formula.expr)
+            texts[name] = f"{spoken(name)} = {meant}"
+    return texts
 
 
 def verdict_text(verdict: Verdict) -> str:
@@ -33,10 +59,15 @@ def verdict_text(verdict: Verdict) -> str:
     if (found := verdict.counterexample) is not None:
         lines += [f"  at    {found.place}"] * bool(found.place)
         lines += [f"  left  {found.left}", f"  right {found.right}"]
+        lines.append(f"  free  {_free_text(verdict)}")
+        meanings = _meanings(verdict)
+        lines += [f"  {'     ' if i else 'with '} {text}" for i, text in enumerate(meanings.values())]
         derived = verdict.derived
         if derived is not None and derived.expr is not None:
             lines.append(f"  symq finds {derived.label or 'the left side'} = {plain_text(derived.expr)}")
-            lines += ["  " + line for line in clauses(derived.where, ())]
+            lines += [
+                "  " + line for line in clauses([d for d in derived.where if str(d) not in meanings.values()], ())
+            ]
     return "\n".join(lines)
 
 
@@ -64,6 +95,9 @@ def verdict_json(verdict: Verdict) -> dict[str, Any]:
             "left": found.left,
             "right": found.right,
         },
+        "conditions": [write(condition) for condition in verdict.conditions],
+        "free": list(verdict.free),
+        "meanings": _meanings(verdict),
         "derived": None if derived is None or derived.expr is None else write(derived.expr),
         "where": [
             {"symbol": d.symbol.name, "equation": write(d.equation), "selection": d.selection or "an abbreviation"}
@@ -92,6 +126,9 @@ def verdict_context(verdict: Verdict, width: float) -> dict[str, Any]:
         **verdict_json(verdict),
         "lines": claim_lines(verdict, width),
         "method": re.sub(r", for all valid.*", "", verdict.method),
+        "conditions": list(map(LatexPrinter(), verdict.conditions)),
+        "free": _free_text(verdict),
+        "meanings": list(_meanings(verdict).values()),
         "place": found and found.place,
         "right": Typesetter(results([derived], digits=6), width=width).sheet() if shows_formula else None,  # type: ignore[list-item]
     }

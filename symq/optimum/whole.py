@@ -1,0 +1,58 @@
+"""A formula at whole values of one parameter: in balls, and exactly where balls cannot decide."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import sympy as sp
+
+from symq.algebra.core import nodes
+from symq.algebra.core.nodes import Expr
+from symq.algebra.deciding.sampling import satisfies
+from symq.numeric.precision import NAN
+from symq.optimum.domain import ball_at, order
+from symq.results.formula import Formula
+
+FURTHEST = 1_000_000
+"""How far past its least value a whole parameter is followed."""
+_BITS = 128
+
+
+class WholeValues:
+    def __init__(self, formula: Formula, x: Expr) -> None:
+        self._formula, self._x = formula, x
+        self._balls: dict[int, Any] = {}
+        self.is_costly = nodes.contains(formula._value.expr, nodes.NUMERICAL)
+
+    def exact(self, n: int) -> Formula:
+        """A quantity is derived afresh where its formula is 0/0, or does not hold."""
+        return self._formula._substituted({self._x: Formula(n)})
+
+    def ball(self, n: int) -> Any:
+        if n not in self._balls:
+            point = sp.Integer(n)
+            own = (condition for condition in self._formula._conditions if condition.value.free_symbols == {self._x})
+            holds = all(satisfies({self._x: point}, condition) for condition in own)
+            self._balls[n] = ball_at(self._formula._value, self._x, point, _BITS) if holds else NAN
+        return self._balls[n]
+
+    def order(self, n: int, other: "WholeValues", m: int) -> int:
+        """The sign of this at n less the other at m."""
+        one, two = self.ball(n), other.ball(m)
+        return 1 if one > two else -1 if one < two else order(self.exact(n), other.exact(m))
+
+
+def strides(first: int, last: int) -> Iterator[int]:
+    """From the first to the last, in steps that double."""
+    step = 1
+    while first < last:
+        yield first
+        first, step = first + step, 2 * step
+    yield last
+
+
+def first_true(holds: Callable[[int], bool], fails: int, meets: int) -> int:
+    """By bisection: a number at which it holds, and just before which it does not."""
+    while meets - fails > 1:
+        middle = (fails + meets) // 2
+        fails, meets = (fails, middle) if holds(middle) else (middle, meets)
+    return meets
