@@ -71,7 +71,14 @@ def _parser(command: str) -> _Parser:
     )
     add("optimize", "cost", metavar="COST", help='such as "h*workload.mean + c/busy_cycle.mean"')
     add("solve", "condition", metavar="CONDITION", help='such as "waiting_time.cdf(1/3) >= 0.8"')
-    add("solve", "--for", dest="parameter", metavar="NAME", required=True, help="the parameter to be found")
+    add(
+        "solve",
+        "--for",
+        dest="parameter",
+        metavar="NAME",
+        required=True,
+        help="the parameter, or NAME=LOW:HIGH for a range of it",
+    )
     add("check", "files", nargs="+", metavar="FILE", help="a .tex, .md or .ipynb file")
     add("check", "--let", action="append", default=[], metavar="NOTES", help='such as "W_q = waiting_time.mean"')
     add("check", "--format", choices=("text", "json", "github"), default="text")
