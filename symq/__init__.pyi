@@ -31,6 +31,7 @@ from .laws import Weibull as Weibull
 from .laws import fit as fit
 from .laws.checks import Checks as Checks
 from .optimum import optimize as optimize
+from .optimum import solve as solve
 from .render.documents.report import report as report
 from .render.latex.paper import latex as latex
 from .results.formula import Formula as Formula

@@ -19,11 +19,11 @@ from .render.reasoning.derivations import equation_text as equation_text
 from .render.reasoning.derivations import step_text as step_text
 from .render.reasoning.derivations import steps_latex as steps_latex
 from .render.reasoning.verdicts import verdict_text as verdict_text
+from .render.terminal.solutions import solution_text as solution_text
 from .render.terminal.tables import optimum_text as optimum_text
 from .steps.chain import derivation as derivation
 
 # isort: split
-# Mathematics that is recursive by nature: a sign may need a proof, a proof a substitution, and that an integral.
-from .algebra.analysis.calculus import integral as integral
+# Mathematics that is recursive by nature: a sign may need a proof, and a proof a substitution.
 from .algebra.analysis.substitution import substituted as substituted
 from .algebra.deciding.zero import sign_of_number as sign_of_number

@@ -198,6 +198,12 @@ def run_optimize(options: Namespace, progress: Progress) -> Outcome:
     )
 
 
+def run_solve(options: Namespace, progress: Progress) -> Outcome:
+    from symq.cli import solve
+
+    return solve.run_solve(options, progress)
+
+
 def run_list(options: Namespace, progress: Progress) -> Outcome:
     from symq.render.terminal.listing import law_entries, listing_text, quantity_entries
 
