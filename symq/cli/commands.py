@@ -8,6 +8,7 @@ from typing import Any
 
 from symq.cli import inputs
 from symq.cli.outcome import Outcome, Progress
+from symq.cli.output import done, json_about
 from symq.errors import InputError, located
 from symq.language import read_quantity
 from symq.loading import system_from, system_or_laws_from
@@ -17,10 +18,6 @@ from symq.results.formula import Formula
 from symq.systems.base import System
 
 _LATEX_DIGITS, _DIGITS = 6, 15
-
-
-def done(options: Namespace, text: str, status: int = 0) -> Outcome:
-    return Outcome(status, files={options.output: text + "\n"}) if options.output else Outcome(status, text)
 
 
 def _formulas(options: Namespace, queue: System, progress: Progress) -> list[Formula]:
@@ -96,7 +93,7 @@ def run_derive(options: Namespace, progress: Progress) -> Outcome:
         else:
             steps = derivations.steps_latex(derivation(formulas), checked_names(names, shown), width)
             text = f"{steps}\nIn sum,\n{text}"
-    return done(options, terminal.as_json(results=entries) if chosen == "json" else text)
+    return done(options, json_about(options, terminal.as_json(results=entries)) if chosen == "json" else text)
 
 
 def run_verify(options: Namespace, progress: Progress) -> Outcome:
@@ -194,7 +191,9 @@ def run_optimize(options: Namespace, progress: Progress) -> Outcome:
     digits = _digits(options, _DIGITS)
     return done(
         options,
-        terminal.as_json(**optimum_json(found, digits)) if options.format == "json" else optimum_text(found, digits),
+        json_about(options, terminal.as_json(**optimum_json(found, digits)))
+        if options.format == "json"
+        else optimum_text(found, digits),
     )
 
 

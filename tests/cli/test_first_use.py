@@ -1,5 +1,7 @@
 """The first things that a user types. Nothing is dropped or echoed in silence."""
 
+import json
+
 import pytest
 
 LAWS = ("--arrival", "Exp(10)", "--service", "Exp(12)")
@@ -51,3 +53,13 @@ def test_a_question_about_one_law_needs_no_second(run):
     for words in (("waiting_time.mean",), ("rho",), ()):
         status, _, error = run("derive", *words, "--service", "Erlang(4, 2)")
         assert status == 2 and "no arrival law" in error
+
+
+def test_json_keeps_the_spelling_of_lambda1_that_a_program_may_rely_on(run):
+    def expression(*model):
+        return json.loads(run("derive", "arrival.mean", *model, "--format", "json")[1])["results"][0]["expression"]
+
+    assert "lambda1" in expression("H2/M/1") and "lambda1" in expression(
+        "--arrival", "[Exp(lambda1), Exp(1)]", *LAWS[2:]
+    )
+    assert expression("--arrival", "Exp(lambda1)", *LAWS[2:]) == "1/lamda1" and expression("M/M/1") == "1/lamda"
