@@ -198,6 +198,16 @@ class Inversion(Binder):
         return Inversion(*self.args[:2], transform, self.time, sp.nan, *self.args[5:])
 
 
+class Coefficient(Binder):
+    """The coefficient of one power in a generating function whose coefficients lie between −1 and 1."""
+
+    function = property(lambda self: self.args[2])
+    index = property(lambda self: self.args[3])
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        raise NotAvailableError(f"this probability has no closed form in {symbol}, so symq cannot differentiate it")
+
+
 class Minimum(Ranged):
     """A local minimum of a term with no derivative in closed form. The name says which: "place" or "value"."""
 
@@ -269,7 +279,7 @@ class Deferred(Node):
         raise NotAvailableError(f"{self.args[0]} has no closed form in {symbol}, so symq cannot differentiate it")
 
 
-NUMERICAL = (Inversion, Quadrature, Deferred, Minimum)
+NUMERICAL = (Inversion, Coefficient, Quadrature, Deferred, Minimum)
 
 
 def walk(*exprs: Expr) -> Iterator[Expr]:
