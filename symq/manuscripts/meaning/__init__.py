@@ -1,0 +1,1 @@
+"""From the notation of an author to text that symq reads."""

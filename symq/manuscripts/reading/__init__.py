@@ -1,0 +1,1 @@
+"""From files to statements: what is written, before any letter has a meaning."""
