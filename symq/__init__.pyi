@@ -30,6 +30,7 @@ from .laws import Uniform as Uniform
 from .laws import Weibull as Weibull
 from .laws import fit as fit
 from .laws.checks import Checks as Checks
+from .manuscripts.checking import check as check
 from .optimum import optimize as optimize
 from .optimum import solve as solve
 from .render.documents.report import report as report

@@ -18,6 +18,7 @@ from .render.latex.paper import formula_latex as formula_latex
 from .render.reasoning.derivations import equation_text as equation_text
 from .render.reasoning.derivations import step_text as step_text
 from .render.reasoning.derivations import steps_latex as steps_latex
+from .render.reasoning.findings import findings_text as findings_text
 from .render.reasoning.verdicts import verdict_text as verdict_text
 from .render.terminal.solutions import solution_text as solution_text
 from .render.terminal.tables import optimum_text as optimum_text

@@ -81,6 +81,7 @@ def _parser(command: str) -> _Parser:
     )
     add("check", "files", nargs="+", metavar="FILE", help="a .tex, .md or .ipynb file")
     add("check", "--let", action="append", default=[], metavar="NOTES", help='such as "W_q = waiting_time.mean"')
+    add("check", "--seconds", type=_seconds, metavar="N", help="the time for each formula; 5 by default")
     add("check", "--format", choices=("text", "json", "github"), default="text")
     add("list", "what", choices=("laws", "quantities"))
     add_model_flags(parser)

@@ -203,6 +203,12 @@ def run_solve(options: Namespace, progress: Progress) -> Outcome:
     return solve.run_solve(options, progress)
 
 
+def run_check(options: Namespace, progress: Progress) -> Outcome:
+    from symq.cli import check
+
+    return check.run_check(options, progress)
+
+
 def run_list(options: Namespace, progress: Progress) -> Outcome:
     from symq.render.terminal.listing import law_entries, listing_text, quantity_entries
 

@@ -29,14 +29,14 @@ def write_file(path: str | Path, content: str | bytes) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def read_text(path: str | Path) -> str:
+def read_text(path: str | Path, most_bytes: int = limits.FILE_BYTES) -> str:
     """A file's text, from UTF-8, UTF-16 or a Windows code page, with or without a byte-order mark."""
     try:
         with open(path, "rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            data = file.read(most_bytes + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    limits.check(len(data), limits.FILE_BYTES, f"the file {path}, in bytes,")
+    limits.check(len(data), most_bytes, f"the file {path}, in bytes,")
     encodings = ["utf-8-sig", "cp1252"]
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
