@@ -14,7 +14,7 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.common import limits
 from symq.errors import AccuracyError, InputError
-from symq.numeric import erlang, inverses, quadrature, quantiles, solve, sums
+from symq.numeric import coefficients, erlang, inverses, quadrature, quantiles, solve, sums
 from symq.numeric.functions import CONSTANTS, FUNCTIONS, exact, power, stand_in, whole_power
 from symq.numeric.integrals import complex_transform
 from symq.numeric.precision import NAN, Ball, working_bits
@@ -138,11 +138,11 @@ class Evaluator:
         if self._outer is not None and (self.free(polynomial) - {variable}).isdisjoint(self._point):
             return self._outer.roots(variable, polynomial)
         if (variable, polynomial) not in self._known:
-            expanded, coefficients = _coefficients(variable, polynomial)
+            expanded, parts = _coefficients(variable, polynomial)
             if expanded.atoms == (variable,):
                 found = solve.rational_polynomial_roots(expanded.univariate())
             else:
-                found = solve.polynomial_roots([self.ratio(c) for c in coefficients])
+                found = solve.polynomial_roots([self.ratio(c) for c in parts])
             self._known[variable, polynomial] = found
         return self._known[variable, polynomial]
 
@@ -206,6 +206,9 @@ class Evaluator:
     def _inversion(self, node: Expr) -> Ball:
         return inverses.value(node, self, self._afresh(node))
 
+    def _coefficient(self, node: Expr) -> Ball:
+        return coefficients.value(node, self, self._afresh(node))
+
     def _unknown_transform(self, node: Expr) -> Ball:
         if not self._stand_ins:
             raise InputError(f"the law {node.name} is unspecified, so this has no value; give a concrete law")
@@ -258,6 +261,7 @@ _RULES: dict[type, Callable[[Evaluator, Expr], Ball]] = {
     nodes.Quadrature: Evaluator._quadrature,
     nodes.TransformIntegral: Evaluator._transform_integral,
     nodes.Minimum: Evaluator._minimum,
+    nodes.Coefficient: Evaluator._coefficient,
     nodes.Inversion: Evaluator._inversion,
     nodes.UnknownTransform: Evaluator._unknown_transform,
     nodes.UnknownGenerating: Evaluator._unknown_transform,

@@ -22,7 +22,7 @@ from symq.numeric.program import Program
 
 # Closer to a jump than this share of the time, sums that have not converged may still agree on its middle.
 _NEAR_A_JUMP = 0.002
-_SPARE_BITS = 24
+_SPARE_BITS, _INNER_BITS = 24, 24
 
 
 class Scope(NamedTuple):
@@ -39,11 +39,12 @@ class Scope(NamedTuple):
     def is_exact(self) -> bool:
         return not any(isinstance(x, arb | acb) for _, x in self.values)
 
-    def of_midpoints(self, symbols: set[Expr]) -> "Scope":
+    def of(self, symbols: set[Expr]) -> "Scope":
+        return self._replace(values=tuple(pair for pair in self.values if pair[0] in symbols))
+
+    def midpoints(self) -> "Scope":
         """Balls would be too coarse for a higher precision, and an estimate ignores their width."""
-        return self._replace(
-            values=tuple((s, x.mid() if isinstance(x, arb | acb) else x) for s, x in self.values if s in symbols)
-        )
+        return self._replace(values=tuple((s, x.mid() if isinstance(x, arb | acb) else x) for s, x in self.values))
 
     def rational(self, expr: Expr, ball: Ball) -> tuple[Any, Any]:
         """The value of `expr` as a rational, and how far off that may be."""
@@ -60,7 +61,7 @@ def value(node: Expr, evaluator: Any, scope: Scope) -> Ball:
     if not (time or doubt) and node.start is not sp.nan:
         return evaluator(node.start)
     timeless = nodes.Inversion(*node.args[:3], 0, 0, *node.args[5:])
-    own = scope.of_midpoints(timeless.free_symbols)
+    own = scope.of(timeless.free_symbols).midpoints()
     inverse = (_shared if own.is_exact else _inverse)(timeless, own, working_bits() - _SPARE_BITS)
     if inverse is None or (doubt and time <= doubt):
         return NAN
@@ -101,7 +102,11 @@ def _inverse(node: Expr, scope: Scope, goal: int) -> Inverse | None:
         starts = [None if total is None else total - advance for total in grid.sums]
         return Kinks(starts, pieces.at, max(shift, poles, 2 * rates), doubt + len(starts) * sum(d for _, d in steps))
 
-    return Inverse(Problem(lambda: scope.evaluator().function(s, node.transform), goal, is_real, shift, rhythms, kinks))
+    def fresh_transform() -> Callable[[Ball], Ball]:
+        return scope.evaluator().function(s, node.transform)
+
+    is_inner = any(isinstance(x, acb) for _, x in scope.values)
+    return Inverse(Problem(fresh_transform, goal - _INNER_BITS * is_inner, is_real, shift, rhythms, kinks, is_inner))
 
 
 _shared = lru_cache(maxsize=8)(_inverse)

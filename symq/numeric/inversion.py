@@ -51,6 +51,8 @@ class Problem:
     rhythms: list[tuple[float, float]] = field(default_factory=list)
     """The mean and the squared coefficient of variation of times whose sums shape the function."""
     kinks: Callable[[Any], Kinks | None] = lambda horizon: None
+    is_inner: bool = False
+    """Whether this is one value of another inversion's transform. It is bounded, so one line is enough."""
 
 
 class Value(NamedTuple):
@@ -99,7 +101,7 @@ class _Band:
         with precision(self._bits):
             transform = problem.fresh_transform()
             first, second = (Line(transform, abscissa + gap, arb(period), problem.is_real) for gap in (0, 0.5))
-        self._lines = first, first, second
+        self._lines = first, first, first if problem.is_inner else second
         self._repair = cache(lambda terms: _Repair(problem, self._kinks, period, terms, self._nats))
 
     def _ripple_terms(self) -> int:

@@ -16,7 +16,7 @@ from symq.algebra.core.nodes import Expr
 from symq.numeric import solve, sums
 from symq.numeric.functions import FUNCTIONS, power, whole_power
 from symq.numeric.integrals import complex_transform
-from symq.numeric.precision import Ball
+from symq.numeric.precision import Ball, working_bits
 
 _ARGUMENTS = 0
 
@@ -104,20 +104,31 @@ class Program:
         return self._places[None]
 
     def _fixed_point(self, root: Expr) -> int:
-        image, centre, radius = root.disc
-        disc, inner = (self._context(centre), self._context(radius)), []
+        disc, inner = tuple(map(self._context, root.disc[1:])), []
 
         def solved(arguments: tuple[Ball, ...], _: Any) -> Ball:
             if any(isinstance(x, acb) for x in arguments):
                 if not inner:
-                    bodies = image, derivative(image, root.variable)
+                    bodies = root.disc[0], derivative(root.disc[0], root.variable)
                     inner.append(Program(self._context, (*self._variables, root.variable), bodies))
                 found = solve.fixed_point(lambda x: inner[0]((*arguments, x)), *disc)
                 if found.is_finite() or not all(x.imag.is_zero() for x in arguments):
                     return found
             return self._at(arguments)(root)
 
-        return self._step(solved, _ARGUMENTS)
+        if len(self._variables) > 1 or self._context.free(root) != set(self._variables):
+            return self._step(solved, _ARGUMENTS)
+        remembered = _known_roots(root, working_bits())
+
+        def recalled(arguments: tuple[Ball, ...], _: Any) -> Ball:
+            if not (isinstance(x := arguments[0], acb) and x.is_exact() and x.is_finite()):
+                return solved(arguments, None)
+            key = x.real.man_exp(), x.imag.man_exp()
+            if key not in remembered:
+                remembered[key] = solved(arguments, None)
+            return remembered[key]
+
+        return self._step(recalled, _ARGUMENTS)
 
     def _transform(self, node: Expr) -> int:
         transform = complex_transform(node, lambda y: self._context.at({node.variable: y})(node.position))
@@ -127,6 +138,12 @@ class Program:
             return self._at(arguments)(node) if found is None else found
 
         return self._step(value, self._place(node.point))
+
+
+@lru_cache(maxsize=4)
+def _known_roots(root: Expr, bits: int) -> dict[Any, Ball]:
+    """By argument. A moment at a finite time, or an inversion within another, asks for the same ones many times."""
+    return {}
 
 
 @lru_cache(maxsize=256)

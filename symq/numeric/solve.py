@@ -70,22 +70,29 @@ def sign_change(function: Function, low: Ball, high: Ball | None, bits: int | No
 
 def _enclose(function: Function, x: Ball, left: Ball, right: Ball | None, tolerance: Ball) -> Ball:
     """Pull both ends of the bracket in around `x`, as far as the signs are certain."""
+    ends = {-1: left, 1: right}
+
+    def is_certain(direction: int, reach: Ball) -> bool:
+        trial = (x + direction * reach).mid()
+        if trial <= ends[-1] or (ends[1] is not None and trial >= ends[1]):
+            return True
+        y = function(trial).real
+        if y < 0 or y > 0:
+            ends[1 if y > 0 else -1] = trial
+        return y * direction > 0
+
     for direction in (-1, 1):
         reach, growth = tolerance * (abs(x) if x != 0 else 1), 16
+        doubtful = None
         for _ in range(16):
-            trial = (x + direction * reach).mid()
             # With no upper end yet, more precision is cheaper than a value far out.
-            if trial <= left or (trial >= right if right is not None else reach > 1 + abs(x)):
+            if (ends[1] is None and reach > 1 + abs(x)) or is_certain(direction, reach):
                 break
-            y = function(trial).real
-            if y < 0:
-                left = trial
-            elif y > 0:
-                right = trial
-            if y * direction > 0:
-                break
-            reach, growth = reach * growth, min(growth * growth, 2 ** (working_bits() // 8))
-    return NAN if right is None else left.union(right)
+            doubtful, reach, growth = reach, reach * growth, min(growth * growth, 2 ** (working_bits() // 8))
+        while doubtful is not None and ends[1] is not None and reach > 4 * doubtful:
+            between = (reach * doubtful).sqrt().mid()
+            doubtful, reach = (doubtful, between) if is_certain(direction, between) else (between, reach)
+    return NAN if ends[1] is None else ends[-1].union(ends[1])
 
 
 def fixed_point(function: Callable[[Ball], list[Ball]], centre: Ball, radius: Ball) -> Ball:

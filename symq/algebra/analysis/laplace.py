@@ -1,7 +1,7 @@
 """Inverse Laplace transforms and coefficients of generating functions: exact where possible."""
 
 import heapq
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from math import factorial
 from typing import Any
@@ -19,6 +19,7 @@ from symq.errors import NeedsNumbers
 
 _MOST_DELAYS = 48
 _MOST_ROOTS, _HIGHEST_POLE = 150, 400
+_LONGEST_WITH_INTEGRALS, _LONGEST_WITH_EXPONENTIALS, _LONGEST_WITH_ONE = 8, 30, 200
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ _NO_HINTS = Hints()
 
 
 class Sampled(sp.Dummy):
-    """A time that will take many numerical values. One numerical inversion beats a closed form for each."""
+    """A time or a count that will take many numerical values. One numerical inversion beats a closed form for each."""
 
 
 def from_parts(parts: Iterable[PrincipalPart], time: Ratio, shift: Ratio = ZERO) -> Ratio:
@@ -206,6 +207,27 @@ def generating_coefficient(function: Ratio, z: Expr, n: Ratio, removable: Iterab
         return from_poles(n) + (whole[n.integer] if n.integer < len(whole) else ZERO)
     early = [(factored(c + from_poles(ratio(j))), sp.Eq(n.expr, j)) for j, c in enumerate(whole) if c]
     return ratio(sp.Piecewise(*early, (factored(from_poles(n)), True))) if early else from_poles(n)
+
+
+def numerical_coefficient(function: Callable[[Ratio], Ratio], n: Ratio) -> Ratio | None:
+    """The probability that is the coefficient of zⁿ, as a numerical value, where a closed form would be enormous.
+
+    With several exponentials it has terms for all their products, and with integrals for all the partitions of n.
+    """
+    is_sampled = any(isinstance(symbol, Sampled) for symbol in n.free_symbols)
+    if not is_sampled and (n.integer or 0) <= _LONGEST_WITH_INTEGRALS:
+        return None
+    z = sp.Dummy("z")
+    value = function(ratio(z))
+    if value.free_symbols != {z} or is_rational(value, z):
+        return None
+    parts = [part for part in nodes.walk(*value.atoms) if z in part.free_symbols]
+    exponentials = sum(isinstance(part, sp.exp) for part in parts)
+    has_integrals = any(isinstance(part, nodes.TransformIntegral | sp.expint) for part in parts)
+    longest = _LONGEST_WITH_EXPONENTIALS if exponentials > 1 else _LONGEST_WITH_ONE
+    if is_sampled or has_integrals or n.integer > longest:  # type: ignore[operator]
+        return Ratio.atom(nodes.bind(nodes.Coefficient, "z", z, factored(value), n.expr))
+    return None
 
 
 def _binomial(n: Ratio, k: int) -> Ratio:

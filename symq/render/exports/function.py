@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from symq.algebra.analysis.laplace import Sampled
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import ratio
 from symq.algebra.deciding.region import Condition
 from symq.algebra.deciding.sampling import satisfies
 from symq.common import limits
@@ -73,10 +75,12 @@ class ArrayFunction:
                 for start in range(0, size, _AT_ONCE):
                     part = slice(start, start + _AT_ONCE)
                     values[part], is_settled[part] = self._in_doubles({s: x[part] for s, x in flat.items()}, conditions)
-        gaps = 0
+        gaps, curve = 0, None if is_settled.all() else self._curve(found)
         for i in np.flatnonzero(~is_settled):
+            numbers = {symbol: array[i].item() for symbol, array in flat.items()}
             try:
-                value = self._exactly({symbol: array[i].item() for symbol, array in flat.items()}, conditions)
+                value = curve(numbers) if curve else None
+                value = self._exactly(numbers, conditions) if value is None else value
             except AccuracyError:
                 if not self._has_gaps:
                     raise
@@ -128,6 +132,40 @@ class ArrayFunction:
                 known[definition.symbol] = arrays.sign_change(definition.equation, definition.symbol, low, high, known)
         return arrays.bounded(self._formula.expr, known)
 
+    def _curve(self, given: dict[Expr, Array]) -> Callable[[dict[Expr, Any]], complex | None] | None:
+        """A formula that would be derived afresh at each of many times, as one numerical inversion for them all."""
+        formula, varying = self._formula, [symbol for symbol, array in given.items() if array.size > 1]
+        if len(varying) != 1 or not any(nodes.contains(atom, nodes.Deferred) for atom in formula._value.atoms):
+            return None
+        if any(varying[0] in subject._symbols for subject in formula._subjects):
+            return None
+        level = Sampled(varying[0].name)
+        try:
+            point = {symbol: Formula(ratio(level) if symbol in varying else x.item()) for symbol, x in given.items()}
+            curve = at_point(formula, point)
+        except SymqError:
+            return None
+        if any(nodes.contains(atom, nodes.Deferred) for atom in curve._value.atoms):
+            return None
+
+        def at(numbers: dict[Expr, Any]) -> complex | None:
+            try:
+                return self._roughly(at_point(curve, {level: Formula(numbers[varying[0]])}))
+            except SymqError:
+                return None  # The formula itself tells whether this point is invalid.
+
+        return at
+
+    def _roughly(self, value: Formula) -> complex | None:
+        """A numerical value at the first attempt. For a plot, one that is 0 to 14 decimals is 0."""
+        needed = int(3.33 * self._digits) + (2 if self._has_gaps else 12)
+        for bits in (needed + 40, needed + 72)[: 1 + self._has_gaps]:
+            with precision(bits):
+                ball = Evaluator().ratio(value._value)
+                if ball.is_zero() or ball.rel_accuracy_bits() > needed:
+                    return complex(ball.real.mid(), 0 if ball.imag.contains(0) else ball.imag.mid())
+        return 0j if self._has_gaps and ball.contains(0) and abs(ball) < 1e-14 else None
+
     def _exactly(self, numbers: dict[Expr, Any], conditions: list[Condition]) -> complex:
         formula = self._formula
         try:
@@ -147,6 +185,8 @@ class ArrayFunction:
             return complex("nan")
         if inputs.is_infinite(value._value):
             return complex(float(value._value.expr))
+        if value.is_numerical and self._has_gaps and (rough := self._roughly(value)) is not None:
+            return rough
         return complex(value._digits(self._digits if value.is_numerical else 17))
 
 
