@@ -44,33 +44,33 @@ class Mixture(_Combination):
             )
         every = [as_law(law, "each part of a Mixture") for law in parts]
         self._combine(checks, [law for p, law in zip(weights, every, strict=True) if p])
-        self._weighted = list(zip(filter(None, weights), self.laws, strict=True))
+        self.weighted = list(zip(filter(None, weights), self.laws, strict=True))
         self.has_atoms = any(law.has_atoms for law in self.laws)
         self.minimum = _least([law.minimum for law in self.laws], checks.region)
         super().__init__(checks, weights, every)
 
     @property
     def atom_at_zero(self) -> Ratio:
-        return total(p * law.atom_at_zero for p, law in self._weighted)
+        return total(p * law.atom_at_zero for p, law in self.weighted)
 
     def expression(self, s: Expr) -> Expr:
-        return sp.Add(*(factored(p) * law.expression(s) for p, law in self._weighted))
+        return sp.Add(*(factored(p) * law.expression(s) for p, law in self.weighted))
 
     def raw_moment(self, n: int) -> Ratio:
-        return total(p * law.raw_moment(n) for p, law in self._weighted)
+        return total(p * law.raw_moment(n) for p, law in self.weighted)
 
     def taylor(self, point: Ratio, value: Ratio | None = None) -> Coefficients:
-        parts = [(p, law.taylor(point)) for p, law in self._weighted]
+        parts = [(p, law.taylor(point)) for p, law in self.weighted]
         return lambda j: value if j == 0 and value is not None else total(p * part(j) for p, part in parts)
 
     def closed_forms(self) -> dict[str, Any]:
         return {
-            "tail": lambda x: total(p * law.time().sf(x) for p, law in self._weighted),
-            "density": lambda x: total(p * law.time().pdf(x) for p, law in self._weighted),
+            "tail": lambda x: total(p * law.time().sf(x) for p, law in self.weighted),
+            "density": lambda x: total(p * law.time().pdf(x) for p, law in self.weighted),
         }
 
     def draw(self, rng: Any, size: int) -> Any:
-        chosen = choose(rng, [p for p, _ in self._weighted], size)
+        chosen = choose(rng, [p for p, _ in self.weighted], size)
         times = chosen.astype(float)
         for i, law in enumerate(self.laws):
             times[chosen == i] = law.draw(rng, int((chosen == i).sum()))

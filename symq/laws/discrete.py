@@ -13,6 +13,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, power
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
+from symq.algebra.deciding.region import Condition, require
 from symq.common import limits
 from symq.laws.base import Law, as_float
 from symq.laws.checks import Checks
@@ -141,15 +142,21 @@ class Size(Law, Counted):
     def _generating_at(self, point: Ratio) -> Coefficients:
         law = self.law
         if point == 1:
-            return lambda j: self._factorial_moment(j) / factorial(j)
+            return lambda j: self.factorial_moment(j) / factorial(j)
         if isinstance(law, General):
             name, at, mean = law.name, factored(point), law.raw_moment(1).expr
             return lambda j: ratio(nodes.UnknownGenerating(name, j, at, mean)) / factorial(j) if j or point else ZERO
+        if not point and self.is_concrete:
+            return lambda j: self._probability(ratio(j)) if j else ZERO
         near = Series.about(point)
         return near.lift(expansion(self.generating_expression(_Z), _Z, near)).__getitem__
 
-    def _factorial_moment(self, n: int) -> Ratio:
-        return total(int(stirling(n, k, kind=1, signed=True)) * self.raw_moment(k) for k in range(n + 1))
+    def factorial_moment(self, n: int) -> Ratio:
+        """E[X(X − 1)…(X − n + 1)]."""
+        value = total(int(stirling(n, k, kind=1, signed=True)) * self.raw_moment(k) for k in range(n + 1))
+        if not self.is_concrete and nodes.MissingMoment not in nodes.kinds_in(*value.atoms):
+            require(Condition(value, "nonnegative", f"no law on the whole numbers has the moments of {self}"))
+        return value
 
     def _probability(self, n: Ratio) -> Ratio:
         law = self.law
@@ -160,9 +167,8 @@ class Size(Law, Counted):
             return ratio(sp.Piecewise((factored(law.p * power(1 - law.p, n - law.minimum)), begun), (0, True)))
         if isinstance(law, Discrete):
             return total(p * Count.constant(k).pmf(n) for k, p in zip(law.values, law.probabilities, strict=True))
-        return (Count.constant(law.value) if isinstance(law, Deterministic) else Count(transform=self.generating)).pmf(
-            n
-        )
+        count = Count.constant(law.value) if isinstance(law, Deterministic) else Count(transform=self.generating)
+        return count.pmf(n)
 
     def _derivative(self, order: Ratio, point: Ratio) -> Ratio:
         require_whole(order, "the order of a derivative", most=limits.MOMENT_ORDER)

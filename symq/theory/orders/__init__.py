@@ -1,0 +1,1 @@
+"""Variants of M/G/1: classes, priorities, orders of service, vacations and batches."""
