@@ -71,8 +71,13 @@ class Reader(MemberReader, BinderReader, CaseReader):
         """The names in the text that read as mathematical variables."""
         return set(filter(is_variable_name, names_in(self.tree)))
 
+    @property
+    def _is_strict(self) -> bool:
+        """Whether a free letter is more likely to be a function than the weight of a cost, as in a claim."""
+        return kind(ungrouped(self.tree)) == "relation"
+
     def formula(self, node: Any) -> Formula:
-        value = self.value(node)
+        value = self._read_name(node) if kind(node) == "NAME" else self.value(node)
         if isinstance(value, Formula):
             return value
         shown = [name for name in members_of(value) if name in ("mean", "covariance", "empty_probability", "load")]
@@ -81,6 +86,8 @@ class Reader(MemberReader, BinderReader, CaseReader):
     def value(self, node: Any) -> Any:
         if kind(node) in ("relation", "both", "either", "negation"):
             raise self.error(node, "expected a formula here, not a comparison")
+        if node is self.tree and kind(node) == "NAME" and node in self._quantities and node not in self.parameters:
+            return self._member(self.queue, node)  # Even a letter, which in a formula would be a variable.
         return getattr(self, f"_read_{kind(node).lower()}")(
             *([node] if isinstance(node, str) else [node, *node.children])
         )
@@ -142,8 +149,7 @@ class Reader(MemberReader, BinderReader, CaseReader):
     def _with_index(self, token: Any) -> str:
         """In a sum over i, mu_i is mu1, mu2 and so on, if those are parameters. Other sequences are not known."""
         stem, _, index = token.partition("_")
-        is_claim = kind(ungrouped(self.tree)) == "relation"
-        running = index_letters(token) & (self._bound | (self.variables - self.parameters if is_claim else set()))
+        running = index_letters(token) & (self._bound | (self.variables - self.parameters if self._is_strict else set()))
         if not running:
             return str(token)
         number = self.scope[index]._value.integer if index in self._bound else None
@@ -223,10 +229,13 @@ class Reader(MemberReader, BinderReader, CaseReader):
             is_product = True
         else:
             is_usual = letter[0].isupper() or stem_of(letter) in _OFTEN_FUNCTIONS
-            is_product = not is_usual and kind(ungrouped(self.tree)) != "relation"
+            is_product = not is_usual and not self._is_strict
         if not is_product:
-            hint = f", and otherwise {IN_WORDS.partition('so ')[2]}" if self.queue is not None else ""
-            raise self.error(letter, f"{letter}(…) may be a function or a product; for a product write *{hint}")
+            raise self.error(letter, self._not_a_product(letter))
+
+    def _not_a_product(self, letter: str) -> str:
+        hint = f", and otherwise {IN_WORDS.partition('so ')[2]}" if self.queue is not None else ""
+        return f"{letter}(…) may be a function or a product; for a product write *{hint}"
 
     def _read_power(self, node: Any, base: Any, exponent: Any) -> Formula:
         if base == "e" and (kind(base) == "CONSTANT" or "e" not in {*self.parameters, *self.scope}):
