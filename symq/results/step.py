@@ -2,11 +2,36 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from symq import upward
 from symq.algebra.core.nodes import Expr
 from symq.results.definitions import Definition
 from symq.results.formula import Formula
+
+Sum = tuple[tuple[Expr, str], ...]
+"""Terms in a fixed order: each is a coefficient, and the LaTeX of the unknown that it multiplies."""
+
+
+def signed_terms(terms: Sum, write: Callable[[Expr], str], times: str) -> list[str]:
+    """Each term with its sign, and with its coefficient first."""
+    pieces = []
+    for i, (coefficient, unknown) in enumerate(terms):
+        is_negative = not coefficient.is_Add and coefficient.could_extract_minus_sign()
+        size = -coefficient if is_negative else coefficient
+        factor = "" if size == 1 and unknown else f"({write(size)})" if size.is_Add and unknown else write(size)
+        sign = ("- " if i else "-") if is_negative else "+ " * bool(i)
+        pieces.append(sign + times.join(filter(None, (factor, unknown))))
+    return pieces or ["0"]
+
+
+class Statement(NamedTuple):
+    """A guide's request for the closed form of a quantity, under another name. The roots in it are stated first."""
+
+    reason: str
+    quantity: str
+    name: str
+    latex: str
 
 
 @dataclass(frozen=True)
@@ -24,6 +49,10 @@ class Step:
     _evaluate: Callable[[], tuple[Formula, Formula]] = field(compare=False)
     _general: tuple[str, str] | None = None
     """The letter of the unspecified law in `_right`, and the law's role in the queue."""
+    _left_latex: str | None = None
+    """For a left side that is a name of the step's own, and no quantity."""
+    _sums: tuple[Sum, Sum] | None = None
+    """Both sides, if they are sums of unknowns; `_left` and `_right` are then their text."""
 
     @property
     def sides(self) -> tuple[Formula, Formula]:

@@ -13,10 +13,12 @@ from symq.render.latex.environment import rendered
 from symq.render.latex.typeset import Row, Sheet, Typesetter
 from symq.render.results import Result, Results
 from symq.results.definitions import definition_text
-from symq.steps import Step
+from symq.results.step import Step, signed_terms
 from symq.steps.chain import starred_text
 
 _LINE = 100
+# The label of a left side that is no quantity. It reads as one name, whose LaTeX the step gives.
+_OWN_LEFT = "left_side"
 
 
 def _moment_labels(step: Step) -> dict[str, str]:
@@ -51,7 +53,7 @@ def equation_text(step: Step) -> str:
     printer = _StepPrinter(step)
     if step._left is None:
         return definition_text(step.where[-1], printer)
-    return f"{step._left} = {_side(step._right, printer)}"
+    return f"{step._left} = {step._right if step._sums else _side(step._right, printer)}"
 
 
 def _where_texts(step: Step) -> list[str]:
@@ -75,23 +77,35 @@ def steps_text(steps: Sequence[Step]) -> str:
     return "\n".join(step_text(step, number) for number, step in enumerate(steps, 1))
 
 
-def step_sheet(step: Step, names: Mapping[str, str], width: Any, numbers: Iterator[int] | None = None) -> Sheet:
+def step_typesetter(
+    step: Step, names: Mapping[str, str], width: Any = None, numbers: Iterator[int] | None = None
+) -> Typesetter:
     is_relation = isinstance(step._right, str)
     label = None if step._left == "result" else step._left
+    label = _OWN_LEFT if step._left_latex else label
     expr = None if is_relation or step._left is None else step._right
     shown = Results((Result(step._shown, label, expr, step.where, (), None),), {}, 1)
     typesetter = Typesetter(shown, width=width, numbers=numbers)
-    typesetter.printer.names.update(names)
+    typesetter.printer.names.update({**names, _OWN_LEFT: step._left_latex or ""})
     if step._general is not None:
         typesetter.printer.names.setdefault(step._general[0], names.get(step._general[1], step._general[0]))
         typesetter.printer.names.update(
             {name: typesetter.notation(text) for name, text in _moment_labels(step).items()}
         )
+    return typesetter
+
+
+def step_sheet(step: Step, names: Mapping[str, str], width: Any, numbers: Iterator[int] | None = None) -> Sheet:
+    typesetter = step_typesetter(step, names, width, numbers)
     if step._left is None:
         return Sheet([], typesetter.clauses(step.where), [], [])
-    if not is_relation:
+    if not isinstance(step._right, str):
         return typesetter.sheet(reserved=6)
-    left, pieces = typesetter.notation(step._left), typesetter.notation.pieces(step._right)
+    if step._sums is None:
+        left, pieces = typesetter.notation(step._left), typesetter.notation.pieces(step._right)
+    else:
+        lefts, pieces = (signed_terms(side, typesetter.printer, r" \, ") for side in step._sums)
+        left = " ".join(lefts)
     room = (typesetter.width or float("inf")) - 24
     if width_of(left) + max(map(width_of, pieces)) + 12 <= room:
         return Sheet([Row(left, packed(pieces, room - width_of(left)))], [], [], [])
