@@ -38,5 +38,6 @@ from .render.latex.paper import latex as latex
 from .results.formula import Formula as Formula
 from .simulation.run import simulate as simulate
 from .systems.queue import Queue as Queue
+from .transforms.transform import Transform as Transform
 
 __version__: str
