@@ -19,6 +19,7 @@ from symq.laws.discrete import Size
 from symq.results.formula import Formula
 from symq.results.recipe import Aliases, Recipe
 from symq.systems.base import ALWAYS_STABLE, Part, System
+from symq.systems.constant_rates import refuse_state_in_law
 from symq.systems.quantities import ClassOfCustomers, OfQueue
 from symq.systems.records import Quantity, called, records_of
 from symq.theory import Theory, theories
@@ -215,6 +216,7 @@ class Queue(System, OfQueue):
         raise NotAvailableError(_with_simulation(message, name) if can_be_drawn and "apply" not in message else message)
 
     def _answer(self, recipe: Recipe) -> tuple[Any, Aliases]:
+        refuse_state_in_law(recipe)
         value, theory = self._solved(recipe)
         if recipe.path[0].name in theory.letters_themselves:
             return unfolded(value) if value.size == 1 else value, tuple
