@@ -1,4 +1,5 @@
 from . import verify as verify
+from .chains.chain import Chain as Chain
 from .errors import AccuracyError as AccuracyError
 from .errors import InputError as InputError
 from .errors import NotAvailableError as NotAvailableError

@@ -16,6 +16,7 @@ from symq.results.formula import Formula
 from symq.results.points import at_point, point_of
 from symq.simulation.cycles import Cycles
 from symq.simulation.estimators import Estimator
+from symq.simulation.jumps import Jumps
 from symq.simulation.long_run import LongRun
 from symq.simulation.paths import GROUPS, Simulator
 from symq.systems.base import System
@@ -30,7 +31,7 @@ _DEFAULT = [
     "idle_period.mean",
     "number_served.mean",
 ]
-SIMULATORS: list[type[Simulator]] = [Cycles, LongRun]
+SIMULATORS: list[type[Simulator]] = [Cycles, LongRun, Jumps]
 """Each quantity goes to the first that runs the system and offers it."""
 
 

@@ -6,7 +6,7 @@ Equations are text in quantities, as a user would type them, so that each can be
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar, NamedTuple
 
-from symq.results.step import Step
+from symq.results.step import Statement, Step
 
 Fresh = Callable[[str], str]
 """Turns the letter wanted for a variable, such as "s", into one that the model does not use."""
@@ -57,7 +57,7 @@ class Guide:
         """It is asked for after the quantity, and is None if that did not need the root."""
         return None
 
-    def premises(self, fresh: Fresh) -> Iterable[Relation | Step]:
+    def premises(self, fresh: Fresh) -> Iterable[Relation | Step | Statement]:
         """What a derivation states once, before the first result."""
         return ()
 

@@ -16,6 +16,7 @@ from symq import __version__
 from symq.common.files import write_file
 from symq.common.names import canonical
 from symq.errors import InputError, NotAvailableError
+from symq.render.documents.diagram import diagram
 from symq.render.documents.plot import image_of
 from symq.render.documents.references import references
 from symq.render.documents.report_plots import report_plots
@@ -76,6 +77,9 @@ def _stability(queue: System, names: Mapping[str, str], width: float) -> dict[st
     typesetter = Typesetter(shown, width=width)
     typesetter.printer.names.update(names)
     gap = queue._stability.value
+    if "load" not in queue._quantities:
+        stated = [typesetter.printer(c) for c in shown.items[0].conditions if not shown.where]
+        return {"is_stable": None, "condition": stated[-1] if stated else None, "subject": queue._title}
     if gap.free_symbols:
         stated = [typesetter.printer(c) for c in shown.items[0].conditions if not shown.where]
         short = [text for text in stated if width_of(text) < width - 40]
@@ -145,6 +149,11 @@ def report_files(
     steps = derivation(formulas)
     has_plots = over or importlib.util.find_spec("matplotlib") is not None
     plots, images = _plots(queue, formulas, target, at, over, typesetter) if has_plots else ([], {})
+    picture = diagram(queue, "tex" if is_tex else "svg", renamed, points)
+    if picture and not is_tex:
+        name, image = f"{re.sub(r'[^A-Za-z0-9_-]', '-', target.stem)}-diagram.svg", picture["picture"].encode()
+        picture["file"] = name if ending == ".md" else f"data:image/svg+xml;base64,{base64.b64encode(image).decode()}"
+        images |= {name: image} if ending == ".md" else {}
     source = rendered(
         f"report{'.tex' if is_tex else ending}.j2",
         template,
@@ -158,6 +167,7 @@ def report_files(
         sheet=typesetter.sheet(),
         steps=[step_context(step, renamed, points, numbers) for step in steps],
         plots=plots,
+        diagram=picture,
         references=references(step.source for step in steps),
         width=points,
         is_two_column=points == WIDTHS["two-column"],
