@@ -7,14 +7,11 @@ n is P₀·∏ λ(k − 1)/μ(k) over k up to n, where P₀ makes the chances ad
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import sympy as sp
-
-from symq.algebra.core import nodes
-from symq.algebra.core.folding import factored, unfolded
+from symq.algebra.core.folding import unfolded
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, total
 from symq.algebra.deciding.region import Condition, require
 from symq.errors import NotAvailableError, UnstableError
-from symq.theory.state_law import StateLaw
+from symq.theory.state_law import StateLaw, inverse_of
 from symq.theory.stretch import STATE, Stretch, at, n
 
 __all__ = ["STATE", "Piece", "birth_death", "n", "stability"]
@@ -47,8 +44,11 @@ def stability(pieces: Sequence[Piece]) -> Condition:
     return Condition(1 - limit, "positive", message, False, UnstableError)
 
 
-def birth_death(pieces: Sequence[Piece], first: Ratio = ZERO) -> StateLaw:
-    """The stationary law of the chain whose lowest state is `first`. Each piece ends at or after the one before."""
+def birth_death(pieces: Sequence[Piece], first: Ratio = ZERO, name: str = "P0") -> StateLaw:
+    """The stationary law of the chain whose lowest state is `first`. Each piece ends at or after the one before.
+
+    `name` is that of the lowest state's chance, if it is to have one.
+    """
     if pieces[-1].last is None:
         require(stability(pieces))
     stretches, low, weight = [], first, ONE
@@ -59,6 +59,4 @@ def birth_death(pieces: Sequence[Piece], first: Ratio = ZERO) -> StateLaw:
             low, weight = piece.last, stretches[-1].weight(piece.last)
     stretches.append(Stretch(low, pieces[-1].last, weight, pieces[-1].step))
     masses = [x.total(ONE, ONE, x.low, x.high) for x in stretches]
-    mass = total(masses)
-    unit = 1 / mass if mass.size == 1 else Ratio.atom(nodes.Named("P0", 1 / sp.Add(*map(factored, masses))))
-    return StateLaw(tuple(stretches), pieces[-1].last, unit, mass)
+    return StateLaw(tuple(stretches), pieces[-1].last, inverse_of(masses, name), total(masses))

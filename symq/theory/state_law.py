@@ -1,7 +1,7 @@
 """The law of a whole-numbered state, given segment by segment, and the counts that follow from it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, partial
 from math import factorial
 from typing import Protocol
@@ -77,6 +77,14 @@ def analytic(function: Callable[[Ratio], Ratio]) -> Callable[[Value], Value]:
     return partial(series.apply, taylor)
 
 
+def inverse_of(masses: list[Ratio], name: str) -> Ratio:
+    """1/Σ masses, under a name whose definition keeps them apart."""
+    mass = total(masses)
+    if not name or (mass.size == 1 and nodes.Summation not in nodes.kinds_in(*mass.atoms)):
+        return 1 / mass
+    return Ratio.atom(nodes.Named(name, 1 / sp.Add(*map(factored, masses))))
+
+
 def whole_order(order: Ratio) -> int:
     if order.integer is None:
         raise NeedsNumbers
@@ -127,10 +135,6 @@ class StateLaw:
     @property
     def first(self) -> Ratio:
         return self.segments[0].low
-
-    def seen_by(self, rate: Ratio, last: Ratio | None) -> "StateLaw":
-        """The law at events that occur at this rate, a function of `n`, in the states up to `last`."""
-        return replace(self, last=last, bias=self.bias * rate / self.expectation(rate, high=last))
 
     def _high(self, segment: Segment) -> Ratio | None:
         return self.last if segment is self.segments[-1] else segment.high

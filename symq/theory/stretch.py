@@ -17,7 +17,7 @@ from symq.algebra.core.folding import exp, factored, unfolded
 from symq.algebra.core.held import LARGEST_WORKED_OUT, binomial, factorial, held, lower_gamma, raised
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
-from symq.algebra.deciding.region import current, is_positive, sign
+from symq.algebra.deciding.region import current, is_nonnegative, is_positive, sign
 from symq.algebra.deciding.zero import zero_status
 
 STATE = sp.Dummy("n")
@@ -52,6 +52,12 @@ def kept_sum(term: Callable[[Ratio], Ratio], low: Ratio, high: Ratio | None, let
     front = constant * product(x**k for x, k in factors if index not in x.free_symbols)
     node = nodes.bind(nodes.Summation, letter, index, inside, low.expr, sp.oo if high is None else high.expr)
     return front * Ratio.atom(node)
+
+
+def kept(name: str, value: Ratio) -> Ratio:
+    """`value` under a name, if it holds a sum that has no closed form."""
+    has_sum = nodes.kinds_in(*value.atoms) & {nodes.Summation, nodes.SumOverRoots, sp.lowergamma}
+    return Ratio.atom(nodes.Named(name, factored(value))) if has_sum else value
 
 
 def added(term: Callable[[Ratio], Ratio], low: Ratio, high: Ratio | None, *parameters: Ratio) -> Ratio:
@@ -136,7 +142,8 @@ class Stretch:
         if not function or (high is not None and high == low - 1):
             return ZERO
         if not self.step:
-            return at(function, low) * self.first if low == self.low else ZERO
+            is_there = high is None or is_nonnegative(high - low) or sp.Le(low.expr, high.expr)
+            return at(function, low) * self.first * ratio(sp.Piecewise((1, is_there), (0, True))) * (low == self.low)
         if is_short(low, high, self.step):
             return self._written_out(function, low, high)
         if STATE in function.denominator.atoms:
@@ -173,14 +180,20 @@ class Stretch:
 
     def _end(self, q: Ratio, state: Ratio) -> Ratio:
         """V·q·w at a state, which may be the one past the last."""
-        if STATE in self.step.atoms and self.high is not None and state == self.high + 1 and not self.goes_on:
+        if self.high is not None and state == self.high + 1 and not self.goes_on:
             return at(q * self.step.numerator, state) * self.weight(self.high)
         factor = at(q * self.step.denominator, state)
         return factor and factor * self.weight(state)
 
     def _plain_sum(self, power: int, low: Ratio, high: Ratio | None) -> Ratio:
-        closed = None if power else self._closed_sum(low, high)
-        return kept_sum(lambda k: k**power * self.weight(k), low, high, "n") if closed is None else closed
+        if not power and (closed := self._closed_sum(low, high)) is not None:
+            return closed
+        # One term less is no reason for a second sum.
+        if low == self.low + 1:
+            return self._plain_sum(power, self.low, high) - self.low**power * self.first
+        if self.high is not None and high == self.high - 1:
+            return self._plain_sum(power, low, self.high) - self.high**power * self.weight(self.high)
+        return kept_sum(lambda k: k**power * self.weight(k), low, high, "n")
 
     def _closed_sum(self, low: Ratio, high: Ratio | None) -> Ratio | None:
         """The exponential, binomial and negative binomial series, and that of the incomplete gamma function."""
@@ -191,7 +204,7 @@ class Stretch:
         whole = None
         if len(others) == len(rising):
             if high is None and rising and rising[0][1] == -1 and is_positive(shape := low + rising[0][0]):
-                return self.weight(low) * shape * exp(x) * lower_gamma(shape, x) / raised(x, shape)
+                return self.weight(low) * kept("A", shape * exp(x) * lower_gamma(shape, x) / raised(x, shape))
         elif falling:
             if falling[0][1] == 1 and high is not None and falling[0][0] == high + 1 and low == self.low:
                 whole = raised(1 + x, high - low)

@@ -8,10 +8,12 @@ from functools import cached_property
 
 from symq.algebra.core.ratio import ONE, ZERO, Ratio
 from symq.algebra.deciding.region import Condition, is_nonnegative, require
+from symq.algebra.form.parts import part
 from symq.description.model import Model
 from symq.errors import NotAvailableError
 from symq.theory.base import Theory, alias, quantity
 from symq.theory.state_law import StateLaw
+from symq.theory.stretch import kept
 from symq.variables import Count, Time
 
 SIZES = frozenset({"servers", "infinite servers", "capacity", "population"})
@@ -66,7 +68,9 @@ class Occupancy(Theory):
             return [alias("r", work)]
         if self.model.servers is None:
             return [self.rho]
-        return [alias("a", work)] + [self.rho] * (not nobody_waits(self.model))
+        if nobody_waits(self.model):
+            return [alias("a", work)]
+        return [self.rho] if self.model.servers == 2 else [self.rho, alias("a", work)]
 
     @property
     def present(self) -> StateLaw:
@@ -87,11 +91,29 @@ class Occupancy(Theory):
 
     @property
     def admitted_rate(self) -> Ratio:
-        return self.customer_rate * (1 - self.blocking_probability())
+        return self.customer_rate * part(1 - self.blocking_probability())
 
     @quantity(_LAW)
     def number_in_system(self) -> Count:
-        return self.present.count()
+        return replace(self._count(), known_mean=self._mean_present)
+
+    def _mean_present(self) -> Ratio:
+        return self._mean_busy() if nobody_waits(self.model) else part(self._mean_busy()) + part(self._mean_queue())
+
+    def _mean_queue(self) -> Ratio:
+        mean = self.number_in_queue().mean()
+        return kept("L_q", mean) if self.model.is_always_stable and self.c != 1 else mean
+
+    def _count(self) -> Count:
+        return replace(self.present.count(), known_moment=self._for_moments.count().known_moment)
+
+    @property
+    def _for_moments(self) -> StateLaw:
+        """The law `present`, written in the letters that suit its moments."""
+        return self.present
+
+    def _mean_busy(self) -> Ratio:
+        return self.throughput() * self.mean_service
 
     @quantity(_LAW)
     def number_at_arrival(self) -> Count:
@@ -99,16 +121,18 @@ class Occupancy(Theory):
 
     @quantity(_LAW)
     def number_in_queue(self) -> Count:
-        return Count.constant(ZERO) if nobody_waits(self.model) else self.present.excess(self.c)
+        return Count.constant(ZERO) if nobody_waits(self.model) else self._for_moments.excess(self.c)
 
     @quantity(_LAW)
     def busy_servers(self) -> Count:
-        count = self.present.count() if nobody_waits(self.model) else self.present.capped(self.c)
-        return replace(count, known_mean=lambda: self.throughput() * self.mean_service)
+        if nobody_waits(self.model):
+            return replace(self._count(), known_mean=self._mean_busy)
+        moment = self._for_moments.capped(self.c).known_moment
+        return replace(self.present.capped(self.c), known_mean=self._mean_busy, known_moment=moment)
 
     @quantity(_LAW)
     def blocking_probability(self) -> Ratio:
-        return self.found.probability(self.most) if self.loses and self.most is not None else ZERO
+        return kept("P_b", self.found.probability(self.most)) if self.loses and self.most is not None else ZERO
 
     @quantity(_LAW)
     def wait_probability(self) -> Ratio:
@@ -122,19 +146,19 @@ class Occupancy(Theory):
     def throughput(self) -> Ratio:
         if not self.model.is_always_stable:
             self.require_stable()
-        return self.admitted_rate * (1 - self.abandonment_probability())
+        return self.admitted_rate - (self.theta and self.theta * self._mean_queue())
 
     @quantity(_LITTLE)
     def utilization(self) -> Ratio:
         if self.model.has_infinite_servers:
             return ZERO
-        return self.throughput() * self.mean_service / (self.model.servers or ONE)
+        return self._mean_busy() / (self.model.servers or ONE)
 
     def _mean_wait(self) -> Ratio:
-        return self.number_in_queue().mean() / self.admitted_rate
+        return self._mean_queue() / self.admitted_rate
 
     def _mean_sojourn(self) -> Ratio:
-        return self._mean_wait() + (1 - self.abandonment_probability()) * self.mean_service
+        return part(self._mean_wait()) + part((1 - self.abandonment_probability()) * self.mean_service)
 
     def _times_in_order(self) -> tuple[Time, Time]:
         """The wait and the sojourn, first come first served."""

@@ -14,7 +14,8 @@ from functools import cache, cached_property
 
 import sympy as sp
 
-from symq.algebra.analysis.residues import PrincipalPart, principal_parts
+from symq.algebra.analysis.residues import PrincipalPart, is_rational, principal_parts
+from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, named, unfolded
 from symq.algebra.core.held import LARGEST_WORKED_OUT, raised
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
@@ -38,8 +39,15 @@ def _amplitude(part: PrincipalPart, index: Ratio) -> Ratio:
     return total(c * w / (-part.pole) ** (k + 1) for k, (c, w) in enumerate(zip(part.coefficients, ways, strict=True)))
 
 
+def _summed(part: PrincipalPart, term: Ratio) -> Ratio:
+    """The sum over the part's poles. Two poles are not written out either: each would repeat its surd in a power."""
+    if part.polynomial is None or is_rational(term, x := part.pole.atoms[0]):
+        return part.summed(term)
+    return Ratio.atom(nodes.bind(nodes.SumOverRoots, "x", x, part.polynomial.expr, factored(term)))
+
+
 def _coefficient(parts: list[PrincipalPart], index: Ratio) -> Ratio:
-    return total(part.summed(_amplitude(part, index) * raised(part.pole, -index)) for part in parts)
+    return total(_summed(part, _amplitude(part, index) * raised(part.pole, -index)) for part in parts)
 
 
 @dataclass(frozen=True)
@@ -61,7 +69,7 @@ class ByPoles:
         def of(part: PrincipalPart) -> Ratio:
             step = 1 / part.pole if (self.index - n).free_symbols.isdisjoint(n.atoms) else part.pole
             stretch = Stretch(self.low, self.high, raised(part.pole, -at(self.index, self.low)), step)
-            return part.summed(linear(stretch, _amplitude(part, self.index)))
+            return _summed(part, linear(stretch, _amplitude(part, self.index)))
 
         return self.scale * total(map(of, self.parts))
 

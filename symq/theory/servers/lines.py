@@ -65,7 +65,8 @@ class MarkovLine(Line):
 
     @cached_property
     def weights(self) -> Stretch:
-        return Stretch(ZERO, self.last, self.first, at(self.birth, n - 1) / (self.rate + n * self.theta))
+        step = at(self.birth, n - 1) / (self.rate + n * self.theta)
+        return Stretch(ZERO, self.last, self.first, step, goes_on=STATE not in step.atoms)
 
     @property
     def _is_geometric(self) -> bool:

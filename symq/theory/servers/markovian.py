@@ -9,21 +9,18 @@ from dataclasses import replace
 from functools import cached_property
 
 from symq.algebra.core import nodes
-from symq.algebra.core.folding import factored
 from symq.algebra.core.ratio import Ratio
+from symq.algebra.form.parts import part
 from symq.description.model import Model
 from symq.description.options import DISCIPLINES
 from symq.errors import NotAvailableError
-from symq.theory.base import quantity
 from symq.theory.birth_death import Piece, birth_death, n
 from symq.theory.servers.base import BLIND_ORDERS, SIZES, Occupancy, nobody_waits
 from symq.theory.servers.lines import MarkovLine
 from symq.theory.servers.waits import Waits, exponential_wait
 from symq.theory.state_law import StateLaw
-from symq.theory.stretch import at
-from symq.variables import Count, Time
-
-BALANCE = "the balance equations of a birth–death chain"
+from symq.theory.stretch import at, kept
+from symq.variables import Time
 
 
 class _BirthDeath(Occupancy):
@@ -38,7 +35,7 @@ class _BirthDeath(Occupancy):
     @cached_property
     def present(self) -> StateLaw:
         if nobody_waits(self.model):
-            return birth_death([Piece(self.most, self.birth, n * self.mu)])
+            return birth_death([Piece(self.most, self.birth, n * self.mu)], name="")
         if not self.model.is_always_stable:
             self.require_stable()
         queueing = Piece(self.most, self.birth, self.c * self.mu + (n - self.c) * self.theta)
@@ -48,7 +45,15 @@ class _BirthDeath(Occupancy):
 
     @property
     def customer_rate(self) -> Ratio:
-        return self.lam if self.model.population is None else self.present.expectation(self.birth)
+        return self.lam if self.model.population is None else self.lam * part(self.model.population - self._mean_in)
+
+    @cached_property
+    def _mean_in(self) -> Ratio:
+        mean = self.present.expectation(n)
+        return mean if self.c == 1 else kept("L", mean)
+
+    def _mean_present(self) -> Ratio:
+        return super()._mean_present() if self.model.population is None else self._mean_in
 
     @cached_property
     def found(self) -> StateLaw:
@@ -64,6 +69,23 @@ class Insensitive(_BirthDeath):
         # Sources whose times are all on one lattice may keep the phases in which they began.
         is_lattice = model.arrival.has_atoms and model.service.has_atoms
         return cls._has_markov_arrivals(model) and nobody_waits(model) and not is_lattice
+
+    @cached_property
+    def _for_moments(self) -> StateLaw:
+        if not self.loses or self.most is None or self.model.population is not None:
+            return self.present
+        return replace(self.present, unit=self.blocking_probability() / self.present.segments[0].weight(self.most))
+
+    @cached_property
+    def found(self) -> StateLaw:
+        """A source that arrives finds the law of the queue with the other sources alone."""
+        if self.model.population is None or not self.loses:
+            return super().found
+        return birth_death([Piece(self.most, at(self.birth, n + 1), n * self.mu)], name="")
+
+    @property
+    def admitted_rate(self) -> Ratio:
+        return super().admitted_rate if self.model.population is None else self._mean_in * self.mu
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
@@ -83,23 +105,13 @@ class MMc(_BirthDeath):
 
     @cached_property
     def _erlang_c(self) -> Ratio:
-        chance = super().wait_probability()
-        return Ratio.atom(nodes.Named("C", factored(chance))) if chance.atoms else chance
+        return kept("C", self.wait_probability())
 
     @cached_property
-    def _by_erlang_c(self) -> StateLaw:
-        """The same law, with its moments in terms of Erlang's C where there is neither a bound nor patience."""
+    def _for_moments(self) -> StateLaw:
         if self.model.is_always_stable:
             return self.present
-        return replace(self.present, unit=self.present.unit * self._erlang_c / super().wait_probability())
-
-    @quantity(BALANCE)
-    def number_in_system(self) -> Count:
-        return replace(self.present.count(), known_moment=self._by_erlang_c.count().known_moment)
-
-    @quantity(BALANCE)
-    def number_in_queue(self) -> Count:
-        return self._by_erlang_c.excess(self.c)
+        return replace(self.present, unit=self.present.unit * self._erlang_c / self.wait_probability())
 
     def _line_from(self, level: Ratio) -> MarkovLine:
         first = self.admitted.unit * at(self.admitted.bias, level) * self.admitted.segments[-1].weight(level)

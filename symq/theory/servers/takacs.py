@@ -17,7 +17,7 @@ from typing import ClassVar
 import sympy as sp
 
 from symq.algebra.core import nodes
-from symq.algebra.core.folding import factored, named
+from symq.algebra.core.folding import factored
 from symq.algebra.core.held import binomial
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
 from symq.algebra.deciding.zero import zero_status
@@ -33,7 +33,7 @@ from symq.theory.servers.crossings import Crossings
 from symq.theory.servers.lines import Line, line_of
 from symq.theory.servers.segments import ByMoments, from_binomial_moments
 from symq.theory.servers.waits import Waits, exponential_wait
-from symq.theory.state_law import Segment, StateLaw, whole_order
+from symq.theory.state_law import Segment, StateLaw, inverse_of, whole_order
 from symq.theory.stretch import Stretch, added, is_short, n, states
 from symq.variables import Count, Time
 
@@ -55,6 +55,8 @@ def _odds_product(arrival: Law, mu: Ratio, r: Ratio) -> Ratio:
 
 class _Takacs(Occupancy):
     rank = 60
+    _unit_name: ClassVar[str]
+    """That of the chance which has the weight 1."""
 
     def _upper(self, low: Ratio, delay: int, scale: Ratio) -> Segment:
         """The weights scale·π(n − delay) from `low` on, in the unit of the law."""
@@ -91,14 +93,12 @@ class _Takacs(Occupancy):
             return _odds_product(self.A, self.mu, r) * (self._below - total(map(self._g, states(ONE, r))))
         return _odds_product(self.A, self.mu, r) * self._g_from(r + 1)
 
-    def _unit(self, mass: Ratio) -> Ratio:
-        raise NotImplementedError
-
     @cached_property
     def found(self) -> StateLaw:
         upper = self._upper(self.c, 0, ONE)
-        mass = self._below + upper.total(ONE, ONE, self.c, self.most)
-        return StateLaw((ByMoments(self.c - 1, self._moment, self._below), upper), self.most, self._unit(mass), mass)
+        masses = [self._below, upper.total(ONE, ONE, self.c, self.most)]
+        lower = ByMoments(self.c - 1, self._moment, self._below)
+        return StateLaw((lower, upper), self.most, inverse_of(masses, self._unit_name), total(masses))
 
     @cached_property
     def present(self) -> StateLaw:
@@ -116,6 +116,7 @@ class _Takacs(Occupancy):
 class GMc(_Takacs):
     title = "G/M/c"
     understands = BLIND_ORDERS | {"servers"}
+    _unit_name = "C"
     letters_themselves = (*Occupancy.letters_themselves, "sigma")
     why_root: ClassVar[Mapping[str, str]] = {
         "eta": "The root 0 gives no distribution. The right side is concave, and has a slope above 1 at 0 when "
@@ -172,9 +173,6 @@ class GMc(_Takacs):
         """Where rμ = η, the quotient is 0/0."""
         return (1 - self._sigma) * (1 + self.c * self.mu * self.A.derivative(1, self._eta))
 
-    def _unit(self, mass: Ratio) -> Ratio:
-        return named("C", 1 / mass)
-
     def _times_in_order(self) -> tuple[Time, Time]:
         return exponential_wait(self.found.unit, self._eta, self.mu)
 
@@ -185,6 +183,7 @@ class GMc(_Takacs):
 class GMcK(_Takacs):
     title = "G/M/c/K"
     understands = BLIND_ORDERS | {"servers", "capacity"}
+    _unit_name = "P_b"
 
     @classmethod
     def applies(cls, model: Model) -> bool:
@@ -210,9 +209,6 @@ class GMcK(_Takacs):
             return super()._g_from(first)
         last = self._upper(self.c, 1, ONE).weight(self.c) / _odds_product(self.A, self.mu, self.c - 1)
         return added(self._g, first, self.c - 1, *self._parameters) + last
-
-    def _unit(self, mass: Ratio) -> Ratio:
-        return named("B", 1 / mass)
 
     @quantity(_TAKACS)
     def blocking_probability(self) -> Ratio:
