@@ -8,6 +8,7 @@ from itertools import accumulate
 from typing import Any
 
 from flint import arb, arb_poly
+from sympy import cacheit
 
 from symq.algebra.core.nodes import Expr, Node
 from symq.errors import NotAvailableError
@@ -16,6 +17,11 @@ from symq.numeric.precision import NAN, Ball
 
 class Terms(Node):
     """As many coefficients as it has arguments, which are the βᵢ. An evaluator keeps the whole list."""
+
+    @cacheit
+    def __new__(cls, *chances: Expr) -> Any:
+        """Equal lists are one object, since comparing two of them for each term would take the square of the time."""
+        return super().__new__(cls, *chances)
 
     def ball(self, evaluator: Any) -> list[Ball]:
         chances = [evaluator(chance).real for chance in self.args]

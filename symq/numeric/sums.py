@@ -16,12 +16,13 @@ from flint import acb, arb
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
-from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.common import limits
 from symq.numeric.precision import Ball, real_if_exact, widened, working_bits
 
 _MOST_STEPS, _MOST_NESTED_TERMS = 3_000_000, 200_000
 _BETWEEN_CHECKS = 48
+_MOST_BITS_BY_GAMMA, _MOST_TERMS_BY_GAMMA = 256, 200_000
 _SLACK = 2.0**-10
 _WHAT = "the number of terms that matter in the sum"
 
@@ -85,7 +86,18 @@ class _Step:
             limits.check(n - start, _MOST_STEPS, _WHAT)
         return total
 
+    def _poisson(self, low: int, high: int) -> Ball | None:
+        """Σ scaleᵏ/k! from FLINT's incomplete gamma function, where that is quick and keeps its digits."""
+        x = self.scale
+        is_poisson = not self.above and self.below == [1 - low] and isinstance(x, arb) and x > 0
+        if not is_poisson or working_bits() > _MOST_BITS_BY_GAMMA or high - low > _MOST_TERMS_BY_GAMMA:
+            return None
+        value = x.exp() * x.gamma_upper(high - low + 1, regularized=1)
+        return value if value.rel_accuracy_bits() > working_bits() - 30 else None
+
     def total(self, term_at: Callable[[Ball], Ball], low: int, high: int | None) -> Ball:
+        if high is not None and (poisson := self._poisson(low, high)) is not None:
+            return term_at(arb(low)) * poisson
         peak = self.peak(low, high)
         term = term_at(arb(peak))
         earlier = self.mirrored().after(term, -peak, -low) if peak > low else 0
@@ -94,6 +106,8 @@ class _Step:
 
 def _line(expr: Expr, n: Expr) -> tuple[Ratio, Ratio] | None:
     """The value at 0 and the slope, if the expression is linear in n."""
+    if expr == n:
+        return ZERO, ONE
     value = unfolded(ratio(expr), n)
     if value.degree(n) > 1 or n in value.denominator.atoms or any(a != n and n in a.free_symbols for a in value.atoms):
         return None
@@ -200,7 +214,10 @@ def by_steps(evaluator: Any, node: Expr, low: int, high: int | None) -> Ball | N
         return step.scale
     if sums:
         return _nested(evaluator, node, low, high)
-    term = evaluator.function(node.variable, node.term)
+
+    def term(x: Ball) -> Ball:
+        return evaluator.at({node.variable: x})(node.term)
+
     if step.is_regular(low, high):
         return step.total(term, low, high)
     # A factor such as n(n − 1) makes the first terms 0.

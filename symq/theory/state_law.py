@@ -7,6 +7,7 @@ from math import factorial
 from typing import Protocol
 
 import sympy as sp
+from sympy.core.add import _unevaluated_Add
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.series import Coefficients, Value
@@ -17,7 +18,7 @@ from symq.algebra.core.held import raised
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
 from symq.algebra.deciding.region import Condition, current, is_negative, is_nonnegative, within
 from symq.errors import NeedsNumbers
-from symq.theory.stretch import at, n
+from symq.theory.stretch import as_product, at, is_short, n, states
 from symq.variables import Count
 from symq.variables.base import require_whole
 
@@ -31,6 +32,10 @@ class Segment(Protocol):
     @property
     def high(self) -> Ratio | None: ...
 
+    @property
+    def has_formula(self) -> bool:
+        """Whether one formula for all its states is shorter than a list of a few."""
+
     def weight(self, state: Ratio) -> Ratio: ...
 
     def total(self, function: Ratio, z: Ratio, low: Ratio, high: Ratio | None) -> Ratio:
@@ -39,7 +44,7 @@ class Segment(Protocol):
 
 def cases(state: Ratio, branches: Iterable[tuple[Ratio | None, Callable[[], Ratio]]]) -> Ratio:
     """The value of the first branch whose bound lies above the whole number `state`; None is no bound."""
-    found, known = [], list(current().conditions)
+    found, known, least = [], list(current().conditions), ZERO if is_nonnegative(state) else None
     for bound, value in branches:
         with within(known):
             is_sure = bound is None or is_nonnegative(bound - 1 - state) or is_negative(state - bound)
@@ -49,16 +54,16 @@ def cases(state: Ratio, branches: Iterable[tuple[Ratio | None, Callable[[], Rati
             return value()
         inside = [] if bound is None else [Condition(bound - 1 - state, "nonnegative", "")]
         with within([*known, *inside]):
-            found.append((factored(value()), is_sure or _below(state, bound)))
+            written = factored(value())
         if bound is None or is_sure:
+            found.append((written, sp.true))
             break
-        known.append(Condition(state - bound, "nonnegative", ""))
+        found.append((written, sp.Eq(state.expr, (bound - 1).expr) if bound - 1 == least else _below(state, bound)))
+        known, least = [*known, Condition(state - bound, "nonnegative", "")], bound
     return ratio(sp.Piecewise(*found))
 
 
 def _below(state: Ratio, bound: Ratio) -> nodes.Expr:
-    if bound == 1:
-        return sp.Eq(state.expr, 0) if is_nonnegative(state) else sp.Lt(state.expr, 1)
     return sp.Le(state.expr, (bound - 1).expr) if (bound - 1).size <= bound.size else sp.Lt(state.expr, bound.expr)
 
 
@@ -82,7 +87,8 @@ def inverse_of(masses: list[Ratio], name: str) -> Ratio:
     mass = total(masses)
     if not name or (mass.size == 1 and nodes.Summation not in nodes.kinds_in(*mass.atoms)):
         return 1 / mass
-    return Ratio.atom(nodes.Named(name, 1 / sp.Add(*map(factored, masses))))
+    terms = _unevaluated_Add(*(x for mass in masses for x in sp.Add.make_args(as_product(*mass.factors()))))
+    return Ratio.atom(nodes.Named(name, sp.Pow(terms, -1, evaluate=not terms.is_Add)))
 
 
 def whole_order(order: Ratio) -> int:
@@ -172,22 +178,25 @@ class StateLaw:
             return share + (weighted - share * self.mass) * self.unit
         return weighted * self.unit
 
-    def _by_segment(self, state: Ratio, within_segment: Callable[[Segment], Ratio], before: Ratio) -> Ratio:
+    def _by_segment(self, state: Ratio, value: Callable[[Segment, Ratio], Ratio], before: Ratio) -> Ratio:
         branches: list[tuple[Ratio | None, Callable[[], Ratio]]] = [(self.first, lambda: before)]
         for segment in self.segments:
             high = self._high(segment)
-            branches.append((None if high is None else high + 1, partial(within_segment, segment)))
+            if state.integer is None and not segment.has_formula and is_short(segment.low, high):
+                branches += [(k + 1, partial(value, segment, k)) for k in states(segment.low, high)]
+            else:
+                branches.append((None if high is None else high + 1, partial(value, segment, state)))
         return cases(state, [*branches, (None, lambda: ZERO)])
 
     def probability(self, state: Ratio) -> Ratio:
-        return self._by_segment(state, lambda x: self.unit * at(self.bias, state) * x.weight(state), ZERO)
+        return self._by_segment(state, lambda segment, k: self.unit * at(self.bias, k) * segment.weight(k), ZERO)
 
     def tail(self, state: Ratio) -> Ratio:
         """The chance of a state above this one."""
 
-        def beyond(segment: Segment) -> Ratio:
+        def beyond(segment: Segment, k: Ratio) -> Ratio:
             later = self.segments[self.segments.index(segment) + 1 :]
-            parts = [(segment, state + 1), *((x, x.low) for x in later)]
+            parts = [(segment, k + 1), *((x, x.low) for x in later)]
             return self._normalised(total(x.total(self.bias, ONE, low, self._high(x)) for x, low in parts))
 
         return self._by_segment(state, beyond, ONE)

@@ -8,9 +8,10 @@ linear.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.core.mul import _unevaluated_Mul
 
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import exp, factored, unfolded
@@ -44,14 +45,26 @@ def states(low: Ratio, high: Ratio | None) -> list[Ratio]:
     return [low + k for k in range(int((high - low).number) + 1)]
 
 
-def kept_sum(term: Callable[[Ratio], Ratio], low: Ratio, high: Ratio | None, letter: str = "j") -> Ratio:
-    """The sum as it stands, with the factors that are free of its index in front."""
-    index = sp.Dummy(letter)
+def as_product(constant: Any, factors: list[tuple[Ratio, int]]) -> Expr:
+    """The factors, multiplied without SymPy's search for simplifications, which costs more than a sum's value."""
+    bases = [(x.atoms[0] if x.size == 1 else x.expr, k) for x, k in factors]
+    if any(base.is_Pow and k != 1 for base, k in bases):
+        return sp.Mul(ratio(constant).expr, *(base**k for base, k in bases))
+    powers = (base if k == 1 else sp.Pow(base, sp.Integer(k), evaluate=False) for base, k in bases)
+    return _unevaluated_Mul(ratio(constant).expr, *powers)
+
+
+def kept_sum(term: Callable[[Ratio], Ratio], low: Ratio, high: Ratio | None, bound: Expr = None) -> Ratio:
+    """The sum as it stands, with the factors that are free of its index in front.
+
+    If the term is known to leave a variable `bound` alone, passing it saves renaming the index.
+    """
+    index = sp.Dummy("j") if bound is None else bound
     constant, factors = term(ratio(index)).factors()
-    inside = sp.Mul(*(x.expr**k for x, k in factors if index in x.free_symbols))
-    front = constant * product(x**k for x, k in factors if index not in x.free_symbols)
-    node = nodes.bind(nodes.Summation, letter, index, inside, low.expr, sp.oo if high is None else high.expr)
-    return front * Ratio.atom(node)
+    inside = as_product(1, [(x, k) for x, k in factors if index in x.free_symbols])
+    parts = ("j", index, inside, low.expr, sp.oo if high is None else high.expr)
+    node = nodes.bind(nodes.Summation, *parts) if bound is None else nodes.Summation(*parts)
+    return constant * product(x**k for x, k in factors if index not in x.free_symbols) * Ratio.atom(node)
 
 
 def kept(name: str, value: Ratio) -> Ratio:
@@ -96,6 +109,7 @@ class Stretch:
     """w(n)/w(n − 1), a rational function of `n`."""
     goes_on: bool = False
     """Whether the step also leads to the state after `high`."""
+    has_formula = True
 
     @cached_property
     def _factors(self) -> _Factors:
@@ -118,7 +132,8 @@ class Stretch:
         return _Factors(scale, rising, falling, rest)
 
     def weight(self, state: Ratio) -> Ratio:
-        steps = state - self.low
+        if not (steps := state - self.low):
+            return self.first
         if steps.integer is not None and steps.integer <= LARGEST_WORKED_OUT:
             return self.first * product(at(self.step, k) for k in states(self.low + 1, state))
         scale, rising, falling, rest = self._factors
@@ -147,7 +162,7 @@ class Stretch:
         if is_short(low, high, self.step):
             return self._written_out(function, low, high)
         if STATE in function.denominator.atoms:
-            return kept_sum(lambda k: at(function, k) * self.weight(k), low, high, "n")
+            return kept_sum(lambda k: at(function, k) * self.weight(k), low, high)
         if self.step != 1 and STATE not in self.step.atoms and zero_status(self.step - 1):
             return replace(self, step=ONE).total(function, ONE, low, high)
         q, remainder = self._reduced(function)
@@ -163,7 +178,11 @@ class Stretch:
 
     def _reduced(self, function: Ratio) -> tuple[Ratio, dict[int, Ratio]]:
         """q, and the coefficients of what is left of the polynomial."""
+        if STATE not in function.atoms and STATE not in self.step.atoms and self.step != 1:
+            return function / (self.step.numerator - self.step.denominator), {}
         above, below = self.step.numerator, self.step.denominator
+        if STATE not in function.atoms and above.degree(STATE) != below.degree(STATE):
+            return ZERO, {0: function}
         degree = max(above.degree(STATE), below.degree(STATE))
         q, remainder = ZERO, {}
         while function:
@@ -193,7 +212,9 @@ class Stretch:
             return self._plain_sum(power, self.low, high) - self.low**power * self.first
         if self.high is not None and high == self.high - 1:
             return self._plain_sum(power, low, self.high) - self.high**power * self.weight(self.high)
-        return kept_sum(lambda k: k**power * self.weight(k), low, high, "n")
+        atoms = (x for value in (self.first, self.step, low, high or ZERO) for x in value.atoms)
+        bound = nodes.bound_variable(*atoms) if self._factors.rest == 1 else None
+        return kept_sum(lambda k: k**power * self.weight(k), low, high, bound)
 
     def _closed_sum(self, low: Ratio, high: Ratio | None) -> Ratio | None:
         """The exponential, binomial and negative binomial series, and that of the incomplete gamma function."""
@@ -202,6 +223,8 @@ class Stretch:
         if rest != 1 or len(others) + len(falling) > 1:
             return None
         whole = None
+        if others != rising and ((low - self.low).integer or 0) > LARGEST_WORKED_OUT:
+            return None  # The whole less its start would cancel.
         if len(others) == len(rising):
             if high is None and rising and rising[0][1] == -1 and is_positive(shape := low + rising[0][0]):
                 return self.weight(low) * kept("A", shape * exp(x) * lower_gamma(shape, x) / raised(x, shape))

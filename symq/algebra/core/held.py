@@ -54,11 +54,15 @@ def held(expr: Expr) -> Expr:
 def raised(base: Ratio, exponent: Ratio) -> Ratio:
     if exponent.integer is not None and abs(exponent.integer) <= LARGEST_WORKED_OUT:
         return base**exponent.integer
-    return ONE if base == 1 else ratio(factored(base) ** held(exponent.expr))
+    if base == 1:
+        return ONE
+    is_final = (base.integer or 0) > 1 and bool(exponent.atoms or exponent.integer)
+    return ratio(sp.Pow(factored(base), held(exponent.expr), evaluate=not is_final))
 
 
 def factorial(n: Ratio) -> Ratio:
-    return ratio(sp.factorial(held(n.expr)))
+    argument = held(n.expr)
+    return ratio(sp.factorial(argument, evaluate=argument.is_Number))
 
 
 def binomial(n: Ratio, k: Ratio) -> Ratio:

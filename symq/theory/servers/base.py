@@ -3,6 +3,7 @@
 There are c servers, room for K and N sources. Arrivals who find room are *admitted*.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,6 +13,8 @@ from symq.algebra.form.parts import part
 from symq.description.model import Model
 from symq.errors import NotAvailableError
 from symq.theory.base import Theory, alias, quantity
+from symq.theory.guide import Check, Fresh, Relation
+from symq.theory.servers.reasoning import Reasoning
 from symq.theory.state_law import StateLaw
 from symq.theory.stretch import kept
 from symq.variables import Count, Time
@@ -71,6 +74,16 @@ class Occupancy(Theory):
         if nobody_waits(self.model):
             return [alias("a", work)]
         return [self.rho] if self.model.servers == 2 else [self.rho, alias("a", work)]
+
+    def _reasoning(self, fresh: Fresh) -> Reasoning:
+        return Reasoning(self.model, fresh, self.c, self.most, not nobody_waits(self.model), self.loses)
+
+    def relations(self, fresh: Fresh) -> dict[str, Relation]:
+        return {relation.left: relation for relation in self._reasoning(fresh).relations()}
+
+    def checks(self, fresh: Fresh) -> Iterator[Check]:
+        reasoning = self._reasoning(fresh)
+        return reasoning.at_small_sizes(reasoning.checks())
 
     @property
     def present(self) -> StateLaw:

@@ -19,6 +19,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, named, unfolded
 from symq.algebra.core.held import LARGEST_WORKED_OUT, raised
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
+from symq.algebra.core.structure import plain
 from symq.algebra.deciding.zero import zero_status
 from symq.common import limits
 from symq.errors import NeedsNumbers
@@ -26,11 +27,11 @@ from symq.laws import General, Law
 from symq.numeric.recurrence import Term, Terms
 from symq.theory.servers.segments import Listed
 from symq.theory.state_law import Segment
-from symq.theory.stretch import Stretch, added, at, is_short, n
+from symq.theory.stretch import STATE, Stretch, added, at, is_short, n
 
 MOST_WAITING_PLACES = 2_000
 """Where the law has no rational transform."""
-_MOST_WRITTEN, _LARGEST_UNNAMED = 12, 40
+_MOST_WRITTEN, _LARGEST_UNNAMED = 12, 6
 
 
 def _amplitude(part: PrincipalPart, index: Ratio) -> Ratio:
@@ -59,6 +60,7 @@ class ByPoles:
     scale: Ratio
     index: Ratio
     parts: list[PrincipalPart]
+    has_formula = True
 
     def weight(self, state: Ratio) -> Ratio:
         return self.scale * _coefficient(self.parts, at(self.index, state))
@@ -74,7 +76,8 @@ class ByPoles:
         return self.scale * total(map(of, self.parts))
 
     def total(self, function: Ratio, z: Ratio, low: Ratio, high: Ratio | None) -> Ratio:
-        return self.over_poles(lambda stretch, amplitude: stretch.total(function * amplitude, z, low, high))
+        lead = function.coefficients(STATE)[-1]
+        return lead and lead * self.over_poles(lambda x, amplitude: x.total(function / lead * amplitude, z, low, high))
 
 
 class Crossings:
@@ -92,7 +95,7 @@ class Crossings:
             limits.check(last.integer - 1, most, f"with {law}, the number of places to wait")
         self._is_written = (last.integer or 0) <= _MOST_WRITTEN or has_poles or isinstance(law, General)
         expansion = law.expansion_at(rate)
-        self._chance = cache(lambda i: (-rate) ** i * expansion(i))
+        self._chance = cache(lambda i: plain((-rate) ** i * expansion(i)))
 
     @cached_property
     def _function(self) -> Ratio:
@@ -113,9 +116,7 @@ class Crossings:
             return _coefficient(self._parts, m)
         if not self._is_written:
             return Ratio.atom(Term(self._terms, m.expr)) if m else ONE
-        if m.integer is None:
-            listed = ((factored(self.term(ratio(k))), sp.Eq(m.expr, k)) for k in range(int(self._last.number)))
-            return ratio(sp.Piecewise(*listed, (factored(self.term(self._last)), True)))
+        assert m.integer is not None
         x = self._written
         while (k := len(x) - 1) < m.integer:
             rest = self._chance(k) + total(x[i] * self._chance(k + 1 - i) for i in range(1, k + 1))

@@ -5,16 +5,18 @@ Only the mean of a law matters if all who are in that stage are in it at once. S
 have any law, and so may the service where nobody waits.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
 from symq.algebra.core import nodes
-from symq.algebra.core.ratio import Ratio
+from symq.algebra.core.ratio import ZERO, Ratio
 from symq.algebra.form.parts import part
 from symq.description.model import Model
 from symq.description.options import DISCIPLINES
 from symq.errors import NotAvailableError
 from symq.theory.birth_death import Piece, birth_death, n
+from symq.theory.guide import Check, Fresh, Relation
 from symq.theory.servers.base import BLIND_ORDERS, SIZES, Occupancy, nobody_waits
 from symq.theory.servers.lines import MarkovLine
 from symq.theory.servers.waits import Waits, exponential_wait
@@ -27,6 +29,12 @@ class _BirthDeath(Occupancy):
     @staticmethod
     def _has_markov_arrivals(model: Model) -> bool:
         return model.population is not None or model.arrival.exponential_rate is not None
+
+    def premises(self, fresh: Fresh) -> Iterator[Relation]:
+        return self._reasoning(fresh).of_birth_and_death()
+
+    def checks(self, fresh: Fresh) -> Iterator[Check]:
+        return super().checks(fresh) if self.theta and self.most else self._reasoning(fresh).checks()
 
     @property
     def birth(self) -> Ratio:
@@ -49,14 +57,21 @@ class _BirthDeath(Occupancy):
 
     @cached_property
     def _mean_in(self) -> Ratio:
-        mean = self.present.expectation(n)
-        return mean if self.c == 1 else kept("L", mean)
+        """With a population, the mean number present. Those who are admitted are served or abandon."""
+        if self.c == 1 or nobody_waits(self.model):
+            mean = self.present.expectation(n)
+            return mean if self.c == 1 else kept("L", mean)
+        lost = at(self.birth, self.most) * self.present.probability(self.most) if self.loses and self.most else ZERO
+        arriving = at(self.birth, ZERO) - lost
+        return kept("L", (arriving + (self.mu - self.theta) * self._mean_queue()) / (self.lam + self.mu))
 
     def _mean_present(self) -> Ratio:
         return super()._mean_present() if self.model.population is None else self._mean_in
 
     @cached_property
     def found(self) -> StateLaw:
+        if self.model.population is None:
+            return self.present
         return replace(self.present, bias=self.birth / self.customer_rate)
 
 

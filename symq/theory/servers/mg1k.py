@@ -4,6 +4,7 @@ A departure leaves n behind with a chance πₙ in proportion to the xₙ of `cr
 admitted arrival finds. Poisson arrivals see time averages, so n are present with chance πₙ/(π₀ + ρ).
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 from math import factorial
 
@@ -14,6 +15,7 @@ from symq.algebra.core.folding import named
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product
 from symq.description.model import Model
 from symq.errors import NotAvailableError
+from symq.theory.guide import Fresh, Relation
 from symq.theory.servers.base import BLIND_ORDERS, Occupancy, nobody_waits
 from symq.theory.servers.crossings import Crossings
 from symq.theory.servers.segments import Listed
@@ -38,6 +40,9 @@ class MG1K(Occupancy):
         super().__init__(model)
         assert model.capacity is not None
         self.K = model.capacity
+
+    def premises(self, fresh: Fresh) -> Iterator[Relation]:
+        return self._reasoning(fresh).of_departures()
 
     @cached_property
     def _crossings(self) -> Crossings:

@@ -15,6 +15,7 @@ class Listed:
     low: Ratio
     high: Ratio
     weights: Callable[[Ratio], Ratio]
+    has_formula = False
 
     def weight(self, state: Ratio) -> Ratio:
         return self.weights(state)
@@ -38,10 +39,13 @@ class ByMoments:
     moment: Callable[[Ratio], Ratio]
     """For r of 1 or more; it is 0 past `high`."""
     mass: Ratio
+    added: Callable[[Callable[[Ratio], Ratio], Ratio, Ratio], Ratio]
+    """A sum over r, written out or kept."""
     low: Ratio = ZERO
+    has_formula = False
 
     def _alternating(self, ways: Callable[[Ratio], Ratio], least: Ratio) -> Ratio:
-        return added(lambda r: raised(-ONE, r - least) * ways(r) * self.moment(r), least, self.high)
+        return self.added(lambda r: raised(-ONE, r - least) * ways(r) * self.moment(r), least, self.high)
 
     def _from(self, least: Ratio) -> Ratio:
         """The weight of this state and all later ones."""
@@ -63,5 +67,5 @@ class ByMoments:
         if high == self.high and not low and z == 1:
             return from_binomial_moments(function, lambda r: self.moment(ratio(r)) if r else self.mass)
         if high == self.high and not low and is_constant:
-            return function * (self.mass + added(lambda r: raised(z - 1, r) * self.moment(r), ONE, high))
+            return function * (self.mass + self.added(lambda r: raised(z - 1, r) * self.moment(r), ONE, self.high))
         return Listed(self.low, self.high, self.weight).total(function, z, low, high)

@@ -9,7 +9,7 @@ the mean of binomial(n, r), continued as binomial(c, r)·(c/(c − r))ⁿ⁻ᶜ 
 where gᵣ depends only on the πₙ from c on. At a random time, λπₙ₋₁ = min(n, c)·μ·P(n present).
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar
@@ -18,15 +18,16 @@ import sympy as sp
 
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored
-from symq.algebra.core.held import binomial
+from symq.algebra.core.held import LARGEST_WORKED_OUT, binomial
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
+from symq.algebra.core.structure import plain
 from symq.algebra.deciding.zero import zero_status
 from symq.common import limits
 from symq.description.model import Model
 from symq.errors import NotAvailableError
 from symq.laws import Law
 from symq.theory.base import alias, quantity
-from symq.theory.guide import MainRoot
+from symq.theory.guide import Check, Fresh, MainRoot, Relation
 from symq.theory.plain.eta import eta_of, eta_root
 from symq.theory.servers.base import BLIND_ORDERS, Occupancy
 from symq.theory.servers.crossings import Crossings
@@ -34,20 +35,31 @@ from symq.theory.servers.lines import Line, line_of
 from symq.theory.servers.segments import ByMoments, from_binomial_moments
 from symq.theory.servers.waits import Waits, exponential_wait
 from symq.theory.state_law import Segment, StateLaw, inverse_of, whole_order
-from symq.theory.stretch import Stretch, added, is_short, n, states
+from symq.theory.stretch import Stretch, kept_sum, n, states
 from symq.variables import Count, Time
 
 MOST_SERVERS = 20_000
+_MOST_WRITTEN_WITH_SYMBOLS = 4
 _TAKACS = "Takács's binomial moments"
+
+
+def _phi(arrival: Law, mu: Ratio, r: Ratio) -> Ratio:
+    return plain(arrival.transform(r * mu))
+
+
+def _is_written_out(arrival: Law, mu: Ratio, terms: Ratio) -> bool:
+    """Each φᵣ that is not a number doubles the length of a common denominator."""
+    most = LARGEST_WORKED_OUT if _phi(arrival, mu, ONE).number is not None else _MOST_WRITTEN_WITH_SYMBOLS
+    return terms.integer is not None and terms.integer <= most
 
 
 def _odds_product(arrival: Law, mu: Ratio, r: Ratio) -> Ratio:
     """Cᵣ."""
 
     def odds(i: Ratio) -> Ratio:
-        return (phi := arrival.transform(i * mu)) / (1 - phi)
+        return (phi := _phi(arrival, mu, i)) / (1 - phi)
 
-    if is_short(ONE, r):
+    if _is_written_out(arrival, mu, r):
         return product(map(odds, states(ONE, r)))
     i = sp.Dummy("i")
     return Ratio.atom(nodes.bind(nodes.Product, "i", i, factored(odds(ratio(i))), sp.S.One, r.expr))
@@ -58,6 +70,15 @@ class _Takacs(Occupancy):
     _unit_name: ClassVar[str]
     """That of the chance which has the weight 1."""
 
+    def premises(self, fresh: Fresh) -> Iterator[Relation]:
+        return self._reasoning(fresh).of_arrivals()
+
+    def checks(self, fresh: Fresh) -> Iterator[Check]:
+        reasoning = self._reasoning(fresh)
+        equations = (x for x in reasoning.between_arrivals() if x.source or not x.assume)
+        yield from reasoning.at_small_sizes(Check("the chain at arrivals", f"{x.left} = {x.right}") for x in equations)
+        yield from super().checks(fresh)
+
     def _upper(self, low: Ratio, delay: int, scale: Ratio) -> Segment:
         """The weights scale·π(n − delay) from `low` on, in the unit of the law."""
         raise NotImplementedError
@@ -66,18 +87,23 @@ class _Takacs(Occupancy):
         """gᵣ(1 − φᵣ)Cᵣ/binomial(c, r), for r < c."""
         raise NotImplementedError
 
-    def _g(self, r: Ratio, excess: Ratio | None = None) -> Ratio:
-        phi = self.A.transform(r * self.mu)
-        excess = self._excess(r, phi) if excess is None else excess
-        return binomial(self.c, r) * excess / ((1 - phi) * _odds_product(self.A, self.mu, r))
+    def _g(self, r: Ratio) -> Ratio:
+        phi = _phi(self.A, self.mu, r)
+        return binomial(self.c, r) * self._excess(r, phi) / ((1 - phi) * _odds_product(self.A, self.mu, r))
 
     def _g_from(self, first: Ratio) -> Ratio:
         """The sum of the gᵣ from `first` to c."""
-        return added(self._g, first, self.c, *self._parameters)
+        return self._added(self._g, first, self.c)
 
-    @property
-    def _parameters(self) -> list[Ratio]:
-        return [self.A.transform(self.mu)]
+    def _added(self, term: Callable[[Ratio], Ratio], low: Ratio, high: Ratio) -> Ratio:
+        is_written = _is_written_out(self.A, self.mu, self.c) and (high - low).integer is not None
+        return (
+            ZERO
+            if high == low - 1
+            else total(map(term, states(low, high)))
+            if is_written
+            else kept_sum(term, low, high)
+        )
 
     @cached_property
     def _below(self) -> Ratio:
@@ -89,7 +115,11 @@ class _Takacs(Occupancy):
         """Uᵣ."""
         if r.integer is not None and self.c.integer is not None and r.integer >= self.c.integer:
             return ZERO
-        if is_short(ONE, r, *self._parameters) and not is_short(ONE, self.c, *self._parameters):
+        if (
+            r.integer is not None
+            and r.integer <= _MOST_WRITTEN_WITH_SYMBOLS
+            and not _is_written_out(self.A, self.mu, self.c)
+        ):
             return _odds_product(self.A, self.mu, r) * (self._below - total(map(self._g, states(ONE, r))))
         return _odds_product(self.A, self.mu, r) * self._g_from(r + 1)
 
@@ -97,7 +127,7 @@ class _Takacs(Occupancy):
     def found(self) -> StateLaw:
         upper = self._upper(self.c, 0, ONE)
         masses = [self._below, upper.total(ONE, ONE, self.c, self.most)]
-        lower = ByMoments(self.c - 1, self._moment, self._below)
+        lower = ByMoments(self.c - 1, self._moment, self._below, self._added)
         return StateLaw((lower, upper), self.most, inverse_of(masses, self._unit_name), total(masses))
 
     @cached_property
@@ -109,7 +139,7 @@ class _Takacs(Occupancy):
                 return ZERO
             return self.offered_load() * self._moment(r - 1) / r - binomial(self.c, r) * upper.weight(self.c)
 
-        lower = ByMoments(self.c - 1, moment, found.mass - upper.total(ONE, ONE, self.c, self.most))
+        lower = ByMoments(self.c - 1, moment, found.mass - upper.total(ONE, ONE, self.c, self.most), self._added)
         return replace(found, segments=(lower, upper))
 
 
@@ -208,7 +238,7 @@ class GMcK(_Takacs):
         if self.most == self.c:
             return super()._g_from(first)
         last = self._upper(self.c, 1, ONE).weight(self.c) / _odds_product(self.A, self.mu, self.c - 1)
-        return added(self._g, first, self.c - 1, *self._parameters) + last
+        return self._added(self._g, first, self.c - 1) + last
 
     @quantity(_TAKACS)
     def blocking_probability(self) -> Ratio:
@@ -232,7 +262,16 @@ class GMInfinity(Occupancy):
     def applies(cls, model: Model) -> bool:
         return model.has_infinite_servers
 
-    def _count(self, is_at_arrival: bool) -> Count:
+    def checks(self, fresh: Fresh) -> Iterator[Check]:
+        if self.B.exponential_rate is not None:
+            survives = "arrival.lst(1/service.mean)"
+            yield Check("who survives one gap", f"number_at_arrival.mean = (number_at_arrival.mean + 1)*{survives}")
+            yield Check(
+                "the balance of the square",
+                "number_in_system.moment(2) = offered_load*(number_at_arrival.mean + 1)",
+            )
+
+    def _count_at(self, is_at_arrival: bool) -> Count:
         def refuse(*_: Ratio) -> Ratio:
             known = "mean" if self.B.exponential_rate is None else "moments"
             raise NotAvailableError(f"symq has only the {known} of this count; symq simulate can estimate the rest")
@@ -251,12 +290,12 @@ class GMInfinity(Occupancy):
 
     @quantity(_TAKACS)
     def number_in_system(self) -> Count:
-        return self._count(is_at_arrival=False)
+        return self._count_at(is_at_arrival=False)
 
     @quantity(_TAKACS)
     def busy_servers(self) -> Count:
-        return self._count(is_at_arrival=False)
+        return self._count_at(is_at_arrival=False)
 
     @quantity(_TAKACS)
     def number_at_arrival(self) -> Count:
-        return self._count(is_at_arrival=True)
+        return self._count_at(is_at_arrival=True)
