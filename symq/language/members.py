@@ -41,7 +41,19 @@ def members_of(owner: Any) -> list[str]:
     return [name for name in dir(visible) if name[0] != "_" and name != "plot"] if is_handle else []
 
 
+class Typed(str):
+    """An argument in a system's own language, with the values of the letters that are bound around it."""
+
+    scope: Mapping[str, Formula]
+
+    def __new__(cls, text: str, scope: Mapping[str, Formula]) -> "Typed":
+        typed = super().__new__(cls, text)
+        typed.scope = scope
+        return typed
+
+
 class MemberReader(CallReader):
+    scope: dict[str, Formula]
     _transforms: Mapping[str, Any]
 
     def _member(self, owner: Any, name: Any, call: Any = None) -> Any:
@@ -61,7 +73,7 @@ class MemberReader(CallReader):
 
         def argument(key: int | str, child: Any) -> Any:
             if kind(child) == "TEXT":
-                return str(child)
+                return Typed(child, self.scope)
             if name != "joint":
                 return self.formula(child)
             if not isinstance(self._member(owner, ungrouped(child) if self._name_of(child) else child), RandomQuantity):
