@@ -12,6 +12,7 @@ from math import factorial, perm
 import sympy as sp
 
 from symq.algebra.analysis import series
+from symq.algebra.analysis.residues import taylor_series
 from symq.algebra.analysis.roots import square_root
 from symq.algebra.analysis.series import Coefficients, Series, Value
 from symq.algebra.analysis.substitution import derivative, expansion
@@ -145,23 +146,32 @@ class Given:
     def expanded(self, value: Ratio, near: Series, itself: series.Taylor | None = None) -> Series:
         """The value at `near` = point + ε. `itself` gives the Taylor coefficients for calls of the transform."""
 
-        @cache
-        def visit(part: Expr) -> Value:
-            if part == X or X not in part.free_symbols:
-                return near if part == X else ratio(part)
-            if part.is_Add or part.is_Mul:
-                return (total if part.is_Add else product)(map(visit, part.args))
-            if isinstance(part, nodes.Named):
-                return visit(part.value)
-            if isinstance(part, sp.exp):
-                return series.exp(visit(part.args[0]))
-            if part.is_Pow and X not in part.exp.free_symbols:
-                return _power(near.lift(visit(part.base)), ratio(part.exp))
-            if isinstance(part, Called):
-                return series.apply(self._taylor(part, itself), visit(part.point))
-            return expansion(self.opened(ratio(part)), X, near)
+        def of_ratio(part: Ratio) -> Series:
+            top = of_polynomial(part)
+            return top if part.denominator == 1 else top / of_polynomial(part.denominator)
 
-        return near.lift(visit(factored(value)))
+        def of_polynomial(part: Ratio) -> Series:
+            atoms = varying(part.numerator)
+            terms = [
+                taylor_series(c, X, near) * product(of_atom(a) ** k for a, k in zip(atoms, powers, strict=True))
+                for powers, c in part.split(atoms).items()
+            ]
+            low, high = min((x.low for x in terms), default=0), max((x.high for x in terms), default=0)
+            return Series(near.variable, lambda n: total(term[n] for term in terms), low, high)
+
+        @cache
+        def of_atom(atom: Expr) -> Value:
+            if isinstance(atom, nodes.Named):
+                return of_ratio(ratio(atom.value))
+            if isinstance(atom, sp.exp):
+                return series.exp(of_ratio(ratio(atom.args[0])))
+            if atom.is_Pow and X not in atom.exp.free_symbols:
+                return _power(of_ratio(ratio(atom.base)), ratio(atom.exp))
+            if isinstance(atom, Called):
+                return series.apply(self._taylor(atom, itself), of_ratio(ratio(atom.point)))
+            return expansion(self.opened(ratio(atom)), X, near)
+
+        return of_ratio(value)
 
     def _taylor(self, call: Called, itself: series.Taylor | None) -> series.Taylor:
         def taylor(point: Ratio) -> Coefficients:
