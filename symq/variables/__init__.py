@@ -2,8 +2,8 @@
 
 from symq.variables.base import Members
 from symq.variables.count import Count
-from symq.variables.independent import called, independent_sum
+from symq.variables.independent import beyond, called, independent_sum
 from symq.variables.joint import Joint
 from symq.variables.time import Time
 
-__all__ = ["Count", "Joint", "Members", "Time", "called", "independent_sum"]
+__all__ = ["Count", "Joint", "Members", "Time", "beyond", "called", "independent_sum"]

@@ -1,6 +1,7 @@
 """What times and counts share."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any, Self
@@ -61,14 +62,20 @@ class Members:
     written: dict[str, Callable[..., Ratio]] = field(default_factory=dict)
     """For some members, an equal value that shows its parts. It is computed only for printing."""
 
+    def _written(self, name: str, *arguments: Ratio) -> Ratio:
+        return self.written[name](*arguments)
+
     def _as_written(self, name: str, value: Ratio, *arguments: Ratio) -> Ratio:
-        return restated(value, partial(self.written[name], *arguments)) if name in self.written else value
+        return restated(value, partial(self._written, name, *arguments)) if name in self.written else value
 
     def _with_parts(self, name: str, find: Callable[..., Ratio], *arguments: Ratio) -> Ratio:
         try:
             return self._as_written(name, find(*arguments), *arguments)
         except NeedsNumbers as need:
-            raise NeedsNumbers(need.display or self.written[name](*arguments)) from None
+            if need.display is None:
+                with suppress(NotAvailableError, ZeroDivisionError):
+                    raise NeedsNumbers(self._written(name, *arguments)) from None
+            raise
 
     def member(self, name: str) -> Callable[..., Any]:
         found = self.extras.get(name) or getattr(self, name, None)

@@ -1,9 +1,12 @@
 """A time or a count made of independent parts. Its formulas show those parts."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any, TypeVar
 
-from symq.algebra.core.ratio import product, total
+from symq.algebra.core.ratio import Ratio, product, total
+from symq.algebra.core.structure import plain
 from symq.algebra.form.parts import NamedFunction, part
 from symq.variables.base import Variable
 from symq.variables.count import Count
@@ -20,6 +23,27 @@ def independent_sum(*parts: _Kind, **fields: Any) -> _Kind:
     if all(x.transform is not None for x in parts):
         own["transform"] = lambda s: product(part(x._transform(s)) for x in parts)
     return type(parts[0])(**(own | fields))
+
+
+def beyond(whole: _Kind, known: Callable[[], _Kind]) -> _Kind:
+    """`whole`, printed as a known variable and what an opening, say, adds to it."""
+    mean, variance = cache(whole.mean), cache(whole.variance)
+
+    def parts() -> _Kind:
+        first = known()
+
+        def rest_of_variance() -> Ratio:
+            own, shift = plain(variance() - first.variance()), plain(mean() - first.mean())
+            return part(own + shift**2) - part(shift) ** 2
+
+        rest = type(whole)(
+            transform=whole.transform and (lambda s: whole._transform(s) / first._transform(s)),
+            known_mean=lambda: plain(mean() - first.mean()),
+            known_variance=rest_of_variance,
+        )
+        return independent_sum(first, rest)
+
+    return replace(whole, known_mean=mean, known_variance=variance).printed_as(parts)
 
 
 def called(variable: _Kind, name: str, latex: str) -> _Kind:

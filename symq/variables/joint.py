@@ -34,6 +34,9 @@ class Joint(Members):
     def independent(cls, first: Time, second: Time) -> "Joint":
         return cls(transform=lambda a, b: first._transform(a) * second._transform(b), first=first, second=second)
 
+    def _written(self, name: str, *arguments: Ratio) -> Ratio:
+        return super()._written(name, *(arguments[::-1] if self.is_swapped else arguments))
+
     def given_busy(self) -> "Joint":
         if self.given is None:
             raise NotAvailableError("given_busy applies to joint(residual_busy_period, workload) only")

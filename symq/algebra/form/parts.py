@@ -9,8 +9,11 @@ from collections.abc import Callable
 from functools import cache
 from math import factorial
 
+import sympy as sp
+
 from symq.algebra.analysis import series
 from symq.algebra.analysis.series import Series, Value
+from symq.algebra.core.folding import factored, folded
 from symq.algebra.core.ratio import ZERO, Ratio, ratio
 from symq.algebra.core.structure import Application, Part, Restatement, WithEquation, shaped
 
@@ -60,3 +63,13 @@ class NamedFunction:
     def derivative(self, order: int, point: Ratio) -> Ratio:
         value = self._near(point)[order] * factorial(order)
         return shaped(value, Application(self, ratio(order), point, value))
+
+    def known(self, order: int, point: Ratio, content: Ratio, is_stated: bool = False) -> Ratio:
+        """A derivative that a recurrence gives. It is one atom, so that later ones are not multiplied out."""
+        return shaped(folded(content.expr), Application(self, ratio(order), point, content, is_stated))
+
+    def unevaluated(self, order: Ratio, point: Ratio) -> Ratio:
+        """A derivative whose order is a symbol. It can be printed, and has no value."""
+        x = sp.Symbol("_x")
+        slope = sp.Derivative(factored(self.rule(ratio(x))), (x, order.expr))
+        return shaped(Ratio.atom(sp.Subs(slope, x, point.expr)), Application(self, order, point, None))

@@ -137,7 +137,7 @@ class Shortener:
         plain = value.substitute({alias: ratio(alias.value) for alias in self._aliases})
         if any(isinstance(atom, Named) for atom in plain.atoms):
             starts.append(plain)
-        if any(isinstance(atom, Named) for atom in value.atoms) and _unfolded_size(value) < _MOST_TO_UNFOLD:
+        if any(isinstance(atom, Named) for atom in value.atoms) and unfolded_size(value) < _MOST_TO_UNFOLD:
             whole = unfolded(value)
             has_short_root = self._without_short_roots(whole) is not whole
             starts = [whole] if has_short_root else [whole, *starts]
@@ -274,7 +274,7 @@ def expanded_size(expr: Expr) -> int:
     return min(_terms_of_degree(degree, variables), 2 ** min(len(known), 40))
 
 
-def _unfolded_size(value: Ratio) -> int:
+def unfolded_size(value: Ratio) -> int:
     known: dict[Expr, tuple[int, int]] = {}
     degree = 0
     for part in (value.numerator, value.denominator):

@@ -25,7 +25,7 @@ from symq.algebra.deciding.region import current, within
 from symq.algebra.deciding.sampling import sample
 from symq.algebra.form.parts import NamedFunction
 from symq.algebra.form.pieces import ARGUMENT, Applied, Factors, Terms, length
-from symq.algebra.form.shorten import Shortener
+from symq.algebra.form.shorten import Shortener, unfolded_size
 from symq.errors import SymqError
 
 # Parts that each mean something are read faster than one fraction of their length.
@@ -33,7 +33,7 @@ _LIKING_FOR_PARTS, _LIKING_FOR_NAMES = 0.75, 0.85
 _SHORTEST_NAMED = 3
 _COST_OF_A_DEFINITION = 2
 # A fraction with more terms than this cannot win, and is slow to lay out.
-_MOST_TERMS_TO_COMPETE = 150
+_MOST_TERMS_TO_COMPETE, _MOST_UNFOLDED = 150, 10**5
 # A law's transform gets its letter if it is this long, or if that saves so much.
 _LONG_TRANSFORM = 14
 
@@ -52,8 +52,8 @@ class Writer:
         return self._best(value, is_whole=True)
 
     def _best(self, value: Ratio, is_whole: bool = False) -> Expr:
-        if not isinstance(value, Structured):
-            return self._shorten(value)
+        if not isinstance(self._opened(value), Structured):
+            return self._shorten(plain(value))
         forms = [(self._as_derived(value), _LIKING_FOR_PARTS if _has_parts(self._opened(value)) else 1)]
         if (in_names := self._in_names(value)) is not None:
             forms.insert(0, (in_names, 1))
@@ -62,7 +62,9 @@ class Writer:
             forms = [(x, liking) for x, liking in forms if _rests_on_no_more(x, value)]
         forms = [(x, liking * (_LIKING_FOR_NAMES if nodes.contains(x, Applied) else 1)) for x, liking in forms]
         is_deferred = nodes.Deferred in nodes.kinds_in(*value.atoms)
-        if not forms or (value.size <= _MOST_TERMS_TO_COMPETE and not is_deferred):
+        if not forms or (
+            value.size <= _MOST_TERMS_TO_COMPETE and not is_deferred and unfolded_size(value) < _MOST_UNFOLDED
+        ):
             forms.insert(0, (self._shorten(plain(value)), 1))
         return min(forms, key=lambda form: form[1] * _whole_length(form[0]))[0]
 
@@ -162,7 +164,7 @@ class Writer:
         function, order, point, content, is_stated = application
         is_transform = not isinstance(function, NamedFunction)
         function = self._transforms.get(function) if is_transform else function
-        inner = self._best(content) if content is not None else sp.nan
+        inner = sp.nan if content is None else self._best(content) if _is_open(content) else self._as_derived(content)
         if function is None or (not order and length(inner) <= _SHORTEST_NAMED):
             return inner
         arguments = sp.Tuple(*(self._shorten(plain(x)) for x in (point, *function.fixed)))
@@ -200,6 +202,11 @@ class Writer:
 
         self.equations = {root: nodes.rewrite(image, written_out) for root, image in self.equations.items()}
         return nodes.rewrite(expr, written_out) if needless else expr
+
+
+def _is_open(value: Ratio) -> bool:
+    """Whether multiplying out could help: not if a recurrence has folded its earlier terms."""
+    return not any(isinstance(atom, nodes.Named) and not atom.name for atom in value.atoms)
 
 
 def _has_parts(value: Ratio) -> bool:

@@ -25,7 +25,7 @@ from symq.theory.opened.shapes import Shapes
 from symq.theory.plain.base import OF_ANY_CYCLE, Plain
 from symq.theory.plain.checks import of_any_cycle
 from symq.theory.plain.expectation import Transform, expectation
-from symq.variables import Count, Time
+from symq.variables import Count, Time, beyond, independent_sum
 
 MECHANISM = f"{LI_NIU}, Proposition 1 and Theorems 1 and 4"
 
@@ -120,7 +120,10 @@ class Opened(Theory):
 
     @quantity(MECHANISM)
     def waiting_time(self) -> Time:
-        return self._wait(self._all_waits, self._no_wait)
+        return beyond(self._wait(self._all_waits, self._no_wait), self._plain_wait)
+
+    def _plain_wait(self) -> Time:
+        return self.plain.waiting_time()
 
     @quantity(MECHANISM)
     def wait_probability(self) -> Ratio:
@@ -144,7 +147,9 @@ class Opened(Theory):
 
         time = self._wait(transform, lambda: None if self._no_wait() is None else ZERO)
         time.known_mean = lambda: self.waiting_time().mean() + self._mean_busy_period() / self.served
-        return time
+        if not self.has_ordinary_services:
+            return time
+        return time.printed_as(lambda: independent_sum(self.waiting_time(), self.B.time()))
 
     @quantity(f"{LI_NIU}, (31) and (64)")
     def opening_waiting_time(self) -> Time:

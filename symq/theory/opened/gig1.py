@@ -14,6 +14,7 @@ from symq.algebra.core.ratio import ZERO, Ratio, total
 from symq.theory.opened.rational import OpenedRational
 from symq.theory.plain.expectation import Transform
 from symq.theory.plain.gig1 import GIG1
+from symq.variables import Time, called
 
 
 class OpenedGIG1(OpenedRational):
@@ -31,6 +32,9 @@ class OpenedGIG1(OpenedRational):
         """The pairs (c, θ) with m′(u) = Σ c·exp(θu)."""
         parts = parts_at(self.plain.m_hat, [ZERO, *(-q for q in self.plain.roots[1])])
         return [(named("c", part.coefficients[0]), part.pole) for part in parts]
+
+    def _plain_wait(self) -> Time:
+        return called(self.plain.waiting_time(), "W0", "W_{0}")
 
     def overshoot(self, work: Transform, s: Value) -> Value:
         if not self._has_many_roots:

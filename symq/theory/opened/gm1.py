@@ -10,8 +10,9 @@ from typing import Any
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.series import Series, Value
-from symq.algebra.core.ratio import ZERO, Ratio, ratio, total
-from symq.laws import Law
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
+from symq.errors import NeedsNumbers
+from symq.laws import Erlang, Gamma, Law
 from symq.theory.base import ABP, quantity
 from symq.theory.opened.lattice import LatticeOpeners
 from symq.theory.opened.lift import Lift
@@ -57,6 +58,17 @@ class OpenedGM1(Lift, LatticeOpeners):
             return term(0)
         return Series(a.variable, lambda n: total(a.lift(term(j))[n] for j in range(n + 1)))
 
+    def _in_terms_of_K(self, a: Ratio, b: Ratio) -> Ratio:
+        law, count = self.opening.law, self.model.n_policy or ONE
+        theorem = self.plain.theorem3(a, b)
+        if self.model.d_policy is not None:
+            raise NeedsNumbers
+        if isinstance(law, Gamma) and not self.setup.raw_moment(1) and (phases := law.shape * count).atoms:
+            if isinstance(law, Erlang) or law.shape.integer:
+                return theorem.erlang(phases, law.rate)
+            raise NeedsNumbers
+        return theorem.over_phases(lambda x: self.opening.work(x) * self.U(x - a))
+
     def _setup_coefficient(self, j: int, point: Value) -> Value:
         near = Series.about(point)
         return series.coefficient(self.setup.transform(near), near, j)
@@ -68,7 +80,8 @@ class OpenedGM1(Lift, LatticeOpeners):
 
     @quantity(f"{ABP}, (22) and (23)")
     def busy_period(self) -> Time:
-        return self._with_transform(super().busy_period(), lambda a: self._busy_and_idle(a, ZERO))
+        time = self._with_transform(super().busy_period(), lambda a: self._busy_and_idle(a, ZERO))
+        return replace(time, written={"lst": lambda a: self._in_terms_of_K(a, ZERO)})
 
     @quantity(f"{ABP}, (22) and (23)")
     def busy_cycle(self) -> Time:
@@ -80,7 +93,8 @@ class OpenedGM1(Lift, LatticeOpeners):
 
     def _pairs(self) -> dict[tuple[str, str], Callable[[], Joint]]:
         def busy_and_idle() -> Joint:
-            return Joint(transform=self._busy_and_idle, first=self.busy_period(), second=self.idle_period())
+            first, second, written = self.busy_period(), self.idle_period(), {"lst": self._in_terms_of_K}
+            return Joint(transform=self._busy_and_idle, first=first, second=second, written=written)
 
         return {("busy_period", "idle_period"): busy_and_idle}
 

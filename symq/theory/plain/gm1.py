@@ -19,6 +19,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.folding import exp, factored
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
 from symq.algebra.deciding.region import Condition, is_negative, require
+from symq.algebra.form.parts import restated
 from symq.description.model import Model
 from symq.errors import NeedsNumbers
 from symq.laws import Deterministic
@@ -30,6 +31,7 @@ from symq.theory.plain.cycle_maximum import cycle_maximum
 from symq.theory.plain.eta import eta_of, eta_root
 from symq.theory.plain.expectation import expectation
 from symq.theory.plain.exponent import WHY_W, Exponent, fixed_point
+from symq.theory.plain.theorem3 import Theorem3
 from symq.variables import Count, Joint, Time
 from symq.variables.base import require_nonnegative, require_right_half_plane, require_whole
 from symq.variables.shapes import at_least, from_level
@@ -266,7 +268,10 @@ class GM1(Plain):
     def K(self, s: Ratio, a: Ratio, b: Ratio) -> Ratio:
         for argument in (s, a, b):
             require_right_half_plane(argument)
-        return series.limit(self.K_transform, s, a, b)
+        return restated(series.limit(self.K_transform, s, a, b), lambda: self.theorem3(a, b).K(s))
+
+    def theorem3(self, a: Ratio, b: Ratio) -> Theorem3:
+        return Theorem3(self.A, self.mu, self.Phi(a) - a, a, b)
 
     def _zero_of_K(self, a: Value) -> tuple[Ratio, ...]:
         """ŝ, at which both parts of K vanish; 0 is a true pole."""

@@ -18,6 +18,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.folding import exp, factored
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.deciding.region import is_negative
+from symq.algebra.form.parts import part
 from symq.description.model import Model
 from symq.errors import NeedsNumbers
 from symq.laws import Deterministic
@@ -27,7 +28,7 @@ from symq.theory.plain import checks
 from symq.theory.plain.cycle_maximum import cycle_maximum
 from symq.theory.plain.exponent import WHY_W, Exponent, fixed_point
 from symq.theory.plain.transient import Transient
-from symq.variables import Count, Joint, Time
+from symq.variables import Count, Joint, Time, independent_sum
 from symq.variables.base import require_nonnegative
 from symq.variables.shapes import at_least, from_level, spread_after, zero_or_spread
 
@@ -108,8 +109,15 @@ class MG1(Transient):
             transform=self.H,
             tail=(lambda x: 1 - empty * self.exponent.scale(x)) if is_lattice else None,
             density=self._lattice_density if is_lattice else None,
+            written={"variance": self._takacs_variance},
             **zero_or_spread(empty, self.B),
         )
+
+    def _takacs_variance(self) -> Ratio:
+        def term(n: int) -> Ratio:
+            return part(self.lam * self.B.derivative(n, ZERO) * (-1) ** n / (n * self.p0))
+
+        return term(3) + term(2) ** 2
 
     def _lattice_density(self, x: Ratio) -> Ratio:
         """Takács's equation: the density is λ(P(wait ≤ x) − P(sojourn ≤ x))."""
@@ -121,7 +129,7 @@ class MG1(Transient):
         time = Time(transform=lambda s: self.H(s) * B.transform(s), **at_least(B, alone=empty))
         if isinstance(B, Deterministic):
             time.tail = lambda x: 1 - empty * self.exponent.scale(x, convolved=True)
-        return time
+        return time.printed_as(lambda: independent_sum(self.waiting_time(), B.time()))
 
     @quantity(_POLLACZEK)
     def workload(self) -> Time:
