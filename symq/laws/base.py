@@ -11,12 +11,13 @@ from symq.algebra.analysis import series
 from symq.algebra.analysis.laplace import Hints
 from symq.algebra.analysis.series import Coefficients, Series, Value
 from symq.algebra.analysis.substitution import expansion, substituted
-from symq.algebra.core.folding import factored, folded, named, unfolded
-from symq.algebra.core.nodes import Expr
+from symq.algebra.core.folding import factored, folded, unfolded
+from symq.algebra.core.nodes import Expr, Named
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, polynomial, ratio
-from symq.algebra.core.structure import Application, plain, shaped
+from symq.algebra.core.structure import Application, Typed, as_typed, plain, shaped
 from symq.algebra.deciding.digits import certified
 from symq.algebra.deciding.region import Condition
+from symq.algebra.form.radicals import rationalised
 from symq.algebra.form.shorten import expanded_size
 from symq.common import limits
 from symq.errors import InputError, NeedsNumbers
@@ -61,7 +62,7 @@ class Law(Distribution):
         raise NotImplementedError
 
     def raw_moment(self, n: int) -> Ratio:
-        return (-1) ** n * factorial(n) * self._at_zero[n]
+        return without_surd_powers((-1) ** n * factorial(n) * self._at_zero[n])
 
     def taylor(self, point: Ratio, value: Ratio | None = None) -> Coefficients:
         """The transform's Taylor coefficients at a point other than 0, where it may be known to be `value`."""
@@ -108,7 +109,7 @@ class Law(Distribution):
         if point:
             taylor = self.taylor(plain(point), value)
             return taylor if value is not None else lambda j: self._marked(j, point, taylor(j))
-        return lambda j: (-1) ** j * named(f"m{j}", self.raw_moment(j)) / factorial(j) if j else ONE
+        return lambda j: (-1) ** j * _named_moment(j, self.raw_moment(j)) / factorial(j) if j else ONE
 
     def transform(self, s: Value) -> Value:
         """The transform of a number or a series."""
@@ -238,6 +239,21 @@ class Law(Distribution):
 
         parts = [*map(shown, self._positional), *(f"{k}={shown(v)}" for k, v in self._keywords.items())]
         return f"{type(self).__name__}({', '.join(parts)})"
+
+
+def _named_moment(order: int, value: Ratio) -> Ratio:
+    return plain(value) if value.size == 1 else Ratio.atom(Named(f"m{order}", as_typed(value)))
+
+
+def without_surd_powers(value: Ratio) -> Ratio:
+    """So the mean of a fitted law is the rational number that was asked for."""
+    return rationalised(value) if value.atoms and not value.free_symbols else value
+
+
+def typed(expr: Expr) -> Ratio:
+    """A moment, to be printed as it is written here."""
+    value = without_surd_powers(ratio(expr))
+    return shaped(value, Typed(expr)) if value.free_symbols and value.size > 1 else value
 
 
 def _frozen(part: Any) -> Any:

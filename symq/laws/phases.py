@@ -1,5 +1,8 @@
 """The named families of laws made of exponential phases."""
 
+from itertools import accumulate
+from math import factorial, perm
+from operator import mul
 from typing import Any
 
 import sympy as sp
@@ -7,7 +10,7 @@ import sympy as sp
 from symq.algebra.core.folding import factored
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
-from symq.laws.base import Law, as_float
+from symq.laws.base import Law, as_float, typed
 from symq.laws.checks import Checks
 from symq.laws.spread import mean_and_scv, root_of
 
@@ -63,6 +66,10 @@ class Hyperexponential(Law):
     def expression(self, s: Expr) -> Expr:
         return sp.Add(*(factored(p) * _phase(r, s) for p, r in zip(self.probabilities, self.rates, strict=True)))
 
+    def raw_moment(self, n: int) -> Ratio:
+        terms = (factored(p) / factored(r) ** n for p, r in zip(self.probabilities, self.rates, strict=True))
+        return factorial(n) * typed(sp.Add(*terms))
+
     def draw(self, rng: Any, size: int) -> Any:
         return rng.exponential(_means(self.rates)[choose(rng, self.probabilities, size)])
 
@@ -79,6 +86,9 @@ class Hypoexponential(Law):
 
     def expression(self, s: Expr) -> Expr:
         return sp.Mul(*(_phase(rate, s) for rate in self.rates))
+
+    def raw_moment(self, n: int) -> Ratio:
+        return typed(sp.Add(*(1 / factored(rate) for rate in self.rates))) if n == 1 else super().raw_moment(n)
 
     def draw(self, rng: Any, size: int) -> Any:
         return sum(rng.exponential(mean, size) for mean in _means(self.rates))
@@ -98,6 +108,10 @@ class MixedErlang(Law):
     def expression(self, s: Expr) -> Expr:
         phase = _phase(self.rate, s)
         return sp.Add(*(factored(p) * phase**i for i, p in enumerate(self.probabilities, 1) if p))
+
+    def raw_moment(self, n: int) -> Ratio:
+        terms = (perm(i + n - 1, n) * factored(p) for i, p in enumerate(self.probabilities, 1) if p)
+        return typed(sp.Add(*terms) / factored(self.rate) ** n)
 
     def draw(self, rng: Any, size: int) -> Any:
         return rng.gamma(choose(rng, self.probabilities, size) + 1, 1 / as_float(self.rate))
@@ -125,6 +139,12 @@ class Coxian(Law):
             terms.append(reached * factored(1 - going_on))
             reached *= factored(going_on)
         return sp.Add(*terms)
+
+    def raw_moment(self, n: int) -> Ratio:
+        if n != 1:
+            return super().raw_moment(n)
+        reached = accumulate(map(factored, self.continuing), mul, initial=sp.S.One)
+        return typed(sp.Add(*(p / factored(rate) for p, rate in zip(reached, self.rates, strict=True))))
 
     def draw(self, rng: Any, size: int) -> Any:
         means = _means(self.rates)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symq.algebra.core.nodes import Expr
-from symq.algebra.form.pieces import Call, Terms
+from symq.algebra.form.pieces import Call, Factors, Terms
 from symq.common.names import LETTER_OF
 
 _COUNTS = ("k", "n", "N", "i", "j")
@@ -54,7 +54,7 @@ def _factor_key(factor: Expr) -> tuple[Any, ...]:
             sorted(_rank(s.name) for s in base.free_symbols),
             [_factor_key(t) for t in sorted(base.args, key=_factor_key)],
         )
-    if base.is_Rational and exponent.is_Rational:
+    if base == -1 or (base.is_Rational and exponent.is_Rational):
         return -1, base.p
     if isinstance(base, Call):
         return 8, _size(base), base.name
@@ -69,6 +69,10 @@ def fraction(expr: Expr) -> Fraction:
     coefficient, rest = expr.as_coeff_Mul()
     above, below = [], []
     for factor in sp.Mul.make_args(rest):
+        if factor.is_Add and (common := over_one_denominator(factor)) is not None:
+            coefficient, factor = coefficient / common[1], common[0]
+        if factor.is_Add and rest.is_Mul and all(map(is_negative, factor.args)):
+            coefficient, factor = -coefficient, factor.func(*(-term for term in factor.args))
         if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
             below.append(factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False))
         elif factor.is_Pow and factor.base.is_Integer and factor.exp.is_Mul and is_negative(factor.exp):
@@ -90,13 +94,18 @@ def fraction(expr: Expr) -> Fraction:
 
 
 def is_negative(term: Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0].is_extended_negative)
+    coefficient, rest = term.as_coeff_Mul()
+    factors = rest.args if rest.is_Mul and not isinstance(rest, Factors) else ()
+    turned = sum(factor.is_Add and all(map(is_negative, factor.args)) for factor in factors)
+    return bool(coefficient.is_extended_negative) != bool(turned % 2)
 
 
 def terms(expr: Expr, main: Expr = None) -> list[Expr]:
     """Falling powers, of `main` first; but 1 + ρ and θ + s, and no leading minus where a difference will do."""
     if isinstance(expr, Terms):
-        ordered = [x for term in expr.args for x in (terms(term) if term.is_Add else [term])]
+        ordered = [
+            x for term in expr.args for x in (terms(term) if term.is_Add and not over_one_denominator(term) else [term])
+        ]
         return _without_leading_minus(ordered)
     parts = [dict(f.as_base_exp() for f in sp.Mul.make_args(term.as_coeff_Mul()[1])) for term in expr.args]
     symbols = sorted({b for part in parts for b in part if b.is_Symbol}, key=lambda s: _rank(s.name))
@@ -142,8 +151,20 @@ def over_one_denominator(expr: Expr) -> tuple[Expr, int] | None:
     return sp.Add(*(term * common for term in expr.args)), common
 
 
+def oriented(relation: Expr) -> Expr:
+    """With the argument on the left: n < c, and t ≥ D."""
+
+    def is_argument(side: Expr) -> bool:
+        return side.is_Symbol and side.name in ("n", *_VARIABLES)
+
+    is_turned = is_argument(relation.rhs) and not any(map(is_argument, relation.lhs.free_symbols))
+    return relation.reversed if is_turned else relation
+
+
 def equation_sides(equation: Expr, symbol: Expr) -> tuple[Expr, Expr]:
     """x = f(x) or f(x) = p where the equation has that shape; otherwise a polynomial equal to 0."""
     if equation.is_Add and symbol in equation.args and not (equation - symbol).is_polynomial(symbol):
         return symbol, symbol - equation
+    if equation.is_Add and -1 in equation.args and len(equation.args) == 2 and not equation.is_polynomial(symbol):
+        return equation + 1, sp.S.One
     return equation, sp.S.Zero

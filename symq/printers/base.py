@@ -41,6 +41,7 @@ class Printer:
         if expr.is_Pow:
             return self.power(expr.base, expr.exp)
         if expr.is_Relational:
+            expr = arrange.oriented(expr)
             pattern = self.relations.get(expr.rel_op, f"{{}} {expr.rel_op} {{}}")
             return pattern.replace("{}", "%s") % (self(expr.lhs), self(expr.rhs))
         special = getattr(self, f"print_{type(expr).__name__}", None)

@@ -29,7 +29,8 @@ _LOOKS_LATIN = {
     "Chi",
     "omicron",
 }
-_TALL = re.compile(r"\\(?:frac|sum|int|binom|left|begin)")
+_TALL = re.compile(r"\\(?:frac|sum|prod|int|binom|left|begin)")
+_OPEN = (r"\sum", r"\prod", r"\int")
 _OPERATORS = {"exp", "sin", "cos", "tan", "sinh", "cosh", "tanh"}
 _NAMED = {
     "log": r"\ln",
@@ -61,9 +62,9 @@ def symbol_latex(name: str) -> str:
     return _word(name, "mathit")
 
 
-def starred(letter: str, order: int) -> str:
-    marks = r"\prime" * order if order <= 2 else f"({order})"
-    return f"{letter}^{{*{marks}}}"
+def starred(letter: str, order: int, star: str = "*") -> str:
+    marks = star + (r"\prime" * order if order <= 2 else f"({order})")
+    return f"{letter}^{{{marks}}}" if marks else letter
 
 
 def number_latex(value: str) -> str:
@@ -89,6 +90,11 @@ class LatexPrinter(Printer):
         super().__init__(taken)
         self.names = dict(names or {})
         self._is_script = False
+        self.generating: set[str] = set()
+        """The letters of unspecified generating functions, which have no star."""
+
+    def transform(self, letter: str, order: int) -> str:
+        return starred(self.symbol(letter), order, "*" * (letter not in self.generating))
 
     def symbol(self, name: str) -> str:
         return self.names.get(name) or symbol_latex(name)
@@ -109,12 +115,12 @@ class LatexPrinter(Printer):
 
     def _side(self, factors: list[Expr], main: Expr = None) -> str:
         written = self.factors(factors, main)
-        is_open = [text.startswith((r"\sum", r"\int")) for text in written]
+        is_open = [text.startswith(_OPEN) for text in written]
         closed = [
             self.bracketed(text) if open_ and sum(is_open) > 1 else text
             for text, open_ in zip(written, is_open, strict=True)
         ]
-        return self.joined(sorted(closed, key=lambda text: text.startswith((r"\sum", r"\int"))))
+        return self.joined(sorted(closed, key=lambda text: text.startswith(_OPEN)))
 
     def product(self, part: arrange.Fraction, main: Expr = None) -> str:
         if not part.below:
@@ -161,7 +167,7 @@ class LatexPrinter(Printer):
         if getattr(type(expr), "is_piece", False):
             return self.symbol(name) + arguments
         letter, _, order = name.rpartition("_") if re.search(r"_\d+$", name) else (name, "", "0")
-        return starred(self.symbol(letter), int(order)) + arguments
+        return self.transform(letter, int(order)) + arguments
 
     def call(self, call: Expr) -> str:
         star = "*" * call.latex.endswith("*")
@@ -217,13 +223,19 @@ class LatexPrinter(Printer):
         x = term.variables[0]
         return rf"\sum_{{{self(x)} \colon {self(polynomial, x)} = 0}} {self._summand(term.expr)}"
 
+    def _closed(self, term: Expr) -> str:
+        """A product under a sign such as Π is bracketed, or its last factors could be read as standing outside."""
+        is_open = term.is_Mul and (not arrange.fraction(term).below or any(map(_stands_beside, term.args)))
+        return self.bracketed(self(term)) if is_open else self._summand(term)
+
+    def _range(self, limits: Expr) -> str:
+        return f"_{{{self(limits[0])} = {self.script(limits[1])}}}^{{{self.script(limits[2])}}}"
+
     def print_Sum(self, term: Expr, limits: Expr) -> str:
-        return (
-            rf"\sum_{{{self(limits[0])} = {self.script(limits[1])}}}^{{{self.script(limits[2])}}} {self._summand(term)}"
-        )
+        return rf"\sum{self._range(limits)} {self._summand(term)}"
 
     def print_Product(self, term: Expr, limits: Expr) -> str:
-        return r"\prod" + self.print_Sum(term, limits).removeprefix(r"\sum")
+        return rf"\prod{self._range(limits)} {self._closed(term)}"
 
     def print_Integral(self, term: Expr, limits: Expr) -> str:
         ends = rf"_{{{self.script(limits[1])}}}^{{{self.script(limits[2])}}}"
@@ -237,7 +249,7 @@ class LatexPrinter(Printer):
 
     def print_Derivative(self, term: Expr, wrt: Expr) -> str:
         order = f"^{{{self.script(wrt[1])}}}"
-        return rf"\frac{{\mathrm{{d}}{order}}}{{\mathrm{{d}}{self(wrt[0])}{order}}} {self._summand(term)}"
+        return rf"\frac{{\mathrm{{d}}{order}}}{{\mathrm{{d}}{self(wrt[0])}{order}}} {self._closed(term)}"
 
 
 def _stands_beside(factor: Expr) -> bool:

@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
 from symq.algebra.deciding.digits import check_digits
 from symq.errors import SymqError
+from symq.printers.latex import symbol_latex
 from symq.results.definitions import Definition
 from symq.results.formula import Formula, present
 from symq.results.points import point_of, symbols_of, value_at
@@ -75,6 +77,13 @@ class Results:
     def quantities(self) -> Mapping[str, Quantity]:
         """Those that the labels may name."""
         return {name: x for system in self.systems for name, x in system._quantities.items()} or QUANTITIES
+
+    def defines(self, item: Result, definition: Definition) -> bool:
+        """Whether the result is the very letter that the definition would introduce a second time."""
+        own = self.quantities.get(item.label or "")
+        if own is None or item.expr is None or own.letter != symbol_latex(definition.symbol.name):
+            return False
+        return unfolded(item.formula._value) == unfolded(Ratio.atom(definition.node))
 
     def value_of(self, definition: Definition) -> str | None:
         owner = next(item.formula for item in self.items if definition in item.where)

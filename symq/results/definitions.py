@@ -10,6 +10,10 @@ from symq.algebra.core.nodes import Expr
 from symq.printers.arrange import equation_sides
 from symq.printers.base import Printer
 from symq.printers.text import TextPrinter, plain_text
+from symq.results.families import grouped
+
+_SCREEN_WIDTH, _SCREEN_HEIGHT = 100, 30
+PLACES = {-1: "with negative real part", 0: "inside the unit circle", 1: "with positive real part"}
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Definition:
     side: int = 0
     """For such a root, the sign of its real part; or 0 for one of the roots inside the unit circle."""
     node: Expr = field(default=None, repr=False, compare=False)
+    call: Expr = field(default=None, repr=False, compare=False)
+    """What readers see for the symbol, if it stands for a call such as K″(ν)."""
 
     @property
     def is_largest(self) -> bool:
@@ -67,11 +73,30 @@ def definition_text(definition: Definition, printer: TextPrinter | None = None) 
     return f"{write(symbol)} solves {equation}, with {selection_text(definition, write)}"
 
 
+def _family_text(family: Sequence[Definition]) -> str:
+    """Formulas are symmetric in the roots on one side, so no rank needs stating."""
+    first, write = family[0], TextPrinter()
+    if first.abbreviates is not None or first.interval is not None:
+        return str(first)
+    symbols = [write(definition.symbol) for definition in family]
+    listed = ", ".join(symbols if len(symbols) <= 3 else [symbols[0], "...", symbols[-1]])
+    x = next(sp.Symbol(name) for name in ("s" if first.side else "z", "x", "u", "zeta") if not _has(first, name))
+    left, right = equation_sides(nodes.replace(first.equation, {first.symbol: x}), x)
+    are = "are the roots" if family[1:] else "is the root"
+    return f"{listed} {are} {PLACES[first.side]} of {write(left, x)} = {write(right)}"
+
+
+def _has(definition: Definition, name: str) -> bool:
+    return any(symbol.name == name for symbol in definition.equation.free_symbols)
+
+
+def is_past_a_screen(lines: Iterable[str]) -> bool:
+    return sum(1 + len(line) // _SCREEN_WIDTH for line in lines) > _SCREEN_HEIGHT
+
+
 def clauses(where: Sequence[Definition], conditions: Iterable[Expr], notes: Sequence[str] | None = None) -> list[str]:
     """The lines under a formula. `notes` follow the definitions, one each."""
-    lines = [
-        f"  {'where' if i == 0 else '     '} {definition}{notes[i] if notes else ''}"
-        for i, definition in enumerate(where)
-    ]
+    texts = map("{}{}".format, where, notes) if notes else map(_family_text, grouped(where))
+    lines = [f"  {'where' if i == 0 else '     '} {text}" for i, text in enumerate(texts)]
     stated = " and ".join(map(plain_text, conditions))
     return [*lines, f"  for   {stated}"] if stated else lines

@@ -20,7 +20,7 @@ from symq.algebra.deciding.region import Condition, within
 from symq.common.names import canonical, spoken
 from symq.errors import InputError, suggestion
 from symq.printers.text import plain_text
-from symq.results.definitions import Definition, clauses
+from symq.results.definitions import Definition, clauses, is_past_a_screen
 from symq.results.presentation import Presented, Request, is_numerical, presented
 from symq.results.transforms import named_transforms
 from symq.values import inputs
@@ -328,10 +328,16 @@ class Formula:
     def __hash__(self) -> int:
         return hash(self._value)
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
+        expr, where = self._presented.reading
         numerical = f"{self.label or 'a formula'}: numerical, with no closed form; use evalf"
-        head = numerical if self.expr is None else plain_text(self._presented.reading.expr)
-        return "\n".join([head, *clauses(self._presented.reading.where, self.conditions)])
+        return "\n".join([numerical if expr is None else plain_text(expr), *clauses(where, self.conditions)])
+
+    def __repr__(self) -> str:
+        if not is_past_a_screen((text := str(self)).splitlines()):
+            return text
+        value = "" if self.parameters else f" ≈ {self._digits(15)}"
+        return f"{self.label or 'a formula'}{value}: the formula would fill more than a screen; print it to see it"
 
     def _repr_latex_(self) -> str | None:
         return upward.formula_display(self)

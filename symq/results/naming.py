@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -14,6 +15,7 @@ from symq.algebra.form.pieces import ARGUMENT, Applied, Call, Factors, Terms, le
 from symq.algebra.form.shorten import Shortener
 from symq.common.names import unused
 from symq.results.definitions import Definition, selection_text
+from symq.results.families import folded_over, grouped
 from symq.results.root_sum import RootSum
 
 _ORDINARY = {Terms: sp.Add, Factors: sp.Mul}
@@ -30,14 +32,24 @@ def _value_of(part: Expr) -> Expr:
     return _ORDINARY[type(part)](*part.args) if type(part) in _ORDINARY else part
 
 
+def _order(symbol: Expr) -> int:
+    return int(symbol.order) if isinstance(symbol, Call) else 0
+
+
+def _are_siblings(root: Expr, other: Expr) -> bool:
+    is_ranked = isinstance(root, nodes.RankedRoot) and isinstance(other, nodes.RankedRoot)
+    return root == other or (is_ranked and (root.equation, root.side) == (other.equation, other.side))
+
+
 class Names:
     """Writes expressions in plain symbols. Several results share one instance, and so their definitions."""
 
     def __init__(self, reserved: Iterable[str], shorten: Shortener) -> None:
         self.taken, self.shorten = set(reserved), shorten
-        self.of_calls: set[str] = set()
-        """The names that only programs see."""
+        self.calls: dict[Expr, Expr] = {}
+        """The symbol for each `Applied` node."""
         self.definitions: dict[Expr, Definition] = {}
+        self._equations: dict[Expr, Expr] = {}
         self._done: dict[Expr, Expr] = {}
 
     def __call__(self, expr: Expr) -> Expr:
@@ -79,7 +91,7 @@ class Names:
             return self(call.content)
         name = {0: "", 1: "d"}.get(call.order, f"d{call.order}") + call.name
         symbol = self._abbreviation(name, self(call.content), nodes.Named(name, nodes.rewrite(call.content, _value_of)))
-        self.of_calls |= {symbol.name} if call.arguments else set()
+        self.calls[call] = symbol
         return symbol
 
     def rebuilt(self, expr: Expr, write: Callable[[Expr], Expr], keeps_order: bool = False) -> Expr:
@@ -118,14 +130,19 @@ class Names:
             return kind(free(inner[0]), (variable, inner[1], inner[2]))
         return sp.Integral(free(write(node.term)), (variable, -sp.oo, sp.oo))
 
-    def _root(self, root: Expr) -> Expr:
+    def _new_equation(self, root: Expr) -> Expr:
         polynomial = minimal_polynomial(root)
         if polynomial is None and isinstance(root, nodes.RankedRoot):
             polynomial = ratio(root.equation)
         if polynomial is None:
-            equation = self(self.shorten.as_given(root.equation).build())
-        else:
-            equation = self(self.shorten.polynomial(polynomial, root.variable))
+            return self(self.shorten.as_given(root.equation).build())
+        return self(self.shorten.polynomial(polynomial, root.variable))
+
+    def _root(self, root: Expr) -> Expr:
+        key = root.equation if isinstance(root, nodes.RankedRoot) else root
+        if key not in self._equations:
+            self._equations[key] = self._new_equation(root)
+        equation = self._equations[key]
         details: dict[str, Any]
         if isinstance(root, nodes.RankedRoot):
             details = {"rank": root.rank, "side": root.side}
@@ -141,7 +158,7 @@ class Names:
 class ReadersNames:
     """Writes expressions with calls of named functions. Roots and abbreviations keep the symbols that `names` gave.
 
-    `equations` has, for some roots, the f with which the derivation wrote root = f(root).
+    `equations` has, for some roots, the two sides of the equation as the derivation wrote it.
     """
 
     def __init__(self, names: Names, equations: dict[Expr, Expr]) -> None:
@@ -171,7 +188,7 @@ class ReadersNames:
                         met[definition] = None
                         pending += [definition.equation, *(definition.interval or ())]
         places = {symbol: i for i, symbol in enumerate(self._names.definitions)}
-        return tuple(sorted(met, key=lambda definition: places.get(definition.symbol, -1)))
+        return tuple(sorted(met, key=lambda d: (places.get(d.symbol, -1), -_order(d.symbol))))
 
     def _definitions_of(self, part: Expr) -> list[Definition]:
         if part not in self._defining and part in self._names.definitions:
@@ -181,15 +198,32 @@ class ReadersNames:
     def _as_derived(self, definition: Definition) -> Definition:
         """A root's equation as x = f(x), if the derivation names parts of f or the polynomial is much longer."""
         root, symbol = definition.node, definition.symbol
-        if root in self._equations:
-            image = self(self._equations[root])
+        sibling = next((other for other in self._equations if _are_siblings(root, other)), None)
+        if sibling is not None:
+            left, right = (self(nodes.replace(side, {sibling: root})) for side in self._equations[sibling])
         elif isinstance(root, nodes.Root) and root.disc:
             image = self(self._names.shorten.as_given(root.disc[0]).build())
-            image = nodes.replace(image, {root.variable: symbol})
+            left, right = symbol, nodes.replace(image, {root.variable: symbol})
         else:
             return definition
-        is_better = nodes.contains(image, Call) or 1.5 * length(image) < length(definition.equation)
-        return replace(definition, equation=symbol - image) if is_better else definition
+        is_better = nodes.contains(right, Call) or 1.5 * length(left - right) < length(definition.equation)
+        return replace(definition, equation=left - right) if is_better else definition
+
+    def whole(self, expr: Expr) -> Expr:
+        """A whole formula, in which like terms in many roots are one sum."""
+        written = self(expr)
+        for family in grouped(self._names.needed([written])):
+            index = self._names.free_letter("ijkl", written)
+            roots = [definition.symbol for definition in family]
+            written = folded_over(written, roots, index, partial(self._stands_for, roots))
+        return written
+
+    def with_calls(self, where: Iterable[Definition]) -> tuple[Definition, ...]:
+        calls = {symbol: node for node, symbol in self._names.calls.items()}
+        return tuple(replace(d, call=self(calls[d.symbol])) if d.symbol in calls else d for d in where)
+
+    def _stands_for(self, roots: list[Expr], any_root: Expr) -> None:
+        self._defining[any_root] = [definition for root in roots for definition in self._definitions_of(root)]
 
     def _call(self, node: Expr) -> Expr:
         arguments = [self(x) for x in node.arguments]
@@ -223,7 +257,8 @@ class ReadersNames:
         """Two functions, or a function and a parameter, never share a name."""
         key = (node.name, node.body if node.arguments else node.content)
         if key not in self._heads:
-            taken = self._names.taken - self._names.of_calls | {name for name, _ in self._heads.values()}
+            for_programs = {symbol.name for call, symbol in self._names.calls.items() if call.arguments}
+            taken = self._names.taken - for_programs | {name for name, _ in self._heads.values()}
             name = unused(node.name, taken) if node.arguments else self._names(node).name
             self._heads[key] = name, node.latex if name == node.name else "*" * node.latex.endswith("*")
         return self._heads[key]

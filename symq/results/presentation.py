@@ -49,6 +49,7 @@ def is_numerical(value: Ratio) -> bool:
                 return True
         elif (
             isinstance(part, nodes.NUMERICAL)
+            or getattr(part, "is_numerical", False)
             or (isinstance(part, nodes.Root) and not is_true_root(part))
             or (isinstance(part, nodes.AnyRoot) and any(s.name.startswith("_") for s in part.free_symbols))
         ):
@@ -81,9 +82,10 @@ def presented(
             shown = [] if expr is None else [expr]
             flat = [names(x) for x in shown]
             relations = tuple(dict.fromkeys(names(relation(c, usable, used)) for c in stated))
-            read = [readers(x) for x in shown]
+            read = [readers.whole(x) for x in shown]
             reading = Reading(read[0] if read else None, readers.needed([*read, *relations]))
-            results.append(Presented(flat[0] if flat else None, names.needed([*flat, *relations]), relations, reading))
+            where = readers.with_calls(names.needed([*flat, *relations]))
+            results.append(Presented(flat[0] if flat else None, where, relations, reading))
     return results
 
 

@@ -15,6 +15,7 @@ from symq.algebra.analysis.substitution import substituted
 from symq.algebra.core.folding import factored, power
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.deciding.region import Condition, current, is_negative, require, sign
+from symq.algebra.form.parts import part
 from symq.common import limits
 from symq.errors import AccuracyError, NeedsNumbers
 from symq.numeric.balls import Evaluator
@@ -47,8 +48,12 @@ class Count(Variable):
                 return (1 - step) * power(step, n)
             return _cases(n, lambda: 1 - positive, lambda: positive * (1 - step) * power(step, n - 1))
 
+        def in_parts(z: Ratio) -> Ratio:
+            return part(1 - positive) + part(positive * (1 - step) * z / (1 - step * z))
+
         return cls(
             transform=lambda z: 1 - positive + positive * (1 - step) * z / (1 - step * z),
+            written={} if positive == step else {"pgf": in_parts},
             probability=probability,
             tail=lambda n: power(step, n + 1) if positive == step else positive * power(step, n),
             **more,

@@ -43,7 +43,7 @@ def beyond(whole: _Kind, known: Callable[[], _Kind]) -> _Kind:
         )
         return independent_sum(first, rest)
 
-    return replace(whole, known_mean=mean, known_variance=variance).printed_as(parts)
+    return whole.printed_as(parts)
 
 
 def called(variable: _Kind, name: str, latex: str) -> _Kind:

@@ -7,6 +7,10 @@ is for the reader alone. Arithmetic records the shape as it goes; any other oper
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import sympy as sp
+
+from symq.algebra.core.folding import factored
+from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
 
 # No reader would follow a shape with more parts, and long recurrences soon run at full speed again.
@@ -49,17 +53,24 @@ class Restatement(NamedTuple):
     """Another way to the same value. It is taken only when the value is printed."""
 
     other: Callable[[], Ratio]
+    content: Ratio
+
+
+class Typed(NamedTuple):
+    """A value with the expression that a person would type for it."""
+
+    expr: Expr
 
 
 class WithEquation(NamedTuple):
-    """A value with a root in it, and the f with which the root's equation reads root = f(root)."""
+    """A value with a root in it, and the two sides of that root's equation, each a function of the root."""
 
     content: Ratio
     root: Ratio
-    image: Callable[[Ratio], Ratio]
+    sides: Callable[[Ratio], tuple[Ratio, Ratio]]
 
 
-Shape = Sum | Product | Power | Part | Application | Restatement | WithEquation
+Shape = Sum | Product | Power | Part | Application | Restatement | Typed | WithEquation
 
 
 class Structured(Ratio):
@@ -108,6 +119,16 @@ def shaped(value: Ratio, shape: Shape, parts: int = 1) -> Ratio:
         setattr(result, slot, getattr(value, slot))
     result.plain, result.shape, result.parts = value, shape, parts
     return result
+
+
+def as_typed(value: Ratio) -> Expr:
+    """The SymPy expression in factors, with any `Typed` factor as it was typed."""
+    shape = getattr(value, "shape", None)
+    if isinstance(shape, Product):
+        return sp.Mul(*map(as_typed, shape.factors))
+    if isinstance(shape, Power):
+        return as_typed(shape.base) ** shape.exponent
+    return shape.expr if isinstance(shape, Typed) else factored(value)
 
 
 def _recorded(kind: type[Sum | Product], value: Any, left: Any, right: Any, neutral: int) -> Any:

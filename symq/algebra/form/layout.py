@@ -106,7 +106,9 @@ class Layout:
             outer, costs = [atom for atom in atoms if is_outer(atom)], [self._atom(atom).cost for atom in atoms]
             places = sorted(range(len(atoms)) if len(atoms) <= 6 else [], key=lambda i: _grouped_cost(costs, terms, i))
             choices = [[atoms[i]] for i in sorted(places[:_MOST_COLLECTED])]
-            plans += [self.collected(value, chosen) for chosen in choices + [outer] * (len(outer) > 1)]
+            exponentials = [atom for atom in outer if isinstance(atom, sp.exp)]
+            choices += [outer] * (len(outer) > 1) + [exponentials] * (1 < len(exponentials) < len(outer))
+            plans += [self.collected(value, chosen) for chosen in choices]
         return cheapest(plans)
 
     def _factored(self, value: Ratio, collect: bool, monomial: Any = ()) -> Plan:

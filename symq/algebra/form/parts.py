@@ -15,7 +15,7 @@ from symq.algebra.analysis import series
 from symq.algebra.analysis.series import Series, Value
 from symq.algebra.core.folding import factored, folded
 from symq.algebra.core.ratio import ZERO, Ratio, ratio
-from symq.algebra.core.structure import Application, Part, Restatement, WithEquation, shaped
+from symq.algebra.core.structure import Application, Part, Restatement, Typed, WithEquation, shaped
 
 
 def _at_constant_term(mark: Callable[[Ratio], Ratio], value: Value) -> Value:
@@ -31,14 +31,19 @@ def part(value: Value, name: str = "", latex: str = "") -> Value:
     return _at_constant_term(lambda x: shaped(x, Part(x, name, latex)), value)
 
 
+def verbatim(expr: Expr) -> Ratio:
+    """The expression as one atom, to be printed as it stands."""
+    return shaped(folded(expr), Typed(expr))
+
+
 def restated(value: Ratio, other: Callable[[], Ratio]) -> Ratio:
     """`value`, to be printed as `other()` writes it. That runs only for printing, and must give an equal value."""
-    return shaped(value, Restatement(other))
+    return shaped(value, Restatement(other, value))
 
 
-def with_equation(value: Ratio, root: Ratio, image: Callable[[Ratio], Ratio]) -> Ratio:
-    """`value`, whose root is to be introduced as the solution of root = image(root)."""
-    return shaped(value, WithEquation(value, root, image))
+def with_equation(value: Ratio, root: Ratio, sides: Callable[[Ratio], tuple[Ratio, Ratio]]) -> Ratio:
+    """`value`, whose root is to be introduced by an equation with these two sides."""
+    return shaped(value, WithEquation(value, root, sides))
 
 
 class NamedFunction:

@@ -15,18 +15,19 @@ from symq.algebra.core.ratio import Ratio, product, ratio
 from symq.algebra.deciding.canonical import is_true_root
 from symq.algebra.deciding.region import Region, sign
 from symq.algebra.form.layout import Layout, Plan, cheapest
+from symq.algebra.form.radicals import as_surds, is_surd, rationalised
 from symq.algebra.form.separation import cases, summands
 
 _MOST_TO_UNFOLD = 6000
-_MOST_TO_VARY = 400
+_MOST_TO_VARY, _MOST_TO_MIX = 400, 8
 # Collecting terms is the costly part, so only the forms that look best without it are tried with it.
 _MOST_LAID_OUT, _WORTH_A_LOOK = 4, 1.5
 # Two summands that each mean something read better than one fraction of their length.
 _LIKING_FOR_SUMS = 0.9
-
-
-def _is_surd(atom: Expr) -> bool:
-    return atom is sp.I or (atom.is_Pow and atom.exp.is_Rational and abs(atom.exp) == sp.S.Half)
+# A definition stays as it was typed, unless another form is clearly shorter.
+_LIKING_FOR_THE_GIVEN = 1.2
+# So ρ/(1 − ρ) is preferred to λ/(μ − λ).
+_COST_OF_A_LETTER = 0.4
 
 
 class Shortener:
@@ -51,9 +52,9 @@ class Shortener:
 
     def definition(self, node: Expr) -> Expr:
         """The right-hand side of an abbreviation, in which aliases may not stand for themselves."""
-        if node in self._aliases:
-            return Shortener()._either(node.value).build()
-        return self._either(node.value).build()
+        shorten = Shortener() if node in self._aliases else self
+        given, best = shorten.as_given(node.value), shorten._either(node.value)
+        return (given if given.cost < _LIKING_FOR_THE_GIVEN * best.cost else best).build()
 
     def polynomial(self, value: Ratio, variable: Expr) -> Expr:
         value = self._without_short_roots(value)
@@ -130,6 +131,8 @@ class Shortener:
     def _plan(self, value: Ratio) -> Plan:
         if value.number is not None:
             return self._layout.best(value)
+        if (surds := as_surds(value)) is not None:
+            return cheapest([self._layout.best(surds), *([self._costed(value)] if value.size <= 3 else [])])
         in_field, is_short = self._in_number_field(value)
         if is_short and in_field is not None:
             return self._costed(self._without_short_roots(in_field))
@@ -159,6 +162,9 @@ class Shortener:
             for form in sorted(rough, key=rough.__getitem__)[:2]:
                 others = (other for other in self._in_terms_of(form, alias) if other.size <= 3 * form.size + 8)
                 rough |= {other: self._layout.rough_cost(other) + self._cost_of_names(other) for other in others}
+            for form in sorted((x for x in rough if alias in x.atoms), key=rough.__getitem__)[:1]:
+                others = _half_in_terms_of(form, alias)
+                rough |= {other: self._layout.rough_cost(other) + self._cost_of_names(other) for other in others}
         best = sorted(rough.values())[:_MOST_LAID_OUT]
         return cheapest(
             [self._costed(form) for form, cost in rough.items() if cost <= min(best[-1], _WORTH_A_LOOK * best[0])]
@@ -166,7 +172,7 @@ class Shortener:
 
     def _cost_of_names(self, value: Ratio) -> float:
         extra = (a for a in value.atoms if isinstance(a, Named) and a.name and a not in self._aliases)
-        return sum(4 + self._as_given(a.value).cost for a in extra)
+        return _COST_OF_A_LETTER * len(value.atoms) + sum(4 + self._as_given(a.value).cost for a in extra)
 
     def _costed(self, value: Ratio) -> Plan:
         plan = self._layout.best(value)
@@ -179,7 +185,7 @@ class Shortener:
             return
         relation = (definition - Ratio.atom(alias)).numerator
         for atom in definition.atoms:
-            if atom in value.atoms and relation.degree(atom) == 1 and not _is_surd(atom):
+            if atom in value.atoms and relation.degree(atom) == 1 and not is_surd(atom):
                 rest, slope = relation.coefficients(atom)
                 # Solving ρ = λ(a + b)/2 for a would spoil a symmetry.
                 is_factor = atom not in (definition.derivative(atom) * ratio(atom) / definition).atoms
@@ -212,6 +218,14 @@ class Shortener:
             assert polynomial is not None
             return polynomial.substitute({root.variable: Ratio.atom(root)})
         return self._reduced_in_field(ratio(atom.value), root)
+
+
+def _half_in_terms_of(value: Ratio, alias: Expr) -> Iterator[Ratio]:
+    """The value with the alias written out below the line, where μ(1 − ρ) then reads μ − λ."""
+    if alias in value.numerator.atoms and alias in value.denominator.atoms and value.size <= _MOST_TO_MIX:
+        mixed = value.numerator / value.denominator.substitute({alias: ratio(alias.value)})
+        if mixed.total_degree < value.total_degree:
+            yield mixed
 
 
 def _stretches(value: Ratio) -> list[tuple[Ratio, Expr]] | None:
@@ -288,15 +302,8 @@ def _reduced_forms(value: Ratio) -> Iterator[Ratio]:
     """Equal forms that use the equation of a surd or of a root of low degree."""
     if value.size > _MOST_TO_VARY:
         return
-    surds = [atom for atom in value.atoms if _is_surd(atom)]
-    if 0 < len(surds) <= 4:
-        rationalised = value
-        try:
-            for surd in surds:
-                rationalised = modulo(rationalised, Ratio.atom(surd) ** 2 - ratio(surd**2), surd)
-        except ZeroDivisionError:
-            return
-        yield rationalised
+    if (reduced := rationalised(value)) is not value:
+        yield reduced
     for root in filter(is_true_root, value.atoms):
         if (polynomial_degree(root.equation, root.variable) or 9) > 4 or not root.free_symbols:
             continue

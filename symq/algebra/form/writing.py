@@ -18,6 +18,7 @@ from symq.algebra.core.structure import (
     Restatement,
     Structured,
     Sum,
+    Typed,
     WithEquation,
     plain,
 )
@@ -25,6 +26,7 @@ from symq.algebra.deciding.region import current, within
 from symq.algebra.deciding.sampling import sample
 from symq.algebra.form.parts import NamedFunction
 from symq.algebra.form.pieces import ARGUMENT, Applied, Factors, Terms, length
+from symq.algebra.form.radicals import as_surds, solved, with_named_radicals
 from symq.algebra.form.shorten import Shortener, unfolded_size
 from symq.errors import SymqError
 
@@ -43,39 +45,47 @@ class Writer:
 
     def __init__(self, shorten: Shortener, transforms: Mapping[Any, NamedFunction]) -> None:
         self._shorten, self._transforms = cache(shorten), transforms
+        self._shortener = shorten
         self._body = cache(self._new_body)
         self._known: dict[int, tuple[Ratio, Ratio]] = {}
         self._written: dict[int, Expr] = {}
         self.equations: dict[Expr, Expr] = {}
 
     def __call__(self, value: Ratio) -> Expr:
-        return self._best(value, is_whole=True)
+        root = solved(value)
+        written = self._best(value, is_whole=True) if root is None else self._shorten(root, True)
+        return with_named_radicals(written, _shown_parts(written))
 
     def _best(self, value: Ratio, is_whole: bool = False) -> Expr:
-        if not isinstance(self._opened(value), Structured):
-            return self._shorten(plain(value))
-        forms = [(self._as_derived(value), _LIKING_FOR_PARTS if _has_parts(self._opened(value)) else 1)]
-        if (in_names := self._in_names(value)) is not None:
-            forms.insert(0, (in_names, 1))
+        forms = list(self._forms(value)) if isinstance(value, Structured) and as_surds(value) is None else []
         if is_whole:
             forms = [(self._without_needless_names(x), liking) for x, liking in forms]
             forms = [(x, liking) for x, liking in forms if _rests_on_no_more(x, value)]
+        if not forms:
+            return self._shorten(plain(value))
         forms = [(x, liking * (_LIKING_FOR_NAMES if nodes.contains(x, Applied) else 1)) for x, liking in forms]
-        is_deferred = nodes.Deferred in nodes.kinds_in(*value.atoms)
-        if not forms or (
-            value.size <= _MOST_TERMS_TO_COMPETE and not is_deferred and unfolded_size(value) < _MOST_UNFOLDED
-        ):
+        if _may_compete(value):
             forms.insert(0, (self._shorten(plain(value)), 1))
         return min(forms, key=lambda form: form[1] * _whole_length(form[0]))[0]
+
+    def _forms(self, value: Ratio) -> Iterator[tuple[Expr, float]]:
+        """The ways to write the value that its shape suggests, each with a factor for its length."""
+        if isinstance(shape := getattr(value, "shape", None), Restatement):
+            yield from self._forms(shape.content)
+        if isinstance(opened := self._opened(value), Structured):
+            if (in_names := self._in_names(opened)) is not None:
+                yield in_names, 1
+            yield self._as_derived(opened), _LIKING_FOR_PARTS if _has_parts(opened) else 1
 
     def _open(self, value: Ratio) -> Ratio:
         """The value with its restatements taken, and its roots' equations noted."""
         match getattr(value, "shape", None):
-            case Restatement(other):
-                return self._opened(_checked(other, value))
-            case WithEquation(content, root, image):
-                if isinstance(root.expr, nodes.Root):
-                    self.equations[root.expr] = self._as_derived(image(root))
+            case Restatement(other, content):
+                return self._opened(_checked(other, content))
+            case WithEquation(content, root, sides):
+                if isinstance(root.expr, nodes.AnyRoot):
+                    left, right = map(self._as_derived, sides(root))
+                    self.equations[root.expr] = sp.Tuple(left, right)
                 return self._opened(content)
         return value
 
@@ -121,13 +131,15 @@ class Writer:
             case Product():
                 return self._product(list(self._factors(value)))
             case Power(base, exponent):
-                return self._as_derived(base) ** exponent
+                return self._product(list(self._factors(base)), exponent)
             case Part(content, name, latex):
-                inner = self._best(content)
+                inner = self._best(content) if _is_open(content) else self._as_derived(content)
                 is_named = name and length(inner) > _SHORTEST_NAMED
                 return Applied(name, latex, 0, sp.Tuple(), inner, sp.nan, sp.true) if is_named else inner
             case Application() as application:
                 return self._applied(application)
+            case Typed(expr):
+                return self._shortener.as_given(expr).build()
         return self._shorten(value)
 
     def _factors(self, value: Ratio) -> Iterator[Ratio]:
@@ -150,9 +162,11 @@ class Writer:
         merged.insert(min(loose, default=0), total(terms[i] for i in loose))
         return Terms(*map(self._as_derived, merged))
 
-    def _product(self, factors: list[Ratio]) -> Expr:
+    def _product(self, factors: list[Ratio], exponent: int = 1) -> Expr:
         loose = product(x for x in factors if not isinstance(x, Structured))
         written = [self._as_derived(x) for x in factors if isinstance(x, Structured)]
+        if exponent != 1:
+            return sp.Mul(self._shorten(loose**exponent, True), *(x**exponent for x in written))
         if loose == -1 and len(written) == 1 and isinstance(written[0], Terms):
             return Terms(*(-term for term in written[0].args))
         is_apart = loose == 1 and all(isinstance(getattr(x, "shape", None), Part) for x in factors)
@@ -204,6 +218,11 @@ class Writer:
         return nodes.rewrite(expr, written_out) if needless else expr
 
 
+def _may_compete(value: Ratio) -> bool:
+    is_deferred = nodes.Deferred in nodes.kinds_in(*value.atoms)
+    return not is_deferred and value.size <= _MOST_TERMS_TO_COMPETE and unfolded_size(value) < _MOST_UNFOLDED
+
+
 def _is_open(value: Ratio) -> bool:
     """Whether multiplying out could help: not if a recurrence has folded its earlier terms."""
     return not any(isinstance(atom, nodes.Named) and not atom.name for atom in value.atoms)
@@ -233,11 +252,11 @@ def _checked(other: Any, value: Ratio) -> Ratio:
         with within(current().conditions):
             found = other()
     except (SymqError, ZeroDivisionError):
-        return plain(value)
+        return value
     if found == value:
         return found
     gap = sample(plain(found)) - sample(plain(value))
-    return found if gap.is_finite() and gap.contains(0) else plain(value)
+    return found if gap.is_finite() and gap.contains(0) else value
 
 
 def _shown_parts(expr: Expr) -> Iterator[Expr]:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import Any
 
 import sympy as sp
@@ -19,7 +18,8 @@ from symq.printers.text import plain_text
 from symq.render.latex.breaking import Breaker, packed, width_of
 from symq.render.latex.notation import Notation
 from symq.render.results import Result, Results
-from symq.results.definitions import Definition
+from symq.results.definitions import PLACES, Definition
+from symq.results.families import grouped
 
 WIDTHS = {"one-column": 345.0, "two-column": 229.0}
 _NARROWEST = 160.0
@@ -107,6 +107,13 @@ def _unspecified(results: Results) -> dict[str, str]:
     return {key: law.name for key, law in laws.items() if isinstance(law, General)}
 
 
+def _generating(results: Results) -> set[str]:
+    """The letters of unspecified batch sizes."""
+    parts = nodes.walk(*(atom for item in results.items for atom in item.formula._value.atoms))
+    own = {part.name for part in parts if isinstance(part, nodes.UnknownGenerating)}
+    return own | {letter for key, letter in _unspecified(results).items() if key == "batch"}
+
+
 class Typesetter:
     def __init__(
         self,
@@ -118,6 +125,7 @@ class Typesetter:
         """Typesetters that share their `numbers` never give two parts of formulas the same name."""
         self.results, self.width = results, points_of(width)
         self.printer = LatexPrinter(results.names, checked_names(names or {}, results))
+        self.printer.generating = _generating(results)
         self.notation = Notation(self.printer, _unspecified(results), results.quantities)
         self._breaker = Breaker(self.printer, self.width, numbers)
 
@@ -131,12 +139,8 @@ class Typesetter:
         fitting = [left for left in lefts if self.width is None or width_of(left) < 0.4 * self.width]
         room = self._room(fitting, reserved)
         rows = [self._row(item, left, left in fitting, room) for item, left in zip(items, lefts, strict=True)]
-        stated = {(row.left, row.latex) for row in rows}
-        where = [
-            d
-            for d in self.results.shown_where
-            if d.abbreviates is None or (self.printer(d.symbol), self.printer(d.abbreviates)) not in stated
-        ]
+        stated = [item for item in items if item.expr not in [d.symbol for d in item.where]]
+        where = [d for d in self.results.shown_where if not any(self.results.defines(item, d) for item in stated)]
         conditions = [self.printer(c) for c in self.results.shared_conditions]
         point = [f"{self.printer(s)} = {self.printer(x.expr)}" for s, x in self.results.point.items()]
         remarks = list(_remarks(rows, conditions, point))
@@ -171,7 +175,7 @@ class Typesetter:
         """Abbreviations first, then the roots; last the names for parts of long formulas, which those add to."""
         where = list(where)
         roots = [d for d in where if d.abbreviates is None]
-        clauses = [self._root_clause(list(group)) for _, group in groupby(roots, key=_family)]
+        clauses = [self._root_clause(family) for family in grouped(roots)]
         pending = [(d.symbol, d.abbreviates) for d in where if d.abbreviates is not None]
         rows, done = [], 0
         room = self._room([r"P_{100}(x)", *(self.printer(symbol) for symbol, _ in pending)], 6)
@@ -196,13 +200,12 @@ class Typesetter:
             )
             equation = nodes.replace(first.equation, {first.symbol: x})
             listed = ", ".join(symbols if len(symbols) <= 3 else [symbols[0], r"\dots", symbols[-1]])
-            place = ["with negative real part", "inside the unit circle", "with positive real part"][first.side + 1]
             sentence = [
                 "",
                 listed,
-                f" {'is the root' if len(group) == 1 else 'are the roots'} {place} of",
+                f" {'is the root' if len(group) == 1 else 'are the roots'} {PLACES[first.side]} of",
             ]
-            return Clause(sentence, [self._equation(equation, sp.S.Zero, x)])
+            return Clause(sentence, [self._equation(*equation_sides(equation, x), x)])
         low, high = map(write, first.interval)
         if first.interior:
             sentence = ["", symbols[0], " is the root in ", write.bracketed(f"{low}, {high}"), " of"]
@@ -221,7 +224,7 @@ class Typesetter:
         if left == symbol:
             return Row(self.printer(left), self._breaker.lines(right, self._room([self.printer(left)], 6)))
         *lines, last = self._breaker.lines(left, self._room([], 12), symbol)
-        return Row("", [*lines, f"{last} = 0"], "")
+        return Row("", [*lines, f"{last} = {self.printer(right)}"], "")
 
 
 def _listed(opening: list[str], formulas: list[str], joint: str) -> list[str]:
@@ -240,10 +243,6 @@ def _remarks(rows: list[Row], conditions: list[str], point: list[str]) -> Iterat
     for row in rows:
         if row.numerical and row.value:
             yield ["", row.left, " is computed numerically."] if row.left else ["The value is computed numerically."]
-
-
-def _family(definition: Definition) -> Any:
-    return definition.symbol if definition.interval else (definition.node.equation, definition.side)
 
 
 def _broken_digits(value: str, room: float) -> list[str]:

@@ -13,7 +13,7 @@ from symq.theory.opened.base import Opened
 from symq.theory.opened.openings import DPolicy, NPolicy
 from symq.theory.plain.expectation import Transform
 from symq.theory.plain.mg1 import MG1
-from symq.variables import Count, Joint, Time
+from symq.variables import Count, Joint, Time, beyond
 
 _BRANCHING = "Rosenkrantz, (3), with the work that opens the cycle"
 _DECOMPOSITION = "the decomposition of Fuhrmann and Cooper"
@@ -113,11 +113,13 @@ class OpenedMG1(Opened):
 
     @quantity(_DECOMPOSITION)
     def number_in_system(self) -> Count:
-        return self._count(super().number_in_system(), self.sojourn_time(), self.plain.number_in_system())
+        count = self._count(super().number_in_system(), self.sojourn_time(), self.plain.number_in_system())
+        return beyond(count, self.plain.number_in_system)
 
     @quantity(_DECOMPOSITION)
     def number_in_queue(self) -> Count:
-        return self._count(super().number_in_queue(), self.waiting_time(), self.plain.number_in_queue())
+        count = self._count(super().number_in_queue(), self.waiting_time(), self.plain.number_in_queue())
+        return beyond(count, self.plain.number_in_queue)
 
     @quantity(f"{_DECOMPOSITION}; Poisson arrivals see time averages")
     def number_at_arrival(self) -> Count:

@@ -15,13 +15,15 @@ from symq.algebra.analysis.laplace import from_parts
 from symq.algebra.analysis.residues import loose_total, parts_at, principal_parts, root_product
 from symq.algebra.analysis.roots import ranked_roots
 from symq.algebra.analysis.series import Value
+from symq.algebra.core.nodes import RankedRoot
 from symq.algebra.core.ratio import ZERO, Ratio, polynomial, ratio
 from symq.description.model import Model
 from symq.theory.base import quantity, residual, with_given_busy
 from symq.theory.guide import Check, Fresh
 from symq.theory.plain import checks
 from symq.theory.plain.base import Plain
-from symq.variables import Count, Time
+from symq.theory.plain.many_roots import wait_over_roots
+from symq.variables import Count, Time, independent_sum
 
 _FACTORISATION = "the Wiener–Hopf factorisation of 1 − A(−s)B(s)"
 _COUNTS = "the distributional form of Little's law"
@@ -75,13 +77,26 @@ class GIG1(Plain):
         left = self.roots[0]
         return Time(transform=transform, poles=lambda: left)
 
+    @property
+    def _has_many_roots(self) -> bool:
+        every = [*self.roots[0], *self.roots[1]]
+        return len(set(every)) == len(every) and sum(isinstance(r.expr, RankedRoot) for r in self.roots[0]) > 2
+
+    def _wait_over_roots(self) -> Time:
+        s = sp.Dummy("s")
+        return wait_over_roots(self.A, self.B, self.characteristic(ratio(s)) / ratio(s), s)
+
     @quantity(_FACTORISATION)
     def waiting_time(self) -> Time:
-        return self._time(self.H)
+        time = self._time(self.H)
+        return time.printed_as(self._wait_over_roots) if self._has_many_roots else time
 
     @quantity(_FACTORISATION)
     def sojourn_time(self) -> Time:
-        return self._time(self._sojourn)
+        time = self._time(self._sojourn)
+        if not self._has_many_roots:
+            return time
+        return time.printed_as(lambda: independent_sum(self._wait_over_roots(), self.B.time()))
 
     @quantity(f"{_FACTORISATION}, with Takács's relation")
     def workload(self) -> Time:

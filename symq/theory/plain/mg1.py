@@ -13,7 +13,6 @@ import sympy as sp
 from symq.algebra.analysis import series
 from symq.algebra.analysis.roots import real_root, square_root
 from symq.algebra.analysis.series import Series, Value
-from symq.algebra.analysis.substitution import finite_sum
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import exp, factored
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
@@ -24,7 +23,7 @@ from symq.errors import NeedsNumbers
 from symq.laws import Deterministic
 from symq.theory.base import quantity, residual, with_given_busy
 from symq.theory.guide import Check, Fresh
-from symq.theory.plain import checks
+from symq.theory.plain import checks, lattice
 from symq.theory.plain.cycle_maximum import cycle_maximum
 from symq.theory.plain.exponent import WHY_W, Exponent, fixed_point
 from symq.theory.plain.transient import Transient
@@ -143,11 +142,22 @@ class MG1(Transient):
 
     @quantity(_POLLACZEK)
     def number_in_system(self) -> Count:
-        return self.arrivals_during(self.sojourn_time()._transform).with_given_busy(self.rho, 1)
+        return self.number_at_arrival().with_given_busy(self.rho, 1)
 
     @quantity(f"{_POLLACZEK}; Poisson arrivals see time averages")
     def number_at_arrival(self) -> Count:
-        return self.arrivals_during(self.sojourn_time()._transform)
+        count = self.arrivals_during(self.sojourn_time()._transform)
+        if not isinstance(self.B, Deterministic):
+            return count
+
+        def probability(n: Ratio) -> Ratio:
+            chance = count.pmf(n) if lattice.is_short(n) else lattice.count_probability(self.rho, n)
+            return self.p0 * part(chance / self.p0)
+
+        def tail(n: Ratio) -> Ratio:
+            return count.sf(n) if lattice.is_short(n) else 1 - lattice.count_within(self.rho, n)
+
+        return replace(count, probability=probability, tail=tail)
 
     @quantity(_POLLACZEK)
     def number_in_queue(self) -> Count:
@@ -167,7 +177,7 @@ class MG1(Transient):
             transform=self.gamma,
             near_zero=self.near_zero,
             mass=self.mass,
-            tail=self._borel_tail if is_lattice else None,
+            tail=(lambda t: lattice.busy_tail(self.load(), t / self.mean_service)) if is_lattice else None,
             density=self._bessel if B.exponential_rate is not None else (lambda t: ZERO) if is_lattice else None,
             extras={"finite_probability": self.mass, "given_work": self._given_work},
             **at_least(B),
@@ -179,11 +189,6 @@ class MG1(Transient):
             return mu
         root = ratio(square_root(self.lam * mu))
         return root / (self.lam * t) * exp(-(self.lam + mu) * t) * ratio(sp.besseli(1, factored(2 * root * t)))
-
-    def _borel_tail(self, t: Ratio) -> Ratio:
-        n, rho = sp.Dummy("n"), factored(self.load())
-        term = sp.exp(-rho * n) * (rho * n) ** (n - 1) / sp.factorial(n)
-        return 1 - finite_sum(term, n, sp.S.One, sp.floor(factored(t / self.mean_service)))
 
     def _given_work(self, x: Ratio) -> Time:
         """Rosenkrantz, (3)."""
@@ -255,4 +260,6 @@ class MG1(Transient):
     @quantity("Takács's ratio of the sojourn to the waiting time distribution")
     def cycle_maximum(self) -> Time:
         scale = self.exponent.scale
-        return cycle_maximum(self, lambda x: scale(x, convolved=True) / scale(x), self.mass)
+        time = cycle_maximum(self, lambda x: scale(x, convolved=True) / scale(x), self.mass)
+        # The tail is W′/(λW), and the scale function W rises from 1 to 1/(1 − ρ).
+        return replace(time, known_mean=lambda: -ratio(sp.log(factored(self.p0))) / self.lam)

@@ -48,7 +48,7 @@ class Theorem3:
         return _divisor(self.mu - s - self.mu * self.G(self.a + s))
 
     def _finished(self, value: Ratio) -> Ratio:
-        return with_equation(value, self.s_hat, lambda x: self.mu * (1 - self.G(self.a + x)))
+        return with_equation(value, self.s_hat, lambda x: (x, self.mu * (1 - self.G(self.a + x))))
 
     def K(self, s: Ratio) -> Ratio:
         """(16)."""
