@@ -18,7 +18,7 @@ from symq.algebra.core.structure import Application, Typed, as_typed, plain, sha
 from symq.algebra.deciding.digits import certified
 from symq.algebra.deciding.region import Condition
 from symq.algebra.form.radicals import rationalised
-from symq.algebra.form.shorten import expanded_size
+from symq.algebra.form.sizes import expanded_size
 from symq.common import limits
 from symq.errors import InputError, NeedsNumbers
 from symq.laws.checks import Checks

@@ -103,10 +103,8 @@ def is_negative(term: Expr) -> bool:
 def terms(expr: Expr, main: Expr = None) -> list[Expr]:
     """Falling powers, of `main` first; but 1 + ρ and θ + s, and no leading minus where a difference will do."""
     if isinstance(expr, Terms):
-        ordered = [
-            x for term in expr.args for x in (terms(term) if term.is_Add and not over_one_denominator(term) else [term])
-        ]
-        return _without_leading_minus(ordered)
+        groups = (terms(x) if x.is_Add and not over_one_denominator(x) else [x] for x in expr.args)
+        return _without_leading_minus([term for group in groups for term in group])
     parts = [dict(f.as_base_exp() for f in sp.Mul.make_args(term.as_coeff_Mul()[1])) for term in expr.args]
     symbols = sorted({b for part in parts for b in part if b.is_Symbol}, key=lambda s: _rank(s.name))
     is_rising = bool(symbols) and all(s.name in _RISING and s != main for s in symbols)

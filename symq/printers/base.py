@@ -104,6 +104,9 @@ class Printer:
             return self.function("sqrt", [self(base)])
         return f"{self.operand(base)}{self.power_sign}{self.operand(exponent)}"
 
+    def print_Raised(self, base: Expr, exponent: Expr) -> str:
+        return self.power(base, exponent)
+
     def print_ITE(self, *parts: Expr) -> str:
         return self(sp.ITE(*parts).to_nnf(simplify=False))
 

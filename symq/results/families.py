@@ -35,10 +35,11 @@ def folded_over(expr: Expr, roots: Sequence[Expr], index: Expr, note: Callable[[
     def fold(part: Expr) -> Expr:
         if not (part.is_Add or part.is_Mul) or len(part.args) < len(roots):
             return part
-        like = defaultdict(dict)
+        like: dict[Expr, dict[Expr, Expr]] = defaultdict(dict)
         for arg in part.args:
             if len(own := arg.free_symbols & family) == 1:
-                like[nodes.replace(arg, dict.fromkeys(own, any_root))][arg] = own.pop()
+                root = own.pop()
+                like[nodes.replace(arg, {root: any_root})][arg] = root
         whole = {term: args for term, args in like.items() if set(args.values()) == family}
         if not whole:
             return part

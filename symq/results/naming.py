@@ -11,14 +11,14 @@ from symq.algebra.analysis.roots import minimal_polynomial
 from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ratio
-from symq.algebra.form.pieces import ARGUMENT, Applied, Call, Factors, Terms, length
+from symq.algebra.form.pieces import ARGUMENT, Applied, Call, Factors, Raised, Terms, length
 from symq.algebra.form.shorten import Shortener
 from symq.common.names import unused
 from symq.results.definitions import Definition, selection_text
 from symq.results.families import folded_over, grouped
 from symq.results.root_sum import RootSum
 
-_ORDINARY = {Terms: sp.Add, Factors: sp.Mul}
+_ORDINARY = {Terms: sp.Add, Factors: sp.Mul, Raised: sp.Pow}
 
 
 def _is_bound(expr: Expr) -> bool:
@@ -204,6 +204,9 @@ class ReadersNames:
         elif isinstance(root, nodes.Root) and root.disc:
             image = self(self._names.shorten.as_given(root.disc[0]).build())
             left, right = symbol, nodes.replace(image, {root.variable: symbol})
+        elif isinstance(root, nodes.Root) and minimal_polynomial(root) is None:
+            equation = self(self._names.shorten.as_given(root.equation).build())
+            return replace(definition, equation=nodes.replace(equation, {root.variable: symbol}))
         else:
             return definition
         is_better = nodes.contains(right, Call) or 1.5 * length(left - right) < length(definition.equation)

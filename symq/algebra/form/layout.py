@@ -3,6 +3,7 @@
 Each way is costed on the polynomials alone. Only the winner is built as a SymPy expression.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -50,6 +51,28 @@ def multiplied(coefficient: Expr, powers: list[tuple[Expr, int]]) -> Expr:
         merged = sp.exp(sp.Add(*(f.args[0] if f.args else 1 for f in exponentials)))
         factors = [*(f for f in factors if f not in exponentials), merged]
     return sp.Mul(coefficient, *factors)
+
+
+def closed_parts(expr: Expr) -> dict[Expr, Expr]:
+    """For `nodes.replace`: a root or an abbreviation is known by what it holds, so it stays as it is."""
+    return {x: x for x in nodes.walk(expr) if isinstance(x, nodes.AnyRoot) or (isinstance(x, nodes.Named) and x.name)}
+
+
+def with_powers_joined(expr: Expr) -> Expr:
+    """ρ·ρ^K as ρ^(K + 1)."""
+    joined = {}
+    for part in filter(lambda part: part.is_Mul, nodes.walk(expr)):
+        pairs = [factor.as_base_exp() for factor in part.args]
+        uses = Counter(base for base, _ in pairs)
+        if base := next((b for b, k in pairs if uses[b] > 1 and k.free_symbols and not b.is_number), None):
+            rest = (factor for factor, (b, _) in zip(part.args, pairs, strict=True) if b != base)
+            joined[part] = sp.Mul(base ** sp.Add(*(k for b, k in pairs if b == base)), *rest)
+    if not joined:
+        return expr
+    closed = closed_parts(expr)
+    for part in joined:
+        joined[part] = nodes.replace(joined[part], closed | {x: y for x, y in joined.items() if x != part})
+    return nodes.replace(expr, closed | joined)
 
 
 class Layout:

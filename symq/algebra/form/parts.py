@@ -14,6 +14,7 @@ import sympy as sp
 from symq.algebra.analysis import series
 from symq.algebra.analysis.series import Series, Value
 from symq.algebra.core.folding import factored, folded
+from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ZERO, Ratio, ratio
 from symq.algebra.core.structure import Application, Part, Restatement, Typed, WithEquation, shaped
 

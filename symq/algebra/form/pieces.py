@@ -15,6 +15,9 @@ class Terms(sp.Add):
 
     def __new__(cls, *terms: Expr, **_: Any) -> Any:
         flat = [x for term in terms for x in (term.args if isinstance(term, Terms) else [term]) if x != 0]
+        numbers = [x for x in flat if x.is_Rational]
+        if len(numbers) > 1:
+            return cls(*(x for x in flat if not x.is_Rational), sp.Add(*numbers))
         return sp.Add(*flat) if len(flat) < 2 else cls._from_args(flat, is_commutative=True)
 
 
@@ -23,6 +26,10 @@ class Factors(sp.Mul):
 
     def __new__(cls, *factors: Expr, **_: Any) -> Any:
         return sp.Mul(*factors) if len(factors) < 2 else cls._from_args(factors, is_commutative=True)
+
+
+class Raised(Node):
+    """A high power of a fraction, which SymPy would multiply out: (200/(200 + s))²⁰⁰ would show 460 digits."""
 
 
 class Applied(Node):

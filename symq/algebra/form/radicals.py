@@ -12,6 +12,7 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.polynomials import modulo
 from symq.algebra.core.ratio import ONE, Ratio, ratio
 from symq.algebra.deciding.canonical import is_true_root
+from symq.algebra.form.layout import closed_parts
 from symq.algebra.form.pieces import length
 
 _MOST_SURDS = 4
@@ -74,6 +75,4 @@ def with_named_radicals(expr: Expr, shown: Iterable[Expr]) -> Expr:
     }
     powers = {part for part in nodes.walk(expr) if part.is_Pow and part.base in worth and not part.exp.is_Integer}
     names = {x: nodes.Named("delta", sp.sqrt(x.base)) ** x.exp.p for x in powers if x.exp.is_Rational and x.exp.q == 2}
-    # A root or an abbreviation is known by what it holds, so it stays as it is.
-    closed = {x: x for x in nodes.walk(expr) if isinstance(x, nodes.AnyRoot) or (isinstance(x, nodes.Named) and x.name)}
-    return nodes.replace(expr, closed | names) if names else expr
+    return nodes.replace(expr, closed_parts(expr) | names) if names else expr

@@ -1,5 +1,6 @@
 """A formula taken apart where a person would: into summands in different variables, or into cases."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cmp_to_key
 from itertools import combinations
@@ -66,6 +67,18 @@ def _with_merged_exponentials(value: Ratio) -> Ratio:
     exponents = [ratio(atom.args[0]) for atom in atoms]
     terms = (w * exp(total(map(mul, exponents, powers))) for powers, w in value.split(atoms).items())
     return total(terms) / value.denominator
+
+
+def with_powers_split(value: Ratio) -> Ratio:
+    """ρ^(K + 1) as ρ·ρ^K, if the value has ρ^K too: they are different atoms, and would not cancel."""
+    powers = {atom: atom.exp.as_coeff_Add() for atom in value.atoms if atom.is_Pow and atom.exp.free_symbols}
+    uses = Counter((atom.base, rest) for atom, (_, rest) in powers.items())
+    split = {
+        atom: ratio(atom.base) ** int(shift) * ratio(atom.base**rest)
+        for atom, (shift, rest) in powers.items()
+        if uses[atom.base, rest] > 1 and shift.is_Integer and 0 < abs(shift) <= _MOST_STEPS
+    }
+    return value.substitute(split)
 
 
 def _is_step(atom: Expr) -> bool:

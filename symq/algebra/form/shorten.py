@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cache
-from math import comb
 
 import sympy as sp
 
@@ -14,9 +13,11 @@ from symq.algebra.core.polynomials import modulo, polynomial_degree, remainder
 from symq.algebra.core.ratio import Ratio, product, ratio
 from symq.algebra.deciding.canonical import is_true_root
 from symq.algebra.deciding.region import Region, sign
-from symq.algebra.form.layout import Layout, Plan, cheapest
+from symq.algebra.form.layout import Layout, Plan, cheapest, with_powers_joined
+from symq.algebra.form.pieces import Raised, Terms
 from symq.algebra.form.radicals import as_surds, is_surd, rationalised
-from symq.algebra.form.separation import cases, summands
+from symq.algebra.form.separation import cases, summands, with_powers_split
+from symq.algebra.form.sizes import expanded_size, leaves, unfolded_size
 
 _MOST_TO_UNFOLD = 6000
 _MOST_TO_VARY, _MOST_TO_MIX = 400, 8
@@ -26,8 +27,16 @@ _MOST_LAID_OUT, _WORTH_A_LOOK = 4, 1.5
 _LIKING_FOR_SUMS = 0.9
 # A definition stays as it was typed, unless another form is clearly shorter.
 _LIKING_FOR_THE_GIVEN = 1.2
+# Beside ρ^K, the reader expects ρ and not λ and μ.
+_LIKING_FOR_BASES = 0.8
 # So ρ/(1 − ρ) is preferred to λ/(μ − λ).
 _COST_OF_A_LETTER = 0.4
+
+
+def _names_a_sum(atom: Expr) -> bool:
+    """Whether it is a name, such as P0, for something with a sum that has no closed form. Such a name stays."""
+    kinds = (nodes.Summation, nodes.Product, sp.lowergamma)
+    return isinstance(atom, Named) and atom.name not in ("", "c") and nodes.contains(atom, kinds)
 
 
 class Shortener:
@@ -44,17 +53,25 @@ class Shortener:
     def __call__(self, value: Ratio, is_factor: bool = False) -> Expr:
         """A value that `is_factor` of a product is not spread into terms, which would need brackets anyway."""
         if stretches := _stretches(value):
-            return sp.Piecewise(*((self._plan(part).build(), self._condition(c)) for part, c in stretches))
-        written = self._plan(value).build()
+            branches = ((self._plan(part).build(), self._condition(c)) for part, c in stretches)
+            return with_powers_joined(sp.Piecewise(*branches))
+        written = with_powers_joined(self._plan(value).build())
         if is_factor and written.is_Add and value.size <= 4 and not nodes.contains(written, nodes.AnyRoot):
             return self._layout.factored(ratio(written)).build()
         return written
 
+    def whole(self, value: Ratio) -> Expr:
+        """A whole formula, for which a name alone would say nothing."""
+        return self.definition(value.expr) if value.size == 1 and _names_a_sum(value.expr) else self(value)
+
     def definition(self, node: Expr) -> Expr:
         """The right-hand side of an abbreviation, in which aliases may not stand for themselves."""
+        if _names_a_sum(node) and node.value.is_Pow and node.value.base.is_Add:
+            terms = sorted(node.value.base.args, key=lambda term: not isinstance(term, nodes.Summation))
+            return Terms(*(self(ratio(term), is_factor=term.is_Mul) for term in terms)) ** node.value.exp
         shorten = Shortener() if node in self._aliases else self
         given, best = shorten.as_given(node.value), shorten._either(node.value)
-        return (given if given.cost < _LIKING_FOR_THE_GIVEN * best.cost else best).build()
+        return with_powers_joined((given if given.cost < _LIKING_FOR_THE_GIVEN * best.cost else best).build())
 
     def polynomial(self, value: Ratio, variable: Expr) -> Expr:
         value = self._without_short_roots(value)
@@ -68,6 +85,8 @@ class Shortener:
             root = self._written(expr) if isinstance(expr, nodes.AnyRoot) else None
             return self._atom(expr) if root is None else self._layout.best(root)
         parts = [self.as_given(arg) for arg in expr.args]
+        if expr.is_Pow and expr.exp > 1 and _is_small_fold(expr.base) and expr.base.value.is_Mul:
+            return Plan(parts[0].cost + 1, lambda: Raised(parts[0].build(), expr.exp))
         cost = sum(part.cost for part in parts) + (len(parts) - 0.5 if expr.is_Add else 0)
         return Plan(cost - expr.is_Pow * 0.6, lambda: expr.func(*(part.build() for part in parts)))
 
@@ -140,11 +159,12 @@ class Shortener:
         plain = value.substitute({alias: ratio(alias.value) for alias in self._aliases})
         if any(isinstance(atom, Named) for atom in plain.atoms):
             starts.append(plain)
-        if any(isinstance(atom, Named) for atom in value.atoms) and unfolded_size(value) < _MOST_TO_UNFOLD:
+        names = [atom for atom in value.atoms if isinstance(atom, Named)]
+        if names and not any(map(_names_a_sum, names)) and unfolded_size(value) < _MOST_TO_UNFOLD:
             whole = unfolded(value)
             has_short_root = self._without_short_roots(whole) is not whole
             starts = [whole] if has_short_root else [whole, *starts]
-        forms = [self._without_short_roots(start) for start in starts]
+        forms = [with_powers_split(self._without_short_roots(start)) for start in starts]
         plans = [self._one_fraction(forms)]
         # A name for a large coefficient hides which variables it holds.
         open_forms = (x for x in forms if not any(isinstance(a, Named) and a.name == "c" for a in x.atoms))
@@ -172,11 +192,15 @@ class Shortener:
 
     def _cost_of_names(self, value: Ratio) -> float:
         extra = (a for a in value.atoms if isinstance(a, Named) and a.name and a not in self._aliases)
+        extra = (a for a in extra if not _names_a_sum(a))
         return _COST_OF_A_LETTER * len(value.atoms) + sum(4 + self._as_given(a.value).cost for a in extra)
 
     def _costed(self, value: Ratio) -> Plan:
         plan = self._layout.best(value)
-        return Plan(plan.cost + self._cost_of_names(value), plan.build)
+        bases = {atom.base for atom in value.atoms if atom.is_Pow and atom.exp.free_symbols}
+        used = (alias for alias in self._aliases if alias in value.atoms and alias.value in bases)
+        has_base = any(alias.free_symbols.isdisjoint(value.atoms) for alias in used)
+        return Plan(plan.cost * (_LIKING_FOR_BASES if has_base else 1) + self._cost_of_names(value), plan.build)
 
     def _in_terms_of(self, value: Ratio, alias: Expr) -> Iterator[Ratio]:
         """`value` with one atom of the alias's definition expressed by the alias."""
@@ -196,8 +220,8 @@ class Shortener:
 
     def _in_number_field(self, value: Ratio) -> tuple[Ratio | None, bool]:
         """If only one algebraic number of low degree is involved: the value as a polynomial in it."""
-        leaves = _leaves(value.atoms)
-        if len(leaves) != 1 or not isinstance(root := leaves.pop(), nodes.AnyRoot) or root.free_symbols:
+        found = leaves(value.atoms)
+        if len(found) != 1 or not isinstance(root := found.pop(), nodes.AnyRoot) or root.free_symbols:
             return None, False
         polynomial = minimal_polynomial(root)
         if polynomial is None or polynomial.atoms != (root.variable,):
@@ -240,70 +264,15 @@ def _is_small_fold(atom: Expr) -> bool:
     return isinstance(atom, Named) and not atom.name and expanded_size(atom.value) < _MOST_TO_UNFOLD
 
 
-def _leaves(exprs: Iterable[Expr]) -> set[Expr]:
-    """The atoms that remain when every abbreviation is written out."""
-    found, seen, stack = set(), set(), list(exprs)
-    while stack:
-        expr = stack.pop()
-        if expr in seen or expr.is_Rational:
-            continue
-        seen.add(expr)
-        if isinstance(expr, Named):
-            stack.append(expr.value)
-        elif expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
-            stack.extend(expr.args)
-        else:
-            found.add(expr)
-    return found
-
-
-def _degree(expr: Expr, known: dict[Expr, tuple[int, int]], through_names: bool) -> tuple[int, int]:
-    """Bounds on the total degree of numerator and denominator."""
-    if expr not in known:
-        if isinstance(expr, Named) and through_names:
-            known[expr] = _degree(expr.value, known, through_names)
-        elif expr.is_Add or expr.is_Mul:
-            parts = [_degree(arg, known, through_names) for arg in expr.args]
-            below = sum(b for _, b in parts)
-            known[expr] = (max(a + below - b for a, b in parts) if expr.is_Add else sum(a for a, _ in parts), below)
-        elif expr.is_Pow and expr.exp.is_Integer:
-            a, b = (d * abs(int(expr.exp)) for d in _degree(expr.base, known, through_names))
-            known[expr] = (a, b) if expr.exp > 0 else (b, a)
-        else:
-            known[expr] = (0 if expr.is_Rational else 1, 0)
-    return known[expr]
-
-
-def _terms_of_degree(degree: int, variables: int) -> int:
-    """Formulas are homogeneous in the unit of time, which saves one variable. One variable costs digits."""
-    return comb(degree + variables - 1, variables - 1) if variables > 2 else degree * max(degree // 2, 1)
-
-
-def expanded_size(expr: Expr) -> int:
-    if not any(part.is_Add for part in nodes.walk(expr)):
-        return 1
-    known: dict[Expr, tuple[int, int]] = {}
-    degree = max(_degree(expr, known, through_names=False))
-    variables = sum(1 for x in known if not (x.is_Rational or x.is_Add or x.is_Mul or x.is_Pow))
-    return min(_terms_of_degree(degree, variables), 2 ** min(len(known), 40))
-
-
-def unfolded_size(value: Ratio) -> int:
-    known: dict[Expr, tuple[int, int]] = {}
-    degree = 0
-    for part in (value.numerator, value.denominator):
-        atoms, terms = part.terms()
-        weights = [max(_degree(atom, known, through_names=True)) for atom in atoms]
-        degree = max(degree, *(sum(w * k for w, k in zip(weights, powers, strict=True)) for powers, _ in terms))
-    return _terms_of_degree(degree, len(_leaves(value.atoms)))
-
-
 def _reduced_forms(value: Ratio) -> Iterator[Ratio]:
     """Equal forms that use the equation of a surd or of a root of low degree."""
     if value.size > _MOST_TO_VARY:
         return
     if (reduced := rationalised(value)) is not value:
         yield reduced
+    surds = [atom for atom in value.atoms if is_surd(atom) and atom.free_symbols]
+    if len(surds) == 1:
+        yield reduced.substitute({surds[0]: ratio(surds[0] ** 2) / Ratio.atom(surds[0])})
     for root in filter(is_true_root, value.atoms):
         if (polynomial_degree(root.equation, root.variable) or 9) > 4 or not root.free_symbols:
             continue

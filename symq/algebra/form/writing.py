@@ -27,7 +27,8 @@ from symq.algebra.deciding.sampling import sample
 from symq.algebra.form.parts import NamedFunction
 from symq.algebra.form.pieces import ARGUMENT, Applied, Factors, Terms, length
 from symq.algebra.form.radicals import as_surds, solved, with_named_radicals
-from symq.algebra.form.shorten import Shortener, unfolded_size
+from symq.algebra.form.shorten import Shortener
+from symq.algebra.form.sizes import unfolded_size
 from symq.errors import SymqError
 
 # Parts that each mean something are read faster than one fraction of their length.
@@ -62,7 +63,7 @@ class Writer:
             forms = [(self._without_needless_names(x), liking) for x, liking in forms]
             forms = [(x, liking) for x, liking in forms if _rests_on_no_more(x, value)]
         if not forms:
-            return self._shorten(plain(value))
+            return (self._shortener.whole if is_whole else self._shorten)(plain(value))
         forms = [(x, liking * (_LIKING_FOR_NAMES if nodes.contains(x, Applied) else 1)) for x, liking in forms]
         if _may_compete(value):
             forms.insert(0, (self._shorten(plain(value)), 1))

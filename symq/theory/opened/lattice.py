@@ -6,13 +6,13 @@ import sympy as sp
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.laplace import invert
-from symq.algebra.analysis.substitution import finite_sum
 from symq.algebra.core.folding import factored
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.laws import Deterministic
 from symq.theory.base import LI_NIU, quantity
 from symq.theory.opened.base import MECHANISM
 from symq.theory.opened.rational import OpenedRational
+from symq.theory.plain.lattice import sum_of
 from symq.variables import Time
 
 
@@ -29,7 +29,7 @@ class LatticeOpeners(OpenedRational):
         n, mu, D = sp.Dummy("n"), self.plain.mu, self.model.d_policy
         whole, left = factored(mu * D), factored(mu) * sp.Max(0, factored(D - x + ratio(n) / self.lam))
         term = whole**n * sp.exp(-whole) + sp.lowergamma(n + 1, whole) - sp.lowergamma(n + 1, left)
-        return finite_sum(term / sp.factorial(n), n, sp.S.Zero, sp.floor(factored(x * self.lam)))
+        return sum_of(term / sp.factorial(n), n, sp.S.Zero, sp.floor(factored(x * self.lam)))
 
     @quantity(f"{LI_NIU}, (31) and (64)")
     def opening_waiting_time(self) -> Time:

@@ -7,7 +7,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.building import added_up, multiplied_out
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.ratio import Ratio, ratio
-from symq.algebra.form.shorten import expanded_size
+from symq.algebra.form.sizes import expanded_size
 from symq.laws.base import Law, S
 from symq.printers.text import TextPrinter
 from symq.theory.guide import MainRoot, Relation

@@ -13,13 +13,13 @@ from symq.algebra.analysis import series
 from symq.algebra.analysis.laplace import Hints, invert
 from symq.algebra.analysis.roots import real_root
 from symq.algebra.analysis.series import Coefficients, InverseFunction, Value
-from symq.algebra.analysis.substitution import finite_sum
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, named
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.deciding.region import is_negative, is_nonnegative
 from symq.laws import Deterministic, Law
+from symq.theory.plain.lattice import sum_of
 from symq.variables.base import require_nonnegative
 
 WHY_W = "A generating function has modulus at most 1, and this is the least such root"
@@ -106,4 +106,4 @@ class Exponent:
             return ZERO
         j = sp.Dummy("j")
         expected = factored(self.rate) * (j * factored(step) - factored(x))
-        return finite_sum(expected**j * sp.exp(-expected) / sp.factorial(j), j, sp.S.Zero, sp.floor(factored(x / step)))
+        return sum_of(expected**j * sp.exp(-expected) / sp.factorial(j), j, sp.S.Zero, sp.floor(factored(x / step)))

@@ -14,7 +14,6 @@ from symq.algebra.analysis import series
 from symq.algebra.analysis.calculus import summation
 from symq.algebra.analysis.laplace import Hints, invert
 from symq.algebra.analysis.series import Series, Value
-from symq.algebra.analysis.substitution import finite_sum
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import exp, factored
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
@@ -31,6 +30,7 @@ from symq.theory.plain.cycle_maximum import cycle_maximum
 from symq.theory.plain.eta import eta_of, eta_root
 from symq.theory.plain.expectation import expectation
 from symq.theory.plain.exponent import WHY_W, Exponent, fixed_point
+from symq.theory.plain.lattice import sum_of
 from symq.theory.plain.theorem3 import Theorem3
 from symq.variables import Count, Joint, Time
 from symq.variables.base import require_nonnegative, require_right_half_plane, require_whole
@@ -209,7 +209,7 @@ class GM1(Plain):
             return ONE
         j, gap = sp.Dummy("j"), factored(1 / self.lam)
         term = factored(self.mu * t) ** j / sp.factorial(j) * (1 - j * gap / factored(t))
-        return exp(-self.mu * t) * finite_sum(term, j, sp.S.Zero, sp.floor(factored(t * self.lam)))
+        return exp(-self.mu * t) * sum_of(term, j, sp.S.Zero, sp.floor(factored(t * self.lam)))
 
     def _given_work(self, x: Ratio) -> Time:
         require_nonnegative(x, "the initial work")
