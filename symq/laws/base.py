@@ -8,10 +8,10 @@ from typing import Any
 import sympy as sp
 
 from symq.algebra.analysis import series
-from symq.algebra.analysis.laplace import Hints
+from symq.algebra.analysis.laplace import Hints, numerical_coefficient
 from symq.algebra.analysis.series import Coefficients, Series, Value
 from symq.algebra.analysis.substitution import expansion, substituted
-from symq.algebra.core.folding import factored, folded, unfolded
+from symq.algebra.core.folding import factored, folded, power, unfolded
 from symq.algebra.core.nodes import Expr, Named
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, polynomial, ratio
 from symq.algebra.core.structure import Application, Typed, as_typed, plain, shaped
@@ -80,6 +80,10 @@ class Law(Distribution):
         """The chance of `count` Poisson events of this rate during the sum of `terms` such times."""
         if count.integer is None or terms.integer is None:
             raise NeedsNumbers
+        if not self.is_bounded:
+            numerical = numerical_coefficient(lambda z: power(self.transform(rate * (1 - z)), terms), count)
+            if numerical is not None:
+                return numerical
         near = Series.about(rate)
         return (-rate) ** count.integer * series.coefficient(
             series.power(self.transform(near), terms), near, count.integer
@@ -202,6 +206,13 @@ class Law(Distribution):
             return part.symbols if isinstance(part, Law) else getattr(part, "free_symbols", frozenset())
 
         return of((*self._positional, *self._keywords.values())) - {S}
+
+    @property
+    def unspecified_means(self) -> frozenset[Expr]:
+        """The symbols, such as g1, that are no argument of the law but the mean of an unspecified part of it."""
+        parts = [x for given in self._positional for x in (given if isinstance(given, tuple) else [given])]
+        own = self.symbols if any(isinstance(x, str) for x in parts) else frozenset()
+        return own.union(*(x.unspecified_means for x in parts if isinstance(x, Law)))
 
     def substituted(self, values: dict[Expr, Ratio], laws: dict[str, "Law"]) -> "Law":
         def image(part: Any) -> Any:

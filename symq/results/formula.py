@@ -192,6 +192,8 @@ class Formula:
         if any(map(inputs.is_infinite, values.values())):
             raise InputError("a parameter must have a finite value")
         inherited = [c for formula in given.values() for c in formula._conditions]
+        if self._origin is not None and self._origin.fixes_a_moment(values):
+            return self._with(self._value, _label=self._label)._substituted(given, transforms)
         origin = self._origin and self._origin.substituted(values, {}, inherited)
         sizes = getattr(self._origin and self._origin.subject, "_sizes", ())
         if origin and any((x.integer or 0) > LARGEST_WORKED_OUT for symbol, x in values.items() if symbol in sizes):

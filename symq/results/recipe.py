@@ -1,5 +1,6 @@
 """A request for one quantity: what it is asked of, and the chain of names and arguments that leads to it."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
@@ -78,6 +79,11 @@ class Recipe:
     def symbols(self) -> frozenset[Expr]:
         arguments = (x for link in self.path for x in link.arguments or () if isinstance(x, Ratio))
         return self.subject._symbols.union(*(x.free_symbols for x in arguments))
+
+    def fixes_a_moment(self, symbols: Iterable[Expr]) -> bool:
+        """Whether one is a moment of an unspecified law. No law could carry its value, and so no recipe."""
+        own = (s.name.removesuffix("1") for law in self.subject._laws.values() for s in law.unspecified_means)
+        return any(re.fullmatch(rf"{re.escape(stem)}\d+", symbol.name) for stem in own for symbol in symbols)
 
     def substituted(
         self, values: dict[Expr, Ratio], laws: dict[str, Any], inherited: Iterable[Condition] = ()

@@ -25,6 +25,7 @@ from symq.steps.writer import StepWriter, is_short, reread, role_of
 from symq.systems.base import System
 from symq.systems.queue import Queue
 from symq.theory.guide import Relation
+from symq.variables import Count
 
 _FROM_TRANSFORM = {
     **dict.fromkeys(("mean", "variance", "scv", "moment"), "Expanding the transform in a power series"),
@@ -89,7 +90,8 @@ class _Chain(StepWriter):
     def _transform_of(self, recipe: Recipe) -> Recipe | None:
         variable = replace(recipe, path=recipe.path[:-1])
         with suppress(SymqError):
-            kind = type(variable.target()).__name__
+            target = variable.target()
+            kind = "Count" if isinstance(target, Count) else type(target).__name__
             names = {"Count": [self._z], "Joint": [self._s, self._u]}.get(kind, [self._s])
             link = Link("pgf" if kind == "Count" else "lst", tuple(ratio(sp.Symbol(name)) for name in names))
             return replace(variable, path=(*variable.path, link))
@@ -146,9 +148,8 @@ class _Chain(StepWriter):
                 return formula, reread(formula)  # Moments alone give no transform.
             return left(), self._for_this_law(formula, letter, role)
 
-        self.steps.append(
-            Step(reason, source, self._undefined(formula), label, formula.expr, formula, sides, (letter, role))
-        )
+        expr, where = self._reading(formula)
+        self.steps.append(Step(reason, source, where, label, expr, formula, sides, (letter, role)))
 
     def _for_this_law(self, general: Formula, letter: str, role: str) -> Formula:
         """By true substitution: without its recipe, the formula cannot be derived afresh."""
@@ -221,4 +222,5 @@ def derivation(formulas: Iterable[Formula]) -> tuple[Step, ...]:
 
 def _by_itself(reason: str, formula: Formula) -> Step:
     label = spoken(formula.label or "result")
-    return Step(reason, "", formula.where, label, formula.expr, formula, lambda: (formula, reread(formula)))
+    expr, where = formula._presented.reading
+    return Step(reason, "", where, label, expr, formula, lambda: (formula, reread(formula)))

@@ -18,7 +18,8 @@ from symq.laws import General
 from symq.printers.text import plain_text
 from symq.results.definitions import Definition
 from symq.results.formula import Formula
-from symq.results.step import Step
+from symq.results.presentation import Reading
+from symq.results.step import Statement, Step
 from symq.systems.base import System
 from symq.theory.guide import Guide, MainRoot, Relation
 from symq.verify.claims import read_claim
@@ -58,14 +59,20 @@ class StepWriter:
     def _undefined(self, formula: Formula) -> tuple[Definition, ...]:
         return tuple(d for d in formula.where if d.node not in self._defined and d.node.name not in self._defined)
 
+    def _reading(self, formula: Formula) -> Reading:
+        """The formula for people, without the definitions that earlier steps gave."""
+        expr, where = formula._presented.reading
+        given = {d.symbol for d in formula.where} - {d.symbol for d in self._undefined(formula)}
+        return Reading(expr, tuple(d for d in where if d.symbol not in given))
+
     def _state(self, reason: str, source: str, formula: Formula, label: str | None = None) -> None:
         """A quantity and its closed form, after the roots that it names."""
         label = label or formula.label or "result"
         if formula.expr is None or not self._is_new(label):
             return
         self._roots(formula)
-        where = self._undefined(formula)
-        self.steps.append(Step(reason, source, where, label, formula.expr, formula, lambda: (formula, reread(formula))))
+        expr, where = self._reading(formula)
+        self.steps.append(Step(reason, source, where, label, expr, formula, lambda: (formula, reread(formula))))
 
     def _try(self, reason: str, source: str, request: Callable[[], Formula]) -> None:
         with suppress(SymqError):
@@ -103,7 +110,19 @@ class StepWriter:
     def _premises(self) -> None:
         if self._is_new(f"the premises of {type(self._guide)}"):
             for premise in self._guide.premises(self._fresh):
-                self.steps.append(premise) if isinstance(premise, Step) else self._relate(premise)
+                if isinstance(premise, Step):
+                    self.steps.append(premise)
+                elif isinstance(premise, Statement):
+                    self._state_as(premise)
+                elif premise.right:
+                    self._relate(premise)
+                else:  # With no right side, it states the closed form of the left one.
+                    self._try(premise.reason, premise.source, partial(self._read, premise.left))
+
+    def _state_as(self, statement: Statement) -> None:
+        if is_short(formula := self._read(statement.quantity)) and statement.name not in self._done:
+            self._state(statement.reason, "", formula, statement.name)
+            self.steps[-1] = replace(self.steps[-1], _left_latex=statement.latex)
 
     def _main_root(self, main: MainRoot) -> None:
         if not self._is_new("the root"):
@@ -165,7 +184,8 @@ def _are_siblings(one: Definition, other: Definition) -> bool:
 def is_short(formula: Formula) -> bool:
     if formula._value.size > 10 * _MOST_PARTS or formula.expr is None:
         return False
-    return sum(1 for _ in nodes.walk(formula.expr, *(d.equation for d in formula.where))) <= _MOST_PARTS
+    expr, where = formula._presented.reading
+    return sum(1 for _ in nodes.walk(expr, *(d.equation for d in where))) <= _MOST_PARTS
 
 
 def reread(formula: Formula) -> Formula:

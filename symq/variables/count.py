@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symq.algebra.analysis import series
-from symq.algebra.analysis.laplace import generating_coefficient
+from symq.algebra.analysis.laplace import Sampled, generating_coefficient, numerical_coefficient
 from symq.algebra.analysis.residues import is_rational
 from symq.algebra.analysis.series import Series
 from symq.algebra.analysis.substitution import substituted
@@ -150,30 +150,35 @@ class Count(Variable):
         origin = self.near(ZERO)
         return series.coefficient_in(function(origin), origin, n.integer)
 
+    def _chance(self, function: Callable[[Any], Any], n: Ratio) -> Ratio:
+        numerical = numerical_coefficient(function, n)
+        return self.coefficient(function, n) if numerical is None else numerical
+
     def pmf(self, n: Ratio) -> Ratio:
         if n.integer is not None and n.integer < 0:
             return ZERO
         require_whole(n, "a count")
-        return self.probability(n) if self.probability else self.coefficient(self._transform, n)
+        return self.probability(n) if self.probability else self._chance(self._transform, n)
 
     def _sf(self, x: Ratio) -> Ratio:
         n = x if x.free_symbols else ratio(sp.floor(x.expr))
         require_whole(n, "a count")
-        return self.tail(n) if self.tail else self.coefficient(lambda z: (1 - self._transform(z)) / (1 - z), n)
+        return self.tail(n) if self.tail else self._chance(lambda z: (1 - self._transform(z)) / (1 - z), n)
 
     def quantile(self, p: Ratio, cdf: Callable[[Ratio], Ratio]) -> Ratio:
         self._require_probability(p)
-        n = sp.Dummy("n")
+        n = Sampled("n")
         gap = cdf(ratio(n)) - p
         current().forget(n)
         if gap.free_symbols - {n}:
             raise NeedsNumbers
 
         def is_reached(k: int) -> bool:
-            with precision(256):
-                ball = Evaluator({n: sp.Integer(k)}).ratio(gap).real
-            if ball > 0 or ball < 0:
-                return bool(ball > 0)
+            for bits in (64, 256):
+                with precision(bits):
+                    ball = Evaluator({n: sp.Integer(k)}).ratio(gap).real
+                if ball > 0 or ball < 0:
+                    return bool(ball > 0)
             found = sign(substituted(gap, {n: ratio(k)}))
             if found is None:
                 raise AccuracyError("symq cannot decide on which side of the probability a step of the law lies")
