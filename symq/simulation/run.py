@@ -72,7 +72,8 @@ def _concrete(queue: System, point: dict[Any, Formula]) -> System:
 def _simulators(system: System) -> list[Simulator]:
     refusals = {kind: kind.refusal(system) for kind in SIMULATORS}
     if None not in refusals.values():
-        raise NotAvailableError(next(filter(None, refusals.values()), f"symq cannot simulate a {system._title}"))
+        still = f"symq cannot simulate a {system._title}: only a queue or a chain says how a system moves"
+        raise NotAvailableError(next(filter(None, refusals.values()), still))
     return [kind(system) for kind, refusal in refusals.items() if refusal is None]
 
 

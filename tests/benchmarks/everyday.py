@@ -1,6 +1,7 @@
 """What users ask next: numerical distributions, the first call of a process, many servers, chains and manuscripts."""
 
 import json
+import re
 import statistics
 from functools import partial
 
@@ -42,6 +43,7 @@ Queue(Erlang(2, "6/5"), Exp("mu")).sojourn_time.mean.subs(mu="3/2").evalf()
 print(time.perf_counter() - start)
 assert "lark" not in sys.modules
 """
+WITH_FRACTIONS = "from fractions import Fraction" + re.sub(r'("\d/\d")', r"Fraction(\1)", FIRST_QUERY)
 
 
 def in_new_process(program):
@@ -62,14 +64,8 @@ def first_calls():
     theirs, _ = timed(partial(baselines.sympy_busy_moment, 4, False, phases=4), 3)
     work = "Fourth busy-period moment of symbolic E4/M/1, the first in its process"
     yield row(work, in_new_process(FIRST_MOMENT), "SymPy on the unexpanded equation", theirs, 150)
-    lark = in_new_process("import time; start = time.perf_counter(); import lark; print(time.perf_counter() - start)")
-    yield row(
-        'The first query of a process, with "6/5"; Lark is not loaded',
-        in_new_process(FIRST_QUERY),
-        "`import lark`",
-        lark,
-        None,
-    )
+    work = 'The first query of a process, with "6/5" as text'
+    yield row(work, in_new_process(FIRST_QUERY), "The same with a `Fraction`", in_new_process(WITH_FRACTIONS), None)
 
 
 def stations():

@@ -16,11 +16,11 @@ from symq import __version__
 from symq.common.files import write_file
 from symq.common.names import canonical
 from symq.errors import InputError, NotAvailableError
+from symq.render.documents import introduction
 from symq.render.documents.diagram import diagram
 from symq.render.documents.plot import image_of
 from symq.render.documents.references import references
 from symq.render.documents.report_plots import report_plots
-from symq.render.latex.breaking import width_of
 from symq.render.latex.environment import rendered
 from symq.render.latex.typeset import WIDTHS, Typesetter, checked_names, points_of
 from symq.render.reasoning.derivations import step_context
@@ -45,46 +45,6 @@ def check_target(path: str | Path) -> None:
         raise NotAvailableError(
             "a PDF needs pdflatex on PATH; install TeX Live or MiKTeX, or write a .tex or .html file"
         )
-
-
-def _model_rows(queue: System, typesetter: Typesetter) -> list[dict[str, Any]]:
-    rows = []
-    for key, role, text, is_mathematics in queue._description:
-        latex = typesetter.notation(text) if is_mathematics and len(text) < 400 else None
-        fits = latex is not None and width_of(latex) < (typesetter.width or 0) - 110
-        rows.append({"key": key, "role": role[0].upper() + role[1:], "text": text, "latex": latex if fits else None})
-    return rows
-
-
-def _notation(typesetter: Typesetter, texts: list[str]) -> list[str]:
-    """A sentence that says what each letter stands for."""
-    words = set(re.findall(r"\w+", " ".join(texts)))
-    spelt = {"arrival": "interarrival time", "service": "service time", "setup": "set-up time"}
-    used = [
-        (typesetter.notation.letter(name), spelt.get(name, name.replace("_", " ")))
-        for name in typesetter.notation.usual
-        if name in words - {"eta", "sigma"}
-    ]
-    pieces = ["We write "]
-    for i, (letter, meaning) in enumerate(used, 1):
-        pieces += [letter, f" for the {meaning}" + ("." if i == len(used) else " and " if i == len(used) - 1 else ", ")]
-    plain = ["A subscript 0 marks the queue without set-up or policy."] * ("plain" in words)
-    return [*pieces[:-1], " ".join([pieces[-1], "A star marks a Laplace–Stieltjes transform.", *plain])]
-
-
-def _stability(queue: System, names: Mapping[str, str], width: float) -> dict[str, Any]:
-    shown = results([Formula(0, _conditions=(*queue._conditions, queue._stability))])
-    typesetter = Typesetter(shown, width=width)
-    typesetter.printer.names.update(names)
-    gap = queue._stability.value
-    if "load" not in queue._quantities:
-        stated = [typesetter.printer(c) for c in shown.items[0].conditions if not shown.where]
-        return {"is_stable": None, "condition": stated[-1] if stated else None, "subject": queue._title}
-    if gap.free_symbols:
-        stated = [typesetter.printer(c) for c in shown.items[0].conditions if not shown.where]
-        short = [text for text in stated if width_of(text) < width - 40]
-        return {"is_stable": None, "condition": short[-1] if short else typesetter.notation("load") + " < 1"}
-    return {"is_stable": bool(Formula(gap).evalf(3) > 0), "condition": typesetter.notation("load") + " < 1"}
 
 
 def _compiled(source: str, images: Mapping[str, bytes]) -> bytes:
@@ -159,9 +119,9 @@ def report_files(
         template,
         title=title or f"The {queue._title}",
         setting=queue._setting,
-        model=_model_rows(queue, typesetter),
-        stability=_stability(queue, renamed, points),
-        notation=_notation(
+        model=introduction.model_rows(queue, typesetter),
+        stability=introduction.stability(queue, renamed, points),
+        notation=introduction.notation(
             typesetter, [*(f.label or "" for f in formulas), *(s.equation for s in steps), *(p["name"] for p in plots)]
         ),
         sheet=typesetter.sheet(),
