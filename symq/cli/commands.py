@@ -25,6 +25,7 @@ def _formulas(options: Namespace, queue: System, progress: Progress) -> list[For
     for i, text in enumerate(options.quantities):
         progress(text, i, len(options.quantities))
         formulas.append(read_quantity(text, queue))
+    formulas = [formula.expanded() for formula in formulas] if options.form == "expanded" else formulas
     return [formula.explicit() for formula in formulas] if options.explicit else formulas
 
 
@@ -79,7 +80,7 @@ def run_derive(options: Namespace, progress: Progress) -> Outcome:
         values: dict[Any, Any] = {}
         entries = [terminal.json_result(shown, item, values) for item in shown.items]
     else:
-        text = terminal.as_text(shown)
+        text = terminal.as_text(shown, not options.quantities, bool(options.output) or options.form == "expanded")
     if options.steps:
         from symq.render.latex.typeset import checked_names
         from symq.render.reasoning import derivations

@@ -7,9 +7,9 @@ from typing import Any, ClassVar, TypeVar
 
 from symq.algebra.analysis.series import Value
 from symq.algebra.core import nodes
-from symq.algebra.core.folding import factored
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ZERO, Ratio
+from symq.algebra.core.structure import as_typed
 from symq.algebra.deciding.region import Condition, current, require
 from symq.description.model import Model
 from symq.description.options import FEATURES
@@ -40,7 +40,7 @@ def alias(name: str, value: Ratio, *twin: Expr) -> Ratio:
     """`value` under a name that every reader knows, unless it is a number or a symbol already."""
     if not value.atoms or value.expr.is_Symbol or not (value.free_symbols or twin):
         return value
-    return Ratio.atom(nodes.Named(name, factored(value), *twin))
+    return Ratio.atom(nodes.Named(name, as_typed(value), *twin))
 
 
 class Theory(Guide):

@@ -114,7 +114,7 @@ def _meaning(definition: Definition, write: _MathematicaPrinter) -> str:
         # Rounding lets a pair of conjugates tie in the real part.
         key = "{Round[10^30*Re[N[#, 60]]], Im[N[#, 60]]} &"
         return f"SortBy[{roots}, {key}][[{(definition.rank or 0) + 1}]]"
-    if equation.is_polynomial(x) and definition.node.name in ("eta", "s_hat", "gamma", "w"):
+    if equation.is_polynomial(x) and not definition.interior:
         # Root counts the real roots first, from the least.
         mirrored = definition.is_largest
         return f"{'-' * mirrored}Root[{write.pure(equation.xreplace({x: -x}) if mirrored else equation, x)}, 1]"
