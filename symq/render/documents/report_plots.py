@@ -18,14 +18,14 @@ _MOST_PLOTS = 4
 
 
 def _example(queue: System, at: Mapping[str, Formula], free: str | None) -> dict[str, Formula]:
-    """The given values, with simple stable ones for the queue's other parameters."""
+    """The given values, with simple stable ones for the others. A whole number, as of servers, is 2 or more."""
     own = {name: x for name, x in at.items() if name in map(str, queue._symbols)}
     rest = queue._substituted({s: x._value for s, x in point_of(own, queue._symbols).items()}, {})
-    symbols = sorted(rest._symbols, key=str)
+    symbols, sizes = sorted(rest._symbols, key=str), Region(rest._conditions).integers
     points = (
         p
         for p in simple_points(symbols, Region([*rest._conditions, rest._stability]))
-        if all(x > 0 for x in p.values())
+        if all(x > (s in sizes) for s, x in p.items())
     )
     chosen = next((p for p in points if len(set(p.values())) == len(p)), {}) if symbols else {}
     return dict(at) | {s.name: Formula(x) for s, x in chosen.items() if s.name != free}
