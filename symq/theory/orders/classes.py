@@ -15,11 +15,21 @@ from symq.description.options import FEATURES
 from symq.theory.base import Theory, quantity
 from symq.theory.guide import Check, Fresh, Relation
 from symq.theory.orders.borrowing import Borrowing, Labels, lenders, merged
-from symq.theory.orders.groups import ByGroup, Group, OfClass, by_relation, groups_of, has_poisson_arrivals, little
+from symq.theory.orders.groups import (
+    ByGroup,
+    Group,
+    OfClass,
+    by_relation,
+    groups_of,
+    has_poisson_arrivals,
+    little_by_generating_function,
+)
 from symq.theory.orders.invariants import ORDERS, STARTS, has_one_stream
 from symq.variables import Count, Time
 
 _ROOM = frozenset({"servers", "infinite servers", "capacity"})
+_BLIND_STARTS = STARTS - {"first_service", "d_policy"}
+"""Under those two, a customer's service and its wait are dependent."""
 
 
 class EachClass(Theory):
@@ -84,9 +94,7 @@ class Merged(Borrowing):
 
 class SameWait(ByGroup, Labels):
     title = "one class or one size, when all wait alike"
-    understands = (
-        _ROOM | (STARTS - {"first_service", "d_policy"}) | {"classes", "batch", "population", "lcfs", "random"}
-    )
+    understands = _ROOM | _BLIND_STARTS | {"classes", "batch", "population", "lcfs", "random"}
     rank = 70
     result = "a customer's wait does not depend on its own service"
 
@@ -156,4 +164,4 @@ class SameWait(ByGroup, Labels):
     def checks(self, fresh: Fresh) -> Iterator[Check]:
         if self.model.capacity is None and has_poisson_arrivals(self.model):
             for of in self.checked_prefixes:
-                yield from little(of, fresh("z"))
+                yield from little_by_generating_function(of, fresh("z"))

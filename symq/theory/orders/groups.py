@@ -21,6 +21,8 @@ from symq.variables import Count, Members, Time
 from symq.variables.base import require_nonnegative
 
 LITTLE = "Little's law"
+COUNTS = frozenset({"number_in_system", "number_in_queue"})
+_COUNTS_AND_TIMES = (("number_in_system", "sojourn_time"), ("number_in_queue", "waiting_time"))
 
 
 class Group(NamedTuple):
@@ -50,6 +52,8 @@ class OfClass(Members):
 class ByGroup(Theory):
     result = ""
     """The name of the result on which the times rest."""
+    leaves: frozenset[str] = frozenset()
+    """The quantities of which another theory knows more than the mean."""
     most_checked = 3
     """The number of classes, from each end, that have checks of their own."""
 
@@ -59,7 +63,7 @@ class ByGroup(Theory):
 
     @classmethod
     def gives(cls, model: Model, name: str) -> bool:
-        return super().gives(model, name) and (name != "of_class" or bool(model.classes))
+        return super().gives(model, name) and name not in cls.leaves and (name != "of_class" or bool(model.classes))
 
     def source(self, name: str) -> str:
         return super().source(name) or self.result
@@ -148,14 +152,19 @@ def by_relation(reason: str, source: str, left: str, right: str) -> dict[str, Re
     return {left: Relation(reason, source, left, right)}
 
 
-def little(of: str, z: str, rate: str = "") -> Iterator[Check]:
-    """Little's law for the customers with this prefix. The mean count comes from its generating function."""
-    for count, time in (("number_in_system", "sojourn_time"), ("number_in_queue", "waiting_time")):
+def little(of: str = "") -> Iterator[Check]:
+    """Little's law for the customers with this prefix, where the mean count does not come from that law."""
+    for count, time in _COUNTS_AND_TIMES:
+        yield Check(LITTLE, f"{of}{count}.mean = {of}{time}.mean/{of}arrival.mean")
+
+
+def little_by_generating_function(of: str, z: str, each: str = "") -> Iterator[Check]:
+    """The same where it does. `each` is a factor for the customers in one arrival."""
+    for count, time in _COUNTS_AND_TIMES:
         slope = f"limit(diff({of}{count}.pgf({z}), {z}), {z}, 1)"
-        yield Check(LITTLE, f"{slope} = {rate}{of}{time}.mean/{of}arrival.mean")
+        yield Check(LITTLE, f"{slope} = {each}{of}{time}.mean/{of}arrival.mean")
 
 
-def transform_against_moments(time: str, s: str) -> Iterator[Check]:
-    reason = "the transform's derivatives against the moments"
-    yield Check(reason, f"{time}.mean = -limit(diff({time}.lst({s}), {s}), {s}, 0)")
-    yield Check(reason, f"{time}.variance = {time}.moment(2) - {time}.mean^2")
+def variance_against_transform(time: str) -> Check:
+    """The mean and the variance are closed formulas in the parts; the second moment comes from the transform."""
+    return Check("the parts against the transform's series", f"{time}.variance + {time}.mean^2 = {time}.moment(2)")

@@ -13,7 +13,7 @@ from symq.algebra.form.parts import part
 from symq.description.model import Model
 from symq.theory.guide import Check, Fresh, Relation
 from symq.theory.orders.absence import Absence
-from symq.theory.orders.groups import ByGroup, Group, by_relation, little, transform_against_moments
+from symq.theory.orders.groups import COUNTS, ByGroup, Group, by_relation, little
 from symq.theory.orders.times import from_zero
 from symq.theory.plain.mg1 import MG1
 from symq.variables import Time
@@ -23,6 +23,7 @@ class Lcfs(ByGroup):
     title = "M/G/1, last come first served"
     understands = frozenset({"lcfs", "vacation", "single_vacation", "setup"})
     rank = 30
+    leaves = COUNTS
     why_root: ClassVar[Mapping[str, str]] = MG1.why_root
     result = "the busy periods of those who come later"
 
@@ -58,8 +59,7 @@ class Lcfs(ByGroup):
         return found
 
     def checks(self, fresh: Fresh) -> Iterator[Check]:
-        yield from little("", fresh("z"))
-        yield from transform_against_moments("waiting_time", fresh("s"))
+        yield from little()
         if self.absence.is_trivial:
             yield Check(
                 "the second moment against first come first served",

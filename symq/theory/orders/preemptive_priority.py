@@ -13,7 +13,6 @@ from symq.algebra.analysis.series import Value
 from symq.algebra.core import nodes
 from symq.algebra.core.ratio import Ratio, total
 from symq.algebra.deciding.region import require
-from symq.algebra.form.parts import part
 from symq.laws import Deterministic
 from symq.theory.base import residual
 from symq.theory.guide import Check, Fresh, Relation
@@ -76,7 +75,7 @@ class PreemptivePriority(ByPriority):
             u = self.levels.Phi(k - 1)(group.rate * (1 - z))
             return present._transform(z) + (1 - z) * load * found._transform(u) * residual(group.law, u)
 
-        return Count(transform=transform, known_mean=lambda: group.rate * part(self.wait(group).mean()))
+        return self.count(transform, self.wait(group), group)
 
     def relations(self, fresh: Fresh) -> dict[str, Relation]:
         found = super().relations(fresh)

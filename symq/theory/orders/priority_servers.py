@@ -72,7 +72,7 @@ class PriorityServers(ByPriority, Borrowing):
         return found
 
     def checks(self, fresh: Fresh) -> Iterator[Check]:
-        yield from super().checks(fresh)
+        yield from (check for check in super().checks(fresh) if "number_in_system" not in check.statement)
         if self.is_stable is not False:
             weighted = " + ".join(f"{of}waiting_time.mean/{of}arrival.mean" for of in self.prefixes)
             yield Check(KLEINROCK, f"{weighted} = wait_probability*q.load/(1 - q.load)")

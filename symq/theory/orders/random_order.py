@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from symq.algebra.core.ratio import ONE, Ratio
 from symq.algebra.form.parts import part
 from symq.theory.guide import Check, Fresh, Relation
-from symq.theory.orders.groups import ByGroup, Group, by_relation, little
+from symq.theory.orders.groups import COUNTS, ByGroup, Group, by_relation, little
 from symq.theory.orders.times import by_moments
 from symq.theory.plain.mg1 import MG1
 from symq.variables import Time
@@ -18,6 +18,7 @@ class RandomOrder(ByGroup):
     title = "M/G/1 with service in random order"
     understands = frozenset({"random"})
     rank = 30
+    leaves = COUNTS
     result = "the moments of the wait in random order"
 
     def must_wait(self, group: Group) -> Ratio:
@@ -39,4 +40,4 @@ class RandomOrder(ByGroup):
         return super().relations(fresh) | found | by_relation(reason, self.result, "waiting_time.moment(2)", second)
 
     def checks(self, fresh: Fresh) -> Iterator[Check]:
-        yield from little("", fresh("z"))
+        yield from little()

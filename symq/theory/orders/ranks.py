@@ -26,7 +26,7 @@ from symq.theory.orders.groups import (
     by_relation,
     groups_of,
     little,
-    transform_against_moments,
+    variance_against_transform,
 )
 from symq.theory.orders.levels import Levels
 from symq.theory.orders.sizes import likelihoods
@@ -125,9 +125,11 @@ class ByPriority(ByGroup):
 
     def arrivals_during(self, time: Time, group: Group) -> Count:
         """Within a class nobody overtakes, so a customer leaves behind those of its class who came after it."""
-        return Count(
-            transform=lambda z: time._transform(group.rate * (1 - z)), known_mean=lambda: group.rate * part(time.mean())
-        )
+        return self.count(lambda z: time._transform(group.rate * (1 - z)), time, group)
+
+    def count(self, transform: Callable[[Value], Value], time: Time, group: Group) -> Count:
+        """The mean comes from the generating function, so that Little's law checks it. It is printed by that law."""
+        return Count(transform=transform, written={"mean": lambda: group.rate * part(time.mean())})
 
     def waiting(self, group: Group) -> Count:
         return self.arrivals_during(self.wait(group), group)
@@ -164,8 +166,8 @@ class ByPriority(ByGroup):
     def checks(self, fresh: Fresh) -> Iterator[Check]:
         for k, of in enumerate(self.prefixes, 1):
             if of in self.checked_prefixes and current().holds(self.stability_of(k)) is not False:
-                yield from little(of, fresh("z"))
-                yield from transform_against_moments(f"{of}waiting_time", fresh("s"))
+                yield from little(of)
+                yield variance_against_transform(f"{of}waiting_time")
 
 
 def work_found(levels: Levels, k: int, last: int, idle: Ratio) -> Time:

@@ -82,5 +82,5 @@ class Stack(Borrowing):
 
     def checks(self, fresh: Fresh) -> Iterator[Check]:
         if self.model.first_service is None:
-            yield next(little("", fresh("z")))
+            yield next(little())
         yield Check("the share of time in which the server serves", "number_in_system.sf(0) = utilization")

@@ -15,7 +15,7 @@ from symq.laws import Deterministic
 from symq.theory.base import quantity
 from symq.theory.guide import Check, Fresh, Relation
 from symq.theory.orders.borrowing import first_come_twin, names_in
-from symq.theory.orders.groups import ByGroup, Group, by_relation, little, transform_against_moments
+from symq.theory.orders.groups import ByGroup, Group, by_relation, little, variance_against_transform
 from symq.theory.orders.times import by_moments, from_zero
 from symq.theory.plain.mg1 import MG1
 from symq.variables import Count, Time
@@ -66,7 +66,7 @@ class Symmetric(ByGroup):
 
     def checks(self, fresh: Fresh) -> Iterator[Check]:
         for of in ("", *self.checked_prefixes):
-            yield from little(of, fresh("z"))
+            yield from little(of)
 
 
 class PreemptiveLcfs(Symmetric):
@@ -123,7 +123,7 @@ class PreemptiveLcfs(Symmetric):
 
     def checks(self, fresh: Fresh) -> Iterator[Check]:
         yield from super().checks(fresh)
-        yield from transform_against_moments("waiting_time", fresh("s"))
+        yield variance_against_transform("waiting_time")
 
 
 class Sharing(Symmetric):

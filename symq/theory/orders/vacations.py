@@ -21,7 +21,13 @@ from symq.description.model import Model
 from symq.theory.base import Theory, quantity
 from symq.theory.guide import Check, Fresh, Relation
 from symq.theory.orders.absence import Absence
-from symq.theory.orders.groups import LITTLE, by_relation, has_poisson_arrivals, little, transform_against_moments
+from symq.theory.orders.groups import (
+    LITTLE,
+    by_relation,
+    has_poisson_arrivals,
+    little_by_generating_function,
+    variance_against_transform,
+)
 from symq.theory.orders.times import by_moments, followed_by, from_zero
 from symq.theory.plain.exponent import fixed_point
 from symq.theory.plain.mg1 import MG1
@@ -225,10 +231,10 @@ class Vacations(Theory):
         return found | by_relation(reason, DECOMPOSITION, "waiting_time.mean", " + ".join(terms))
 
     def checks(self, fresh: Fresh) -> Iterator[Check]:
-        each, s = "batch.mean*" * (self.model.batch is not None), fresh("s")
-        yield from little("", fresh("z"), each)
+        each = "batch.mean*" * (self.model.batch is not None)
+        yield from little_by_generating_function("", fresh("z"), each)
         if self.absence.N == 1:
-            yield from transform_against_moments("waiting_time", s)
+            yield variance_against_transform("waiting_time")
         yield Check("Wald's identity for the busy period", "busy_period.mean = number_served.mean*service.mean")
         yield Check("Wald's identity for the cycle", f"{each}busy_cycle.mean = number_served.mean*arrival.mean")
         yield Check(
