@@ -22,6 +22,7 @@ from symq.algebra.form.sizes import expanded_size
 from symq.common import limits
 from symq.errors import InputError, NeedsNumbers
 from symq.laws.checks import Checks
+from symq.results.formula import AnyLaw
 from symq.results.handles import Distribution
 from symq.results.recipe import Aliases, Recipe
 from symq.values import inputs
@@ -32,7 +33,7 @@ S = sp.Symbol("_s")
 """The variable of a law's transform. No user's name starts with an underscore."""
 
 
-class Law(Distribution):
+class Law(Distribution, AnyLaw):
     """The law of a nonnegative time. Laws are immutable, and equal when they were written alike.
 
     A subclass checks its parameters, and gives `expression` and `draw`. The other methods have defaults that
@@ -136,11 +137,13 @@ class Law(Distribution):
         top, bottom = value.numerator.coefficients(S), value.denominator.coefficients(S)
         return [c / bottom[-1] for c in top], [c / bottom[-1] for c in bottom]
 
-    def continued(self, s: Value) -> Value:
+    def transform_anywhere(self, s: Value) -> Value:
         """The transform, by plain arithmetic if it is rational, so that `s` may be a series about a pole."""
         if not self.is_rational:
             return self.transform(s)
         return polynomial(self.fraction[0], s) / polynomial(self.fraction[1], s)
+
+    continued = transform_anywhere
 
     @cached_property
     def exponential_rate(self) -> Ratio | None:

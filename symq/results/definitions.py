@@ -1,7 +1,7 @@
 """What each symbol of a result means, and how that is said in text."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
@@ -39,12 +39,17 @@ class Definition:
 
     @property
     def is_largest(self) -> bool:
-        """For a real root: whether it is the largest real solution of its equation, rather than the least."""
-        return self.node.name == "eta" or bool(self.node.disc and self.node.disc[1] != 0)
+        """For a root in a closed interval: whether it is the largest there, as the one near the upper end is."""
+        return bool(self.node.disc and self.node.disc[1] != 0)
 
     @property
     def is_complex(self) -> bool:
         return self.interval is not None and sp.I in nodes.walk(self.node)
+
+    def mapped(self, image: Callable[[Expr], Expr]) -> "Definition":
+        """The same with `image` applied to each of its expressions."""
+        ends = self.interval and (image(self.interval[0]), image(self.interval[1]))
+        return replace(self, equation=image(self.equation), abbreviates=image(self.abbreviates), interval=ends)
 
     def __str__(self) -> str:
         return definition_text(self)

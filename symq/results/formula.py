@@ -22,6 +22,7 @@ from symq.errors import InputError, suggestion
 from symq.printers.text import plain_text
 from symq.results.definitions import Definition, clauses, is_past_a_screen
 from symq.results.presentation import Presented, Request, is_numerical, presented
+from symq.results.substituting import pairs_in, surviving
 from symq.results.transforms import named_transforms
 from symq.values import inputs
 from symq.values.arithmetic import combined
@@ -32,6 +33,10 @@ if TYPE_CHECKING:
 
 # The derivation of arithmetic on quantities shows this many of them.
 _MOST_PARTS = 12
+
+
+class AnyLaw:
+    """Marks a law for this layer, which lies below the laws."""
 
 
 class Formula:
@@ -99,20 +104,31 @@ class Formula:
     def _presented(self) -> Presented:
         return present([self])[0]
 
+    def _in_own_symbols(self, expr: Expr) -> Expr:
+        own = inputs.own_symbols(self._conditions)
+        if not own or expr is None:
+            return expr
+        # The user's assumptions could turn a condition into a bare True.
+        return (
+            expr.func(*map(self._in_own_symbols, expr.args), evaluate=False)
+            if expr.is_Relational
+            else expr.xreplace(own)
+        )
+
     @property
     def expr(self) -> Expr:
         """The SymPy expression, or None for a numerical result."""
-        return self._presented.expr
+        return self._in_own_symbols(self._presented.expr)
 
     @property
     def where(self) -> tuple[Definition, ...]:
         """The definitions of the roots and abbreviations in `expr`, each after those that it uses."""
-        return self._presented.where
+        return tuple(definition.mapped(self._in_own_symbols) for definition in self._presented.where)
 
     @property
     def conditions(self) -> tuple[Expr, ...]:
         """When the formula holds. That a law's parameters are valid goes without saying."""
-        return self._presented.conditions
+        return tuple(map(self._in_own_symbols, self._presented.conditions))
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -149,8 +165,8 @@ class Formula:
 
         At a removable singularity the result is the limit. An invalid or unstable point is an error.
         """
-        pairs = [*_pairs(mapping), *values.items()]
-        laws = {str(name): law for name, law in pairs if hasattr(law, "taylor")}
+        pairs = [*pairs_in(mapping), *values.items()]
+        laws = {str(name): law for name, law in pairs if isinstance(law, AnyLaw)}
         given = {self._parameter(name): Formula(x) for name, x in pairs if str(name) not in laws}
         if laws:
             return self._with_laws(laws)._substituted(given)
@@ -208,7 +224,7 @@ class Formula:
                     if origin is not None or transforms:
                         raise
                     value = limit_at(self._value, values)
-                aliases = [] if origin else _surviving(self._aliases, values, transforms)
+                aliases = [] if origin else surviving(self._aliases, values, transforms)
         except (ZeroDivisionError, InputError) as error:
             # The formula's own range ends here, but the quantity may exist: derive it at this very point.
             if origin is not None:
@@ -218,7 +234,7 @@ class Formula:
             raise InputError("the formula has no finite value at that point, and symq finds no limit there") from None
         if origin is not None and self._aliases:
             with within(region.conditions):
-                aliases = _surviving(self._aliases, values, transforms)
+                aliases = surviving(self._aliases, values, transforms)
         if origin is not None and isinstance(self._value, Structured) and value.free_symbols:
             value = origin.as_derived(value)
         return Formula(value, _conditions=region.conditions, _aliases=aliases, _origin=origin, _label=self._label)
@@ -333,7 +349,7 @@ class Formula:
     def __str__(self) -> str:
         expr, where = self._presented.reading
         numerical = f"{self.label or 'a formula'}: numerical, with no closed form; use evalf"
-        return "\n".join([numerical if expr is None else plain_text(expr), *clauses(where, self.conditions)])
+        return "\n".join([numerical if expr is None else plain_text(expr), *clauses(where, self._presented.conditions)])
 
     def __repr__(self) -> str:
         if not is_past_a_screen((text := str(self)).splitlines()):
@@ -353,27 +369,3 @@ def present(formulas: list[Formula]) -> list[Presented]:
             names.add("gamma" if isinstance(part, sp.gamma) else part.name)
     requests = [Request(f._value, f._conditions, f._aliases) for f in formulas]
     return presented(requests, names, named_transforms(s for f in formulas for s in f._subjects))
-
-
-def _pairs(mapping: tuple[Any, ...]) -> list[tuple[Any, Any]]:
-    """The arguments of `subs` in each of SymPy's shapes: a dict, a list of pairs, or one pair."""
-    if len(mapping) == 2:
-        return [(mapping[0], mapping[1])]
-    if len(mapping) == 1 and isinstance(mapping[0], Mapping):
-        return list(mapping[0].items())
-    listed: Any = mapping[0] if len(mapping) == 1 and isinstance(mapping[0], list | tuple) else [None]
-    if all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in listed):
-        return [(name, value) for name, value in listed]
-    if mapping:
-        raise InputError('subs takes keywords, as in subs(mu=4), or a dict, as in subs({"lambda": 1})')
-    return []
-
-
-def _surviving(
-    aliases: Iterable[Expr], values: dict[Expr, Ratio], transforms: dict[str, Transform] | None
-) -> list[Expr]:
-    try:
-        images = [substituted(Ratio.atom(alias), values, transforms) for alias in aliases]
-    except ZeroDivisionError:
-        return []
-    return [x.expr for x in images if isinstance(x.expr, nodes.Named)]

@@ -62,7 +62,7 @@ class StepWriter:
     def _reading(self, formula: Formula) -> Reading:
         """The formula for people, without the definitions that earlier steps gave."""
         expr, where = formula._presented.reading
-        given = {d.symbol for d in formula.where} - {d.symbol for d in self._undefined(formula)}
+        given = {d.symbol for d in formula.where if d.node in self._defined or d.node.name in self._defined}
         return Reading(expr, tuple(d for d in where if d.symbol not in given))
 
     def _state(self, reason: str, source: str, formula: Formula, label: str | None = None) -> None:
@@ -72,6 +72,7 @@ class StepWriter:
             return
         self._roots(formula)
         expr, where = self._reading(formula)
+        self._defined |= {d.node for d in self._undefined(formula) if d.call is None}
         self.steps.append(Step(reason, source, where, label, expr, formula, lambda: (formula, reread(formula))))
 
     def _try(self, reason: str, source: str, request: Callable[[], Formula]) -> None:

@@ -12,6 +12,7 @@ from symq.algebra.deciding.region import sign
 from symq.algebra.deciding.zero import zero_status
 from symq.errors import AccuracyError, InputError
 from symq.values import inputs
+from symq.values.size import check_product, checked_power
 
 
 def combined(operation: Callable[[Any, Any], Any], left: Ratio, right: Ratio) -> Ratio:
@@ -21,9 +22,9 @@ def combined(operation: Callable[[Any, Any], Any], left: Ratio, right: Ratio) ->
     if (operation is operator.truediv and zero_status(right)) or (is_inverse and zero_status(left)):
         raise InputError("division by zero")
     if operation is operator.pow:
-        return inputs.checked_power(left, right)
+        return checked_power(left, right)
     if operation in (operator.mul, operator.truediv) or left.denominator != 1 or right.denominator != 1:
-        inputs.check_product(left, right)
+        check_product(left, right)
     return operation(left, right)
 
 

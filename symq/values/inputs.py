@@ -1,24 +1,44 @@
 """Numbers, text and SymPy expressions from users, as exact values."""
 
 import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from math import comb
 from typing import Any
 
 import sympy as sp
 
 from symq import upward
 from symq.algebra.core import nodes
-from symq.algebra.core.folding import factored, power
-from symq.algebra.core.ratio import Ratio, product, ratio, total
+from symq.algebra.core.folding import factored
+from symq.algebra.core.ratio import ONE, Ratio, product, ratio, total
 from symq.algebra.deciding.region import Condition
 from symq.common import limits
 from symq.common.names import canonical, spoken
 from symq.errors import InputError
-from symq.printers.text import plain_text
+from symq.values.size import checked_power
+from symq.values.text import short as short
+from symq.values.text import written as written
 
 Exact = tuple[Ratio, tuple[Condition, ...]]
+
+
+@dataclass(frozen=True)
+class OwnSymbol(Condition):
+    """No restriction. It travels with the conditions, so that results come in the user's own SymPy symbol."""
+
+    is_note = True
+    symbol: Any = None
+
+    @property
+    def key(self) -> Any:
+        return self.value, self.symbol
+
+
+def own_symbols(conditions: Iterable[Condition]) -> dict[Any, Any]:
+    """For each of symq's plain symbols, the one that the user gave."""
+    return {sp.Symbol(canonical(c.symbol.name)): c.symbol for c in conditions if isinstance(c, OwnSymbol)}
 
 
 def decimal(text: str) -> Ratio:
@@ -31,36 +51,6 @@ def decimal(text: str) -> Ratio:
     _, digits, exponent = value.as_tuple()
     limits.check(len(digits) + abs(int(exponent)), limits.NUMBER_DIGITS, "the number of digits in a number")
     return ratio(Fraction(value))
-
-
-def checked_power(base: Ratio, exponent: Ratio) -> Ratio:
-    """A power, refused before it is computed if it would be enormous."""
-    if exponent.number is not None:
-        size = int(abs(exponent.number).ceil())
-        if base.number not in (0, 1, -1):
-            limits.check(size, limits.EXPONENT, "the exponent")
-            limits.check(size * base.total_degree, limits.EXPONENT, "the degree of the formula")
-            limits.check(int(exponent.number.q), limits.NUMBER_DIGITS, "the denominator of the exponent")
-            digits = max(c.height_bits() for part in (base, base.denominator) for _, c in part.terms()[1]) * 0.3
-            limits.check(int(size * digits), limits.NUMBER_DIGITS, "the number of digits in a power")
-            if exponent.integer is None:
-                limits.check(int(digits), limits.RADICAND_DIGITS, "the number of digits under a root")
-        if not base and exponent.number < 0:
-            raise InputError("division by zero")
-    if exponent.integer is None:
-        return power(base, exponent)
-    terms = comb(abs(exponent.integer) + min(len(base.atoms), base.size - 1), abs(exponent.integer))
-    return base**exponent.integer if terms <= 2_000 else ratio(nodes.Named("", factored(base) ** exponent.integer))
-
-
-def check_product(left: Ratio, right: Ratio) -> None:
-    if left.size * right.size > limits.EXPANDED_TERMS:
-        atoms = len({*left.atoms, *right.atoms})
-        dense = comb(left.total_degree + right.total_degree + atoms, atoms)
-        limits.check(min(left.size * right.size, dense) // 10, limits.EXPANDED_TERMS, "the number of terms")
-    if left.number is not None and right.number is not None:
-        digits = (left.number.height_bits() + right.number.height_bits()) * 3 // 10
-        limits.check(digits, 10 * limits.NUMBER_DIGITS, "the number of digits in a product")
 
 
 def _from_sympy(expr: Any) -> Ratio:
@@ -86,12 +76,15 @@ def _from_sympy(expr: Any) -> Ratio:
 
 
 def _assumptions(expr: Any) -> tuple[Condition, ...]:
-    return tuple(
+    symbols = sorted(expr.free_symbols, key=str)
+    declared = (
         Condition(_from_sympy(symbol), kind, f"{spoken(symbol.name)} was declared {kind}")
-        for symbol in sorted(expr.free_symbols, key=str)
+        for symbol in symbols
         for kind in ("integer", "positive" if symbol.is_positive else "nonnegative")
         if getattr(symbol, f"is_{kind}")
     )
+    own = (OwnSymbol(ONE, "positive", "", symbol=x) for x in symbols if x != sp.Symbol(canonical(x.name)))
+    return (*declared, *own)
 
 
 def exact(value: Any) -> Exact:
@@ -117,21 +110,3 @@ def exact(value: Any) -> Exact:
 
 def is_infinite(value: Ratio) -> bool:
     return sp.oo in value.atoms or -sp.oo in value.atoms
-
-
-def written(value: Ratio) -> str:
-
-    return plain_text(nodes.rewrite(factored(value), _without_nodes))
-
-
-def short(value: Ratio) -> str:
-    """A value for a message."""
-    if value.number is not None and value.number.height_bits() > 200:
-        return f"about {sp.Float(value.expr, 6)}"
-    return written(value)[:200]
-
-
-def _without_nodes(part: Any) -> Any:
-    if isinstance(part, nodes.Named):
-        return part.value
-    return sp.Symbol(part.name) if isinstance(part, nodes.Binder | nodes.UnknownTransform) else part

@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import Any, Self
 
 from symq.algebra.analysis.roots import square_root
-from symq.algebra.analysis.series import abbreviated, among_roots
+from symq.algebra.analysis.series import abbreviated, named_if_dense
 from symq.algebra.core import nodes
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.core.structure import plain
@@ -128,7 +128,7 @@ class Variable(Members):
         if inputs.is_infinite(second):
             return second
         mean = plain(self.mean())
-        return second - (abbreviated(mean) if mean.size > _LARGEST_SQUARED else among_roots(mean)) ** 2
+        return second - (abbreviated(mean) if mean.size > _LARGEST_SQUARED else named_if_dense(mean)) ** 2
 
     def sd(self) -> Ratio:
         variance = self.variance()

@@ -130,7 +130,7 @@ class Series:
         def rule(n: int) -> Value:
             steps = range(1, int(min(n - quotient.low, other.high - order)) + 1)
             earlier = total(_term(quotient, n - k, other, order + k) for k in steps)
-            return _contained((top[n + order] - earlier) * inverse)
+            return _named_if_large((top[n + order] - earlier) * inverse)
 
         monomial = other.high == order
         high = top.high - order if monomial else inf
@@ -153,13 +153,13 @@ def _term(left: Series, i: int, right: Series, j: int) -> Value:
     return left[i] * right[j] if left[i] else ZERO
 
 
-def _contained(value: Value) -> Value:
+def _named_if_large(value: Value) -> Value:
     """A coefficient that has grown large gets a name, which keeps the later ones from growing further."""
     is_large = isinstance(value, Ratio) and value.size > _LARGEST_COEFFICIENT and len(value.atoms) > 4
     return abbreviated(value) if is_large else value
 
 
-def among_roots(value: Value) -> Value:
+def named_if_dense(value: Value) -> Value:
     """Several named roots make every product dense, so a coefficient in them gets a name early."""
     if not isinstance(value, Ratio) or value.size <= _LARGEST_AMONG_ROOTS:
         return value
@@ -167,12 +167,15 @@ def among_roots(value: Value) -> Value:
     return abbreviated(value) if len(roots) > 2 else value
 
 
+among_roots = named_if_dense
+
+
 def abbreviated(value: Ratio) -> Ratio:
     """A name would hide an auxiliary variable from the step that has yet to read its powers."""
     return value if any(symbol.is_Dummy for symbol in value.free_symbols) else named("c", value)
 
 
-def _normalised_power(base: Series, order: int, exponent: Ratio, tidy: Callable[[Value], Value]) -> Series:
+def _normalised_power(base: Series, order: int, exponent: Ratio, shortened: Callable[[Value], Value]) -> Series:
     """(base/its first term)^exponent, by J. C. P. Miller's recurrence."""
     inverse = ONE / base[order]
     scaled = base.shifted(-order) * inverse
@@ -181,7 +184,7 @@ def _normalised_power(base: Series, order: int, exponent: Ratio, tidy: Callable[
         if n == 0:
             return ONE
         steps = range(1, int(min(n, scaled.high)) + 1)
-        return tidy(total(((exponent + 1) * k - n) * _term(scaled, k, result, n - k) for k in steps) / n)
+        return shortened(total(((exponent + 1) * k - n) * _term(scaled, k, result, n - k) for k in steps) / n)
 
     whole = exponent.integer
     high = scaled.high * whole if whole is not None and whole > 0 else inf
@@ -200,7 +203,7 @@ def power(base: Value, exponent: Ratio) -> Value:
         if exponent.free_symbols:
             raise NeedsNumbers
         raise AccuracyError("the formula has a branch point there, so symq cannot expand it")
-    return (_normalised_power(base, order, exponent, _contained) * power(base[order], exponent)).shifted(shift)
+    return (_normalised_power(base, order, exponent, _named_if_large) * power(base[order], exponent)).shifted(shift)
 
 
 def regular(series: Series) -> Series:
@@ -220,7 +223,7 @@ def compose(outer: Coefficients, inner: Series) -> Series:
 
     def rule(n: int) -> Value:
         while len(powers) < n:
-            powers.append((powers[-1] * step).map(_contained))
+            powers.append((powers[-1] * step).map(_named_if_large))
         terms = (outer(j) * powers[j - 1][n] for j in range(1, n + 1) if powers[j - 1][n])
         return total(terms) if n else outer(0)
 
@@ -293,12 +296,12 @@ def coefficient_in(value: Value, parameter: Series, n: int) -> Value:
     if parameter.high == 1:
         return plain(series[n] / parameter[1] ** n)
 
-    def tidy(term: Value) -> Value:
+    def shortened(term: Value) -> Value:
         is_long = n > _LONGEST_WRITTEN_OUT and isinstance(term, Ratio) and len(term.atoms) > 2
         return abbreviated(term) if is_long else term
 
-    weights = _normalised_power(parameter.starting_at(1), 1, ratio(-n), tidy)
-    terms = (k * tidy(series[k]) * weights[n - k] for k in range(1, n + 1) if series[k])
+    weights = _normalised_power(parameter.starting_at(1), 1, ratio(-n), shortened)
+    terms = (k * shortened(series[k]) * weights[n - k] for k in range(1, n + 1) if series[k])
     return plain(total(terms) / (n * parameter[1] ** n))
 
 

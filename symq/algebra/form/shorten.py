@@ -198,8 +198,9 @@ class Shortener:
     def _costed(self, value: Ratio) -> Plan:
         plan = self._layout.best(value)
         bases = {atom.base for atom in value.atoms if atom.is_Pow and atom.exp.free_symbols}
-        used = (alias for alias in self._aliases if alias in value.atoms and alias.value in bases)
-        has_base = any(alias.free_symbols.isdisjoint(value.atoms) for alias in used)
+        used = (alias for alias in self._aliases if alias in value.atoms)
+        is_in_aliases = any(alias.free_symbols.isdisjoint(value.atoms) for alias in used)
+        has_base = is_in_aliases and any(alias.value in bases for alias in self._aliases)
         return Plan(plan.cost * (_LIKING_FOR_BASES if has_base else 1) + self._cost_of_names(value), plan.build)
 
     def _in_terms_of(self, value: Ratio, alias: Expr) -> Iterator[Ratio]:

@@ -93,11 +93,11 @@ class Opened(Theory):
 
     @cached_property
     def ordinary(self) -> Ratio:
-        return series.among_roots(self._ordinary_count(self.R))
+        return series.named_if_dense(self._ordinary_count(self.R))
 
     @property
     def served(self) -> Ratio:
-        return series.among_roots(self.openers + self.ordinary)
+        return series.named_if_dense(self.openers + self.ordinary)
 
     def _ordinary_waits(self, s: Value) -> Value:
         return self.overshoot(self.R, s) * self.plain.H(s) / self.plain.p0

@@ -64,7 +64,7 @@ class OpenedGIG1(OpenedRational):
         if not self._has_many_roots:
             return super().overshoot(work, s)
         terms = (c * (named("c", work(-theta)) - work(s)) / (theta + s) for c, theta in self._renewal_terms)
-        return series.coefficientwise(series.among_roots, total(terms))
+        return series.coefficientwise(series.named_if_dense, total(terms))
 
     @property
     def _left_roots(self) -> list[Ratio]:

@@ -89,7 +89,7 @@ class DPolicy(FirstService):
     def __init__(self, model: Model, D: Ratio) -> None:
         super().__init__(model, model.service)
         self.D, self._p = D, sp.Dummy("p")
-        self.p, self.b = ratio(self._p), self.B.continued
+        self.p, self.b = ratio(self._p), self.B.transform_anywhere
 
     @property
     def breaks(self) -> tuple[Ratio, ...]:
@@ -133,11 +133,11 @@ class DPolicy(FirstService):
 
     def waits(self, s: Value) -> Value:
         p, b = self.p, self.b
-        return self._at_threshold((1 - b(p)) / (p * (1 - self.A.continued(s) * b(p)) * (1 - b(s + p))), s)
+        return self._at_threshold((1 - b(p)) / (p * (1 - self.A.transform_anywhere(s) * b(p)) * (1 - b(s + p))), s)
 
     def sojourns(self, s: Value) -> Value:
         """Each but the last leaves when the next starts, and came one interarrival time earlier."""
-        a = self.A.continued(s)
+        a = self.A.transform_anywhere(s)
         return self.work(s) + a * (self.waits(s) - self.joint(a, ZERO))
 
     def piece_poles(self, s: sp.Symbol) -> Ratio:
@@ -145,7 +145,7 @@ class DPolicy(FirstService):
         if not self.A.is_rational:
             # Only exponential service gets here, and then the one pole is η.
             return x - 1 / self.B.raw_moment(1)
-        meeting = unfolded(1 - self.A.continued(x) * b(p)).resultant(unfolded(1 - b(x + p)), self._p)
+        meeting = unfolded(1 - self.A.transform_anywhere(x) * b(p)).resultant(unfolded(1 - b(x + p)), self._p)
         return product(factor for factor, _ in meeting.factors()[1] if s in factor.atoms)
 
 

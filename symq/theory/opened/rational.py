@@ -23,15 +23,16 @@ class OpenedRational(Opened):
 
     def _without_roots(self, s: Value) -> Value:
         """By the Wiener–Hopf factorisation, this has the ordinary waits' poles, but for the roots and 0."""
-        mirrored = self.A.continued(-s)
-        return self.R(s) * mirrored / (1 - mirrored * self.B.continued(s))
+        mirrored = self.A.transform_anywhere(-s)
+        return self.R(s) * mirrored / (1 - mirrored * self.B.transform_anywhere(s))
 
     def _parts(self, transform: Wait) -> list[PrincipalPart] | None:
         """The principal parts at the poles of the laws, which need no root, and those at the left roots."""
         s, laws = sp.Dummy("s"), self.model.laws.values()
         equation = self.plain.characteristic(ratio(s))
         if not all(
-            law.is_rational and unfolded(law.continued(ratio(s))).denominator.resultant(equation, s) for law in laws
+            law.is_rational and unfolded(law.transform_anywhere(ratio(s))).denominator.resultant(equation, s)
+            for law in laws
         ):
             return None
         twin = transform(ratio(s), self._without_roots)

@@ -26,7 +26,7 @@ class Shapes:
         A, B, x = self._model.arrival, self._model.service, ratio(s)
         if not B.is_rational:
             return None
-        own = unfolded(1 - A.continued(-x) * B.continued(x)).numerator if A.is_rational else ONE
+        own = unfolded(1 - A.transform_anywhere(-x) * B.transform_anywhere(x)).numerator if A.is_rational else ONE
         factors = (own * self._opening.piece_poles(s)).factors()[1]
         return product(factor for factor, _ in factors if s in factor.atoms)
 

@@ -41,7 +41,7 @@ def _factors(arrival: Law, rate: Ratio) -> str | None:
     if not arrival.is_rational or expanded_size(arrival.expression(sp.Dummy())) > _LARGEST_FACTORED:
         return None
     x = sp.Symbol("{root}")
-    equation = unfolded(ratio(x) - rate * (1 - arrival.continued(ratio(x)))).numerator
+    equation = unfolded(ratio(x) - rate * (1 - arrival.transform_anywhere(ratio(x)))).numerator
     write = TextPrinter()
     factors = sorted((f for f, _ in equation.factors()[1] if x in f.atoms), key=lambda f: f.size)
     return "*".join(write(f.expr) if f.size == 1 else f"({write(f.expr, x)})" for f in factors)

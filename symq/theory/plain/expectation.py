@@ -31,7 +31,7 @@ def expectation(
 ) -> Value:
     """`function` is built on the transform of `arrival`. It is 0/0 at the `removable` points, and `at_zero` is g(0)."""
     p = sp.Dummy("p")
-    of_time, of_function, of_arrival = time(ratio(p)), function(ratio(p)), arrival.continued(ratio(p))
+    of_time, of_function, of_arrival = time(ratio(p)), function(ratio(p)), arrival.transform_anywhere(ratio(p))
     # The function's first term would not tell: it may be 1/p, with the arrival law only in later ones.
     has_poles = is_rational(of_arrival, p)
     if is_rational(of_time, p) and not (has_poles and _phases(of_time, p) > _MOST_PHASES):
