@@ -149,7 +149,9 @@ class Reader(MemberReader, BinderReader, CaseReader):
     def _with_index(self, token: Any) -> str:
         """In a sum over i, mu_i is mu1, mu2 and so on, if those are parameters. Other sequences are not known."""
         stem, _, index = token.partition("_")
-        running = index_letters(token) & (self._bound | (self.variables - self.parameters if self._is_strict else set()))
+        running = index_letters(token) & (
+            self._bound | (self.variables - self.parameters if self._is_strict else set())
+        )
         if not running:
             return str(token)
         number = self.scope[index]._value.integer if index in self._bound else None

@@ -13,18 +13,17 @@ from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.polynomials import divide
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, polynomial, product, ratio
-from symq.algebra.deciding.region import Region, current, require, sign, within
+from symq.algebra.deciding.region import current, require, sign, within
 from symq.algebra.deciding.zero import zero_status
-from symq.common.names import spoken
-from symq.errors import InputError, NeedsNumbers, NotAvailableError, UnstableError
+from symq.errors import InputError, NeedsNumbers, NotAvailableError
 from symq.laws.base import as_float
 from symq.transforms import contour
+from symq.transforms.conflicts import Conflicts, counted, listed
 from symq.transforms.given import Given, X, calls_in, varying
 from symq.transforms.numerical import Equations, Places, Solved
 from symq.transforms.polynomials import MOST_NAMED, split
 from symq.transforms.rouche import count_by_rouche, stability
 from symq.transforms.zeros import Zeros, lone_zero, symbols_in, zeros_of
-from symq.values import inputs
 
 
 @dataclass
@@ -38,6 +37,10 @@ class Solution:
     removable: tuple[Ratio, ...] = ()
     is_checked: bool = True
     """Whether every zero in the domain is known to be cancelled."""
+    shorter: Ratio | None = None
+    """The same value, if it is shorter with some zeros left in its numerator and denominator."""
+    needs_numbers: bool = False
+    """If so, unknowns are left after all."""
 
 
 class Elimination:
@@ -61,15 +64,7 @@ class Elimination:
         return zero_status(rest) is not False
 
 
-def listed(names: list[str]) -> str:
-    return spoken(" and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number or 'no'} {noun}{'s' * (number != 1)}"
-
-
-class _Solver:
+class _Solver(Conflicts):
     def __init__(self, given: Given) -> None:
         self.given, self.names = given, dict(given.unknowns or {})
         self._valid = list(current().conditions)
@@ -100,11 +95,16 @@ class _Solver:
         if not self.names and mass.free_symbols and zero_status(mass - 1) is None:
             raise NeedsNumbers
         if not self.system.agrees(mass - 1):
-            raise self._wrong_mass(mass, order)
+            raise self._wrong_mass(mass.substitute(self.system.values | dict.fromkeys(self.system.open, ZERO)), order)
         is_checked = all(zeros.count for zeros in self.zeros) and self._numerically(left)
-        self._require_all_known(left)
-        constants = self.system.values
-        return Solution(self._cancelled(), constants, mass, self.zeros, (origin, *self.removable), is_checked)
+        if self.system.open:
+            self._require_numbers(left)
+            return Solution(self.value, {}, mass, self.zeros, needs_numbers=True)
+        # Where the inner zeros are the ones with names, dividing them out spreads them over the denominator.
+        short = [split for split in self.splits if 2 * split[0].inside >= split[0].factor.degree(X)]
+        shorter = self._cancelled(short) if len(short) < len(self.splits) else None
+        value, removable = self._cancelled(self.splits), (origin, *self.removable)
+        return Solution(value, self.system.values, mass, self.zeros, removable, is_checked, shorter)
 
     def _choose_branches(self) -> None:
         """A root such as √((μ − λ)²) gives mass 1 on one side of λ = μ only."""
@@ -175,16 +175,15 @@ class _Solver:
         points = contour.located(factor, zeros.inside, given.at_origin(zeros.factor).valuation(), reach)
         return Places(factor, zeros.power, zeros.inside, points, reach or 1.0)
 
-    def _require_all_known(self, left: list[Zeros]) -> None:
+    def _require_numbers(self, left: list[Zeros]) -> None:
+        """Some unknowns are open. This refuses, unless values for the symbols may settle them."""
         given, unknowns = self.given, self.system.open
-        if not unknowns:
-            return
         uncounted = [zeros.factor for zeros in self.zeros if zeros.count is None]
         may_suffice = uncounted or sum(zeros.inside * zeros.power for zeros in left) >= len(unknowns)
         if may_suffice and not all(law.is_concrete for law in given.laws.values()):
             raise NotAvailableError(f"these unknowns rest on zeros in {given.domain} that need concrete laws")
         if may_suffice and symbols_in(given, given.value):
-            raise NeedsNumbers
+            return
         if uncounted:
             raise NotAvailableError(f"symq cannot count the zeros of {given.written(uncounted[0])} in {given.domain}")
         number = sum(zeros.inside * zeros.power for zeros in self.zeros)
@@ -196,56 +195,18 @@ class _Solver:
             "use the model's boundary equations to replace an unknown"
         )
 
-    def _cancelled(self) -> Ratio:
+    def _cancelled(self, splits: list[tuple[Zeros, Ratio, Ratio]]) -> Ratio:
         """The transform, with the zeros that were split off taken out of its numerator and denominator."""
         top, bottom = self.polynomial.substitute(self.system.values), self.value.denominator
-        for zeros, inner, outer in self.splits:
+        for zeros, inner, outer in splits:
             top = polynomial(divide(top.coefficients(X), (inner**zeros.power).coefficients(X))[0], ratio(X))
             bottom = bottom / zeros.factor**zeros.power * outer**zeros.power
         value = top / bottom * product(f.substitute(self.system.values) ** k for f, k in self.others)
-        if self.splits and not varying(value) and len(self.splits) == sum(x.inside > 0 for x in self.zeros):
+        if splits and not varying(value) and len(splits) == sum(x.inside > 0 for x in self.zeros):
             # Its mass is 1 only by the roots' equations; this makes it so as written.
             near = self.given.at_origin(value)
             return value / near[0] if near.low >= 0 else value
         return value
-
-    def _refusal(self, cause: str, is_overload: bool) -> Exception:
-        counts = [zeros.count for zeros in self.zeros if zeros.count and zeros.inside and not zeros.count.is_drift]
-        if any(count.stability and not Region(self._valid).holds(count.stability) for count in counts):
-            return NeedsNumbers()  # The conflict may arise only under the condition that the count took.
-        head = f"the conditions on {listed(list(self.names.values()))} conflict" if self.names else ""
-        message = f"{head or f'this is no {self.given.noun}'}: {cause}"
-        return UnstableError(f"{message}; the model may be unstable") if is_overload else InputError(message)
-
-    def _pole(self, zeros: Zeros) -> Exception:
-        given = self.given
-        cause = f"{given.written(zeros.factor)} has {counted(zeros.inside, 'zero')} in {given.domain}"
-        return self._refusal(f"{cause}, which the numerator does not cancel", self._has_real_zero())
-
-    def _has_real_zero(self) -> bool:
-        """Overload moves a real zero through the origin, and then a factor has the wrong sign next to it."""
-        given = self.given
-        for zeros in self.zeros:
-            if zeros.is_polynomial and not zeros.has_symbols:
-                far = zeros.factor.coefficients(X)[0 if given.is_count else -1]
-                found = sign(far * zeros.factor.substitute({X: given.origin}))
-                if found is not None and found.direction < 0:
-                    return True
-        return False
-
-    def _wrong_mass(self, mass: Ratio, order: int) -> Exception:
-        given, number = self.given, sum(zeros.inside * zeros.power for zeros in self.zeros)
-        found = inputs.short(mass.substitute(self.system.values | dict.fromkeys(self.system.open, ZERO)))
-        where = f"at {given.letter} = {given.origin.expr}"
-        if not self.names:
-            hint = "; if a constant in it is to be found, list it among the unknowns" * bool(mass.free_symbols)
-            return self._refusal(f"it is {found} {where}, and must be 1{hint}", False)
-        factors = [given.written(zeros.factor) for zeros in self.zeros if zeros.inside]
-        poles = [where] * bool(order) + [f"at {counted(number, 'zero')} of {listed(factors)} in {given.domain}"] * bool(
-            number
-        )
-        cause = f"if it is to be finite {' and '.join(poles)}, " * bool(poles) + f"its total mass is {found}, not 1"
-        return self._refusal(cause, self._has_real_zero() or (order > 0 and bool(self.names)))
 
 
 def solved(given: Given) -> Solution:

@@ -12,7 +12,8 @@ from symq.common.names import spoken
 from symq.printers.text import plain_text
 from symq.results.formula import Formula
 from symq.theory.guide import Check, Fresh, Guide, Relation
-from symq.transforms.constants import Solution, counted
+from symq.transforms.conflicts import counted
+from symq.transforms.constants import Solution
 from symq.transforms.given import ITSELF, Called, Given
 
 _FIXED = "The formula maps the unit disc into itself, and a transform has modulus at most 1, so it is this root"
@@ -24,7 +25,10 @@ class TransformGuide(Guide):
         self._given, self._solution, self._text = given, solution, text
         self._own = f"{ITSELF}.{'pgf' if given.is_count else 'lst'}({given.letter})"
         self._count = "" if solution is None or given.calls_itself else _count_in_words(given, solution)
-        inner, outer = "This is such a zero", f"What is left of it has a zero at {'1/' * given.is_count}r"
+        inner, outer = (
+            "This is such a zero",
+            f"What is left of it vanishes at {'the reciprocal of ' * given.is_count}this",
+        )
         mapped = "Its zeros on one side of the circle are (1 + w)/(1 - w), or the reciprocals, for these w"
         reasons = {"z": inner, "s": inner, "r": outer, "w": mapped}
         reasons = {name: self._count + reason for name, reason in reasons.items()}
@@ -40,6 +44,10 @@ class TransformGuide(Guide):
         if solution.mass.free_symbols & unknowns.keys():
             reason = f"The total mass is 1, so as {given.letter} tends to {given.origin.expr}"
             yield Relation(reason, "", _short_text(given, solution.mass), "1")
+        if solution.needs_numbers:
+            reason = f"{self._count}With total mass, that fixes the unknowns once the parameters have values. Then"
+            yield Relation(reason, "", f"limit({self._text}, {given.letter}, {given.origin.expr})", "1")
+            return
         has_roots = any(isinstance(part, nodes.AnyRoot) for part in nodes.walk(*solution.value.atoms))
         count = self._count * (not has_roots)
         for i, name in enumerate(names):

@@ -28,13 +28,20 @@ def depth(is_count: bool, zero: Ball) -> Ball:
     return 1 - abs(zero) if is_count else zero.real
 
 
-def count_by_numbers(given: Given, factor: Ratio) -> tuple[int, bool]:
-    """The zeros in the closed domain, and whether some may be on its edge."""
+def _depths(is_count: bool, factor: Ratio) -> list[Ball]:
     for bits in (64, 256, 2048):
         with precision(bits):
-            depths = [depth(given.is_count, zero) for zero in Evaluator().roots(X, factor.expr)]
-            if not any(gap.contains(0) for gap in depths):
-                return sum(gap > 0 for gap in depths), False
+            depths = [depth(is_count, zero) for zero in Evaluator().roots(X, factor.expr)]
+        if not any(gap.contains(0) for gap in depths):
+            break
+    return depths
+
+
+def count_by_numbers(given: Given, factor: Ratio) -> tuple[int, bool]:
+    """The zeros in the closed domain, and whether some may be on its edge."""
+    depths = _depths(given.is_count, factor)
+    if not any(gap.contains(0) for gap in depths):
+        return sum(gap > 0 for gap in depths), False
     # An irreducible polynomial with a zero on the edge is its own mirror image in it.
     mirrored = _reversed(factor) if given.is_count else factor.substitute({X: -x})
     if not all(gap.is_finite() for gap in depths) or X in (mirrored / factor).atoms:
@@ -100,6 +107,9 @@ def _lone_in_disc(name: str, factor: Ratio) -> Ratio:
 def _in_disc(name: str, factor: Ratio, count: int) -> list[Ratio]:
     if count == 1:
         return [_lone_in_disc(name if name == "r" else f"{name}1", factor)]
+    if factor.atoms == (X,):
+        ranks = [rank for rank, gap in enumerate(_depths(True, factor)) if gap > 0]
+        return [ratio(nodes.bind(nodes.RankedRoot, f"{name}{i}", X, factor.expr, k, 0)) for i, k in enumerate(ranks, 1)]
     # Ranks by real part would change with the parameters. In the half-plane they do not.
     left = ranked_roots(("w", "w"), factor.substitute({X: (1 + x) / (1 - x)}), X, count)[0]
     return [named(f"{name}{i}", (1 + w) / (1 - w)) for i, w in enumerate(left, 1)]

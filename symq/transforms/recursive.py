@@ -17,7 +17,8 @@ from symq.algebra.deciding.region import Condition, is_nonnegative, require, sig
 from symq.algebra.deciding.zero import is_zero
 from symq.errors import InputError, NotAvailableError, UnstableError
 from symq.theory.plain.exponent import fixed_point
-from symq.transforms.constants import Elimination, Solution, listed
+from symq.transforms.conflicts import listed
+from symq.transforms.constants import Elimination, Solution
 from symq.transforms.given import ITSELF, Called, Given, X, calls_in
 from symq.transforms.rouche import is_bounded, stability
 from symq.values import inputs

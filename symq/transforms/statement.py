@@ -49,7 +49,7 @@ class Read(NamedTuple):
 class Solved(NamedTuple):
     given: Given
     solution: Solution | None
-    """None while it waits for numbers."""
+    """None if nothing can be said until the symbols have values."""
     conditions: tuple[Condition, ...]
 
 
@@ -90,7 +90,8 @@ def solve(statement: Statement) -> Solved:
     with within(conditions) as region:
         try:
             solution = recursive.solved_for_itself(given) if given.calls_itself else solved(given)
-            check_law(given, solution)
+            if not solution.needs_numbers:
+                check_law(given, solution)
         except NeedsNumbers:
             return Solved(given, None, tuple(c for c in region.conditions if c.evident))
         except ZeroDivisionError:

@@ -213,14 +213,14 @@ class Transform(System):
 
     def _answer(self, recipe: Recipe) -> tuple[Any, Aliases]:
         given, solution, conditions = solve(self._statement)
-        members = {key: partial(count_of, given, key) for key in given.counts}
-        if solution is None and recipe.path[0].name not in members:
-            raise NeedsNumbers
-        if solution is not None:
-            members[ITSELF] = partial(variable_of, given, solution)
-            members |= {name: partial(solution.constants.get, x) for x, name in (given.unknowns or {}).items()}
+        members: dict[str, Any] = {key: partial(count_of, given, key) for key in given.counts}
         for condition in self._with_moments(conditions):
             require(condition)
+        if solution is not None and not solution.needs_numbers:
+            members[ITSELF] = partial(variable_of, given, solution)
+            members |= {name: partial(solution.constants.get, x) for x, name in (given.unknowns or {}).items()}
+        elif recipe.path[0].name not in members:
+            raise NeedsNumbers
         if not self._statement.moments:
             return recipe.follow(Members(extras=dict(members))), tuple
         with within([*conditions, *current().conditions]) as region:
@@ -238,7 +238,7 @@ class Transform(System):
 
     @property
     def _title(self) -> str:
-        return f"{self._quantities[ITSELF].kind} with a given {self._given.noun}"
+        return f"model with a given {self._given.noun}"
 
     @property
     def _setting(self) -> str:

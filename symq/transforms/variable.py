@@ -92,7 +92,15 @@ def count_of(given: Given, name: str) -> Count:
 
 def variable_of(given: Given, solution: Solution) -> Count | Time:
     value = solution.value
-    taylor = cache(partial(recursive.taylor if given.calls_itself else _taylor, given, value))
+
+    @cache
+    def taylor(point: Ratio) -> Coefficients:
+        if given.calls_itself:
+            return recursive.taylor(given, value, point)
+        # An inversion asks at a stand-in, and needs the true poles.
+        is_inverted = any(symbol.is_Dummy for symbol in point.free_symbols)
+        return _taylor(given, value if is_inverted else solution.shorter or value, point)
+
     if given.is_count:
         return _count(taylor, solution.removable)
     lasting = _at_infinity(given, value)
@@ -138,10 +146,10 @@ def check_law(given: Given, solution: Solution) -> None:
         raise InputError("this is no transform: it grows with s")
     with suppress(NeedsNumbers, NotAvailableError, AccuracyError):
         for what, number in _never_negative(given, solution, variable):
-            number = unfolded(number)
             if nodes.MissingMoment in nodes.kinds_in(*number.atoms):
                 continue
             if sample(number).real < 0 and (not number.free_symbols or is_negative(number)):
+                number = unfolded(number) if number.size == 1 else number
                 shown = inputs.short(number) if all(atom.is_Symbol for atom in number.atoms) else "below 0"
                 raise InputError(f"this is no {given.noun}: it gives {'the ' * what.islower()}{what} as {shown}")
             if what == "mean" and not solution.is_checked and number.free_symbols:

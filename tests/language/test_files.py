@@ -44,6 +44,8 @@ def test_a_file_reads_the_same_however_it_was_saved(encoding, newline, tmp_path,
         ("mean = 3", "mean = 3 +", r"line 12(.|\n)*\^"),
         ("n-policy = 3", "n-policy = 2.5", "whole number"),
         ("n-policy = 3", "n-policy = [3]", "must be text"),
+        ("n-policy = 3", "n-policy = nan", "not a number"),
+        ("n-policy = 3", "n-policy = inf", "finite"),
     ],
 )
 def test_a_malformed_file_points_at_the_place(old, new, message, tmp_path, run):
