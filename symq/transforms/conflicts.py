@@ -2,7 +2,7 @@
 
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
-from symq.algebra.deciding.region import Region, sign
+from symq.algebra.deciding.region import Condition, Region, sign
 from symq.common.names import spoken
 from symq.errors import InputError, NeedsNumbers, UnstableError
 from symq.transforms.given import Given, X

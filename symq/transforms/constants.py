@@ -123,8 +123,7 @@ class _Solver(Conflicts):
         count = None if factor.free_symbols & self.names.keys() else count_by_rouche(self.given, factor)
         if count is None or count.inside:
             return False
-        found = count.stability and sign(count.stability.value)
-        return count.stability is None or (found is not None and found.strict and found.direction > 0)
+        return count.stability is None or bool(current().holds(count.stability))
 
     def _cancel(self, zeros: Zeros) -> bool:
         """Adds the equations for these zeros, if those can be exact."""
@@ -190,8 +189,9 @@ class _Solver(Conflicts):
         missing = len(unknowns) - sum(zeros.inside * zeros.power for zeros in left)
         names = [self.names[x] for x, value in self.system.values.items() if value.free_symbols & set(unknowns)]
         raise InputError(
-            f"too few conditions for {listed(names)}: total mass, and {counted(number, 'further zero')} of the "
-            f"denominator in {given.domain}, leave {counted(max(missing, 1), 'degree')} of freedom; "
+            f"too few conditions for {listed(names)}: the denominator has {counted(number, 'zero')} in {given.domain} "
+            f"away from {given.letter} = {given.origin.expr}, so with total mass there is still "
+            f"{counted(max(missing, 1), 'degree')} of freedom; "
             "use the model's boundary equations to replace an unknown"
         )
 

@@ -86,7 +86,8 @@ def certified(functions: list[Function], point: complex, size: float) -> Ball:
 
 def located(expr: Expr, count: int, order: int, reach: float | None) -> tuple[complex, ...]:
     """A point very near each of the simple zeros that were counted."""
-    origin, size, found = complex(reach is None), reach or 1.0, []
+    origin, size = complex(reach is None), reach or 1.0
+    found: list[complex] = []
     with precision(_BITS):
         functions = derivatives(Evaluator(), expr, 2)
         for start in _starts(count, reach):

@@ -27,7 +27,7 @@ class TransformGuide(Guide):
         self._count = "" if solution is None or given.calls_itself else _count_in_words(given, solution)
         inner, outer = (
             "This is such a zero",
-            f"What is left of it vanishes at {'the reciprocal of ' * given.is_count}this",
+            f"{'The reciprocal of a' if given.is_count else 'A'} zero that remains",
         )
         mapped = "Its zeros on one side of the circle are (1 + w)/(1 - w), or the reciprocals, for these w"
         reasons = {"z": inner, "s": inner, "r": outer, "w": mapped}
@@ -42,11 +42,10 @@ class TransformGuide(Guide):
             return
         names = [name for unknown, name in unknowns.items() if unknown not in (given.own_values or {})]
         if solution.mass.free_symbols & unknowns.keys():
-            reason = f"The total mass is 1, so as {given.letter} tends to {given.origin.expr}"
+            waits = f"{self._count}Those conditions need values for the parameters. " * solution.needs_numbers
+            reason = f"{waits}The total mass is 1, so as {given.letter} tends to {given.origin.expr}"
             yield Relation(reason, "", _short_text(given, solution.mass), "1")
         if solution.needs_numbers:
-            reason = f"{self._count}With total mass, that fixes the unknowns once the parameters have values. Then"
-            yield Relation(reason, "", f"limit({self._text}, {given.letter}, {given.origin.expr})", "1")
             return
         has_roots = any(isinstance(part, nodes.AnyRoot) for part in nodes.walk(*solution.value.atoms))
         count = self._count * (not has_roots)

@@ -74,7 +74,7 @@ class Equations:
             with precision(bits):
                 values = [1, *(self.solution() if self.terms[1:] else ())]
                 rests = [sum(x * entry for x, entry in zip(values, row, strict=True)) for row in self.rows()]
-                if not all(rest.contains(0) for rest in rests):
+                if not all(acb(rest).contains(0) for rest in rests):
                     return False
                 if all(x.rad() < 2.0**-40 * (1 + abs(x)) for x in map(acb, (*values, *rests))):
                     return True

@@ -55,7 +55,8 @@ def _reversed(value: Ratio) -> Ratio:
 
 def _changes_of_sign(falling: list[Ratio]) -> int | None:
     """In the first column of Routh's table, if the region fixes its signs."""
-    upper, lower, directions = falling[::2], falling[1::2], []
+    upper, lower = falling[::2], falling[1::2]
+    directions: list[int] = []
     while upper:
         found = sign(upper[0] if len(directions) < len(falling) - 1 else falling[-1])
         if found is None or not found.strict or (lower and not lower[0]):

@@ -143,7 +143,7 @@ class Transform(System):
         return [c.about(substituted(c.value, moments)) if moments else c for c in conditions]
 
     @cached_property
-    def _conditions(self) -> tuple[Condition, ...]:  # type: ignore[override]
+    def _conditions(self) -> tuple[Condition, ...]:
         return tuple(c for c in self._with_moments(read(self._statement).conditions) if c.value.free_symbols)
 
     @cached_property
@@ -168,7 +168,8 @@ class Transform(System):
         return {letter: self._member(key) for letter, key in letters.items()}
 
     def _substituted(self, values: dict[Expr, Ratio], laws: dict[str, Any]) -> Self:
-        statement, own, moments = self._statement, {}, {}
+        statement, own = self._statement, {}
+        moments: dict[Expr, Ratio] = {}
         unspecified = {law.name.lower(): law.name for _, law in statement.laws if isinstance(law, General)}
         for symbol in values.keys() | self._symbols:
             stem, order = re.fullmatch(r"(.*?)(\d*)", symbol.name).groups()  # type: ignore[union-attr]

@@ -102,7 +102,8 @@ def _by_winding(given: Given, factor: Ratio) -> Count | None:
     reach = None if given.is_count else _reach(given, factor)
     if reach is None and not given.is_count:
         return None
-    count = contour.winding(given.opened(factor), given.at_origin(factor).valuation(), reach and as_float(reach))
+    size = None if reach is None else as_float(reach)
+    count = contour.winding(given.opened(factor), given.at_origin(factor).valuation(), size)
     return None if count is None else Count(count, None, reach)
 
 

@@ -72,7 +72,7 @@ def test_a_printed_formula_reads_back(seed):
     ],
 )
 def test_a_printed_result_reads_back(queue, quantity):
-    formula = queue.derive(quantity)
+    formula = queue.derive(quantity).expanded()
     for shown in (plain_text(formula.expr), formula.latex()):
         reader = Reader(shown, queue, frozenset(formula.parameters))
         assert value_of(reader.formula(reader.tree)) == pytest.approx(value_of(formula), rel=1e-12)

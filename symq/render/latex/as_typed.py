@@ -154,7 +154,11 @@ class AsTyped:
         """Whether it ends in a letter that a bracket after it would seem to call."""
         while kind(node := ungrouped(node)) in ("implied", "sign", "power"):
             node = node.children[0 if kind(node) == "power" else -1]
-        return kind(node) == "NAME" and bool(re.fullmatch(r"[A-Zfgo]\w?|pi|phi|psi|Gamma|[pI]\d+", node))
+        is_letter = kind(node) == "NAME" and not self._is_number(node)
+        return is_letter and bool(re.fullmatch(r"[A-Zfgo]\w?|pi|phi|psi|Gamma|[pI]\d+", node))
+
+    def _is_number(self, name: str) -> bool:
+        return name in self._print.taken
 
     def _sign(self, sign: str, inner: Any) -> str:
         return sign + (self._closed(inner) if kind(inner) == "sign" else self.of(inner))

@@ -90,6 +90,9 @@ class Notation(AsTyped):
         is_named = name in self.usual and (not is_variable_name(name) or self._quantities[name].kind == "number")
         return is_named and name not in self._print.taken
 
+    def _is_number(self, name: str) -> bool:
+        return self._is_quantity(name) or super()._is_number(name)
+
     def letter(self, name: str) -> str:
         if name in self._print.names:
             return self._print.names[name]
@@ -146,7 +149,7 @@ class Notation(AsTyped):
             number = self._arguments(chain.pop(0)[1])[0]
         (name, children), *rest = chain
         record, given, second = self._quantities.get(name), [], ""
-        texts = self._arguments(children, record and record.arguments)
+        texts = self._arguments(children, record.arguments if record else None)
         if name == "joint":
             first, second = (self.letter(str(value_of(child))) for child in in_order(children, ("first", "second")))
         elif name == "at_time":
