@@ -25,7 +25,7 @@ def _example(queue: System, at: Mapping[str, Formula], free: str | None) -> dict
     points = (
         p
         for p in simple_points(symbols, Region([*rest._conditions, rest._stability]))
-        if all(x > (s in sizes) for s, x in p.items())
+        if all(x > int(s in sizes) for s, x in p.items())
     )
     chosen = next((p for p in points if len(set(p.values())) == len(p)), {}) if symbols else {}
     return dict(at) | {s.name: Formula(x) for s, x in chosen.items() if s.name != free}
