@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from symq.cli import inputs
 from symq.cli.outcome import Outcome, Progress
+from symq.cli.output import done, json_about
 from symq.errors import InputError
 from symq.optimum import solve
 from symq.render.terminal.answers import as_json
@@ -22,6 +23,7 @@ def run_solve(options: Namespace, progress: Progress) -> Outcome:
     between = (ends[0], ends[1]) if ends else None
     found = solve(options.condition, inputs.system(options), name, at=inputs.point(options), between=between)
     digits = _DIGITS if options.digits is None else options.digits
-    text = as_json(**solution_json(found, digits)) if options.format == "json" else solution_text(found, digits)
     status = 0 if found or found.is_complete else 3
-    return Outcome(status, files={options.output: text + "\n"}) if options.output else Outcome(status, text)
+    if options.format == "json":
+        return done(options, json_about(options, as_json(**solution_json(found, digits))), status)
+    return done(options, solution_text(found, digits), status)

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from symq.algebra.analysis.roots import real_root
+from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
@@ -62,6 +64,14 @@ def ball_at(value: Ratio, x: Expr, point: Expr, bits: int = 256) -> Any:
             return ball.real if ball.imag.contains(0) else NAN
     except (SymqError, ZeroDivisionError):
         return NAN
+
+
+def root_between(rising: Ratio, x: Expr, low: Expr, high: Expr, name: str | None = None) -> Formula:
+    """Where a function of x turns from negative to positive."""
+    variable = nodes.bound_variable(*rising.atoms)
+    equation = nodes.replace(factored(rising), {x: variable})
+    with within(()):
+        return Formula(real_root(name or x.name, variable, equation, low, high, interior=True))
 
 
 def order(left: Formula, right: Formula) -> int:

@@ -11,6 +11,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.deciding.canonical import is_true_root
 from symq.algebra.deciding.region import Condition, is_negative, is_nonnegative, is_positive, sign, within
 from symq.algebra.form.shorten import Shortener
 from symq.common.names import spoken
@@ -35,10 +36,10 @@ class Problem(Domain):
     @cached_property
     def slope(self) -> Ratio | None:
         """The derivative without its factors that are provably positive."""
-        if any(
-            isinstance(part, sp.floor | sp.ceiling | nodes.Deferred) for part in nodes.walk(*self.cost._value.atoms)
-        ):
-            return None
+        for part in nodes.walk(*self.cost._value.atoms):
+            is_rough_root = isinstance(part, nodes.Root) and not is_true_root(part)
+            if is_rough_root or isinstance(part, sp.floor | sp.ceiling | nodes.Deferred):
+                return None
         with within(self.cost._conditions):
             try:
                 derivative = unfolded(differentiated(self.cost._value, self.x))

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import sympy as sp
 
-from symq.algebra.analysis.roots import real_root, written_out
+from symq.algebra.analysis.roots import written_out
 from symq.algebra.analysis.substitution import differentiated, substituted
 from symq.algebra.core import nodes
-from symq.algebra.core.folding import factored, unfolded
+from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ZERO, Ratio, ratio
 from symq.algebra.deciding.identity import vanishes
@@ -22,7 +22,7 @@ from symq.errors import AccuracyError, InputError, SymqError
 from symq.numeric.balls import exact
 from symq.numeric.precision import precision
 from symq.optimum.crossing import crossing, signed_part
-from symq.optimum.domain import Domain, ball_at, order
+from symq.optimum.domain import Domain, ball_at, order, root_between
 from symq.optimum.spans import Found, Span, joined
 from symq.results.formula import Formula
 
@@ -84,7 +84,7 @@ def _real_roots(factor: Ratio, x: Expr) -> Iterator[Formula]:
         centres = sorted(exact(root.real) for root, _ in factor.univariate().complex_roots() if root.imag.is_zero())
     outer = [sp.floor(x) - 1 for x in centres[:1]], [sp.ceiling(x) + 1 for x in centres[-1:]]
     for low, high in pairwise([*outer[0], *(_between(*pair) for pair in pairwise(centres)), *outer[1]]):
-        root = _root(factor if factor.at({x: high}) > 0 else -factor, x, low, high)
+        root = root_between(factor if factor.at({x: high}) > 0 else -factor, x, low, high)
         short = written_out(root._value.atoms[0]) if root._value.atoms else None
         yield root if short is None else Formula(short)
 
@@ -93,12 +93,6 @@ def _between(low: Expr, high: Expr) -> Expr:
     """A short fraction in the middle half of the gap."""
     scale = sp.Integer(2) ** int(sp.ceiling(2 / (high - low))).bit_length()
     return sp.floor((low + high) / 2 * scale + sp.S.Half) / scale
-
-
-def _root(rising: Ratio, x: Expr, low: Expr, high: Expr) -> Formula:
-    variable = nodes.bound_variable(*rising.atoms)
-    with within(()):
-        return Formula(real_root(x.name, variable, nodes.replace(factored(rising), {x: variable}), low, high, True))
 
 
 def _sign_at(domain: Domain, point: Formula) -> int | None:
@@ -170,7 +164,7 @@ def _scanned(domain: Domain, wanted: set[int]) -> Found:
     for (a, before), (b, after) in pairwise(signs):
         if before != after and not any(order(Formula(a), p) < 0 < order(Formula(b), p) for p in breaks):
             hit = next((point for point, ball in balls if a < point < b and _is_zero_at(value, x, point)), None)
-            zeros.append(_checked_zero(domain, _root(after * value, x, a, b)) if hit is None else Formula(hit))
+            zeros.append(_checked_zero(domain, root_between(after * value, x, a, b)) if hit is None else Formula(hit))
     spans = _spans(domain, wanted, zeros, breaks, [point for point, _ in signs])
     if len(zeros) == 1 and trend(domain):
         return Found(spans, True, f"the difference of the two sides is provably monotone, so {PROVED}")

@@ -5,14 +5,12 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symq.algebra.analysis.roots import real_root
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored
 from symq.algebra.core.ratio import Ratio, ratio
-from symq.algebra.deciding.region import within
 from symq.common.names import spoken
 from symq.errors import AccuracyError, NotAvailableError
-from symq.optimum.domain import ball_at, order
+from symq.optimum.domain import ball_at, order, root_between
 from symq.optimum.exact import Problem
 from symq.optimum.whole import FURTHEST, WholeValues, first_true, strides
 from symq.results.formula import Formula
@@ -79,15 +77,31 @@ def _grid(problem: Problem, octaves: int, per_octave: int) -> list[Any]:
     return problem.grid(octaves, per_octave, sp.Rational(str(means[0].evalf(2))) if means else 1)
 
 
+def _signs(value: Ratio, x: Any, points: list[Any]) -> list[tuple[Any, int]]:
+    balls = ((point, ball_at(value, x, point)) for point in points)
+    return [(point, 1 if ball > 0 else -1) for point, ball in balls if ball > 0 or ball < 0]
+
+
+def _kinks(problem: Problem, grid: list[Any]) -> dict[tuple[Any, Any], Formula]:
+    """Where the cost passes from one case to another, each under a tight bracket."""
+    x, found = problem.x, {}
+    for gap in dict.fromkeys(ratio(gap) for gap in nodes.switches(*problem.cost._value.atoms)):
+        signs = _signs(gap, x, grid) if gap.free_symbols == {x} and not nodes.contains(gap.expr, sp.sin) else []
+        for (a, before), (b, after) in pairwise(signs):
+            if before != after:
+                kink = root_between(after * gap, x, a, b, f"{x}_opt")
+                near = sp.Rational(str(kink.evalf(30)))
+                found[near - (b - a) / 10**15, near + (b - a) / 10**15] = kink
+    return found
+
+
 def _by_slope(problem: Problem, slope: Ratio) -> tuple[list[Formula], list[Any]]:
-    signs = [(point, ball_at(slope, problem.x, point)) for point in _grid(problem, _OCTAVES, _PER_OCTAVE)]
-    certain = [(point, bool(ball > 0)) for point, ball in signs if ball > 0 or ball < 0]
-    variable = nodes.bound_variable(*slope.atoms)
-    equation = nodes.replace(factored(slope), {problem.x: variable})
-    turns = [(a, b) for (a, falls), (b, rises) in pairwise(certain) if rises and not falls]
-    with within(()):
-        roots = [Formula(real_root(f"{problem.x}_opt", variable, equation, a, b, interior=True)) for a, b in turns]
-    return roots, [point for point, _ in certain]
+    x, grid = problem.x, _grid(problem, _OCTAVES, _PER_OCTAVE)
+    kinks = _kinks(problem, grid)
+    signs = _signs(slope, x, sorted({*grid, *(end for bracket in kinks for end in bracket)}))
+    turns = [(a, b) for (a, before), (b, after) in pairwise(signs) if before < after]
+    minima = [kinks[turn] if turn in kinks else root_between(slope, x, *turn, f"{x}_opt") for turn in turns]
+    return minima, [point for point, _ in signs]
 
 
 def _by_values(problem: Problem) -> tuple[list[Any], list[Any]]:
@@ -109,8 +123,17 @@ def _by_values(problem: Problem) -> tuple[list[Any], list[Any]]:
     return points[max(best - 1, 0) : best + 2], points
 
 
+def _outer_parts(problem: Problem) -> list[Any]:
+    """A floor that bounds a sum, as in the M/D/1 tail, is no jump."""
+    parts = list(nodes.walk(*problem.cost._value.atoms))
+    bounds = set(nodes.walk(*(part.high for part in parts if isinstance(part, nodes.Summation))))
+    return [part for part in parts if part not in bounds]
+
+
 def over_reals(problem: Problem) -> Found:
     x, ends = problem.x, [Formula(end.value) for end in problem.ends if end is not None and end.is_allowed]
+    if any(isinstance(part, sp.floor | sp.ceiling) and x in part.free_symbols for part in _outer_parts(problem)):
+        raise NotAvailableError(spoken(f"the cost jumps with {x} at endlessly many places, so symq cannot minimise it"))
     costs = {}
     if problem.slope is not None:
         candidates, grid = _by_slope(problem, problem.slope)

@@ -197,7 +197,7 @@ def _checks(comparison: _Comparison, domain: Domain, found: Found) -> tuple[tupl
     low = domain.ends[0] and domain.ends[0].value.integer
     if not spans or quantity.label is None or spans[0].low is None:
         return ()
-    first, last = int(spans[0].low.expr), spans[0].high and int(spans[0].high.expr)
-    numbers = [first - 1, first] if first != low else [last, last + 1] if last not in (None, end) else [first]
+    first, last = int(spans[0].low.expr), end if spans[0].high is None else int(spans[0].high.expr)
+    numbers = [first - 1, first] if first != low else [last, last + 1] if last is not None and last != end else [first]
     values = ((n, quantity._substituted({domain.x: Formula(n)})) for n in numbers)
     return tuple((n, value._with(value._value, _label=quantity.label)) for n, value in values)

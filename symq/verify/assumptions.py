@@ -27,7 +27,8 @@ class Assumptions(NamedTuple):
 
 
 def assumptions(texts: Iterable[str], queue: System | None) -> Assumptions:
-    own, values = queue._conditions if queue else (), {}
+    own = queue._conditions if queue else ()
+    values: Values = {}
     equations: list[tuple[str, Formula, Formula]] = []
     with within(own) as region:
         for text in texts:

@@ -1,9 +1,9 @@
 """The search for a counterexample: simple points first, and a concrete law for an unspecified one."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice, product
-from random import Random
+from typing import Any
 
 import sympy as sp
 
@@ -14,7 +14,7 @@ from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.digits import certified
 from symq.algebra.deciding.identity import vanishes
 from symq.algebra.deciding.region import Region, within
-from symq.algebra.deciding.sampling import Draw, Point, repaired, satisfies
+from symq.algebra.deciding.sampling import Point
 from symq.common.names import spoken
 from symq.errors import SymqError
 from symq.laws import Law, Moments
@@ -24,14 +24,12 @@ from symq.results.formula import Formula
 from symq.values import inputs
 from symq.verify.assumptions import Values, isolated, with_value
 from symq.verify.open_laws import OpenLaw
+from symq.verify.points import edge_points, scattered_points, simple_points
 from symq.verify.setting import Setting
 
-_SIMPLE = [
-    sp.Rational(x) for x in ["1", "2", "1/2", "3", "4", "1/3", "3/2", "1/4", "5", "2/3", "0", "10", "1/10", "-1"]
-]
-_WHOLE = [sp.Integer(n) for n in (1, 2, 3, 0, 4, 5, 10)]
-_SIMPLE_TRIALS = 3000
 _SAME_DIGITS = 6
+_MOST_EXACT_TRIALS = 12
+_SLOW_AT_HIGH_PRECISION = {sp.lowergamma, sp.uppergamma, sp.gamma, sp.besseli, sp.expint, sp.polygamma}
 
 
 @dataclass(frozen=True)
@@ -68,7 +66,7 @@ def _specialised(setting: Setting, region: Region, chosen: list[Law]) -> _Case |
     """None unless the laws have moments that the model and the assumptions allow."""
     values: Values = {}
     pairs = list(zip(setting.laws, chosen, strict=True))
-    transforms = {own.name: law.derivative for own, law in pairs if own.name}
+    transforms: dict[str, Any] = {own.name: law.derivative for own, law in pairs if own.name}
     try:
         with within(region.conditions):
             for own, law in pairs:
@@ -94,7 +92,7 @@ def _choices(laws: list[OpenLaw], region: Region) -> Iterator[list[Law]]:
     for shift, stride in product(range(len(examples[0])), range(1, min(len(laws), 2) + 1)):
         yield [own[(shift + i * stride) % len(own)] for i, own in enumerate(examples)]
     symbols = _symbols_of(region, *(moment for law in laws for moment in law.moments))
-    points = chain(islice(simple_points(symbols, region), 40), _scattered_points(symbols, region, 8))
+    points = chain(islice(simple_points(symbols, region), 40), scattered_points(symbols, region, 8))
     for moments in dict.fromkeys(tuple(law.with_values(_ratios(point)) for law in laws) for point in points):
         if all(fitted := [law.fitted() for law in moments]):
             yield fitted  # type: ignore[misc]
@@ -118,50 +116,6 @@ def _symbols_of(region: Region, *values: Ratio) -> list[Expr]:
     return sorted(frozenset().union(*(value.free_symbols for value in every)), key=str)
 
 
-def simple_points(symbols: list[Expr], region: Region) -> Iterator[Point]:
-    """Small numbers, by rising sum of their places in the list."""
-    pools = [_WHOLE if symbol in region.integers else _SIMPLE for symbol in symbols]
-    conditions = sorted(region.conditions, key=lambda condition: len(condition.value.atoms))
-
-    def places(k: int, budget: int) -> Iterator[tuple[int, ...]]:
-        if k == len(pools):
-            yield from [()] * (budget == 0)
-            return
-        for i in range(min(budget + 1, len(pools[k]))):
-            yield from ((i, *rest) for rest in places(k + 1, budget - i))
-
-    every = (choice for budget in range(sum(map(len, pools)) + 1) for choice in places(0, budget))
-    for choice in islice(every, _SIMPLE_TRIALS):
-        point = {symbol: pool[i] for symbol, pool, i in zip(symbols, pools, choice, strict=True)}
-        if all(satisfies(point, condition) for condition in conditions):
-            yield point
-
-
-def _scattered_points(symbols: list[Expr], region: Region, count: int) -> Iterator[Point]:
-    """Points of all scales, and points that hug the edge of the region."""
-    rng = Random(0)
-    draw = Draw(region, rng)
-    for trial in range(count):
-        reach = (1, 2, 4, 9)[trial % 4]
-        start = {
-            s: sp.Integer(rng.randint(0, 3 * reach * reach))
-            if s in region.integers
-            else rng.choice((1, 1, 1, -1)) * rng.randint(1, 9) * sp.Integer(10) ** rng.randint(-reach, reach - 1)
-            for s in symbols
-        }
-        point = repaired(dict(start), region, rng, draw)
-        if point is None:
-            continue
-        yield point
-        if point != start and trial % 3 == 0:
-            for _ in range(rng.choice((8, 24))):
-                middle = {s: x if s in region.integers else (x + start[s]) / 2 for s, x in point.items()}
-                point, start = (
-                    (middle, start) if all(satisfies(middle, c) for c in region.conditions) else (point, middle)
-                )
-            yield point
-
-
 def _differs(case: _Case, point: Point, bits: int, is_estimated: bool) -> bool | None:
     """None if the sides cannot be evaluated there."""
     finite = [side for side in (case.left, case.right) if not inputs.is_infinite(side)]
@@ -179,6 +133,20 @@ def _differs(case: _Case, point: Point, bits: int, is_estimated: bool) -> bool |
             return not gap.contains(0) and (not is_estimated or bool(abs(gap) > 1000 * gap.rad()))
     except (SymqError, ZeroDivisionError):
         return None
+
+
+def _at_removable_point(setting: Setting, case: _Case, point: Point) -> _Case | None:
+    """Where a formula is 0/0, as at a load of 1 in a finite queue, the quantity still has a value."""
+    try:
+        given = {symbol: Formula(x) for symbol, x in point.items()}
+        left, right = (side._substituted(given)._value for side in (setting.claim.left, setting.claim.right))
+    except (SymqError, ZeroDivisionError):
+        return None
+    return replace(case, left=left, right=right)
+
+
+def _is_simple(point: Point) -> bool:
+    return all(max(abs(x.p), x.q) <= 20 for x in point.values())
 
 
 def _values(case: _Case, point: Point) -> list[str] | None:
@@ -203,7 +171,7 @@ def _values(case: _Case, point: Point) -> list[str] | None:
 
 def _laws_at(laws: list[OpenLaw], point: Point) -> dict[str, Law] | None:
     """Laws with the moments at this point, as far as symq can name them. None if some law may not exist."""
-    found = {}
+    found: dict[str, Law] = {}
     for own in (law.with_values(_ratios(point)) for law in laws):
         try:
             Moments(*own.moments)
@@ -222,11 +190,17 @@ def _trials(case: _Case, symbols: list[Expr], thorough: bool, is_costly: bool) -
     """Points, each with a precision in bits."""
     simple, scattered = (2, 2) if is_costly else (40, 60 if case.laws else 200)
     points = list(islice(simple_points(symbols, case.region), simple if thorough else 1 if is_costly else 4))
+    if thorough and not is_costly:
+        gaps = [c.value for c in case.region.conditions if c.kind == "nonnegative"]
+        gaps += map(ratio, nodes.switches(*case.left.atoms, *case.right.atoms))
+        points += [point for point in edge_points(points[:3], gaps, case.region) if point not in points]
     if symbols and (thorough or not points):
-        points += _scattered_points(symbols, case.region, scattered if thorough else 2)
+        points += scattered_points(symbols, case.region, scattered if thorough else 2)
     trials = [(point, 96 if is_costly else 256) for point in points]
     if thorough and not is_costly:
-        trials += [*((point, 4096) for point in points[:2] + points[-1:]), *((point, 2**16) for point in points[:1])]
+        is_slow = nodes.kinds_in(*case.left.atoms, *case.right.atoms) & _SLOW_AT_HIGH_PRECISION
+        trials += [(point, 4096) for point in points[:2] + points[-1:]]
+        trials += [] if is_slow else [(point, 2**16) for point in points[:1]]
     return trials
 
 
@@ -236,16 +210,19 @@ def search(setting: Setting, region: Region, thorough: bool) -> tuple[Counterexa
     is_estimated = any(issubclass(kind, nodes.NUMERICAL) for kind in kinds)
     is_costly = is_estimated or nodes.TransformIntegral in kinds
     count = (3 if is_costly else 16) if thorough else 1
-    agreed = 0
+    agreed, exact_trials = 0, iter(range(_MOST_EXACT_TRIALS, 0, -1))
     for case in islice(_cases(setting, region, count), None if thorough else 1):
         moments = [] if case.laws else [moment for law in setting.laws for moment in law.moments]
         symbols = _symbols_of(case.region, case.left, case.right, *case.fixed.values(), *moments)
         for point, bits in _trials(case, symbols, thorough, is_costly):
-            differs = _differs(case, point, bits, is_estimated)
+            here, differs = case, _differs(case, point, bits, is_estimated)
+            if differs is None and not (case.laws or is_costly) and _is_simple(point) and next(exact_trials, 0):
+                here = _at_removable_point(setting, case, point) or case
+                differs = _differs(here, point, bits, is_estimated)
             agreed += differs is False and bits <= 256
             if not differs or (laws := case.laws or _laws_at(setting.laws, point)) is None:
                 continue
-            if values := _values(case, point):
+            if values := _values(here, point):
                 with within(()):
                     fixed = {symbol: substituted(x, _ratios(point)) for symbol, x in case.fixed.items()}
                 named = {s.name: x for s, x in point.items()} | {s.name: Formula(x).expr for s, x in fixed.items()}

@@ -16,14 +16,14 @@ from symq.algebra.analysis.integrals import unevaluated
 from symq.algebra.analysis.pieces import pieces
 from symq.algebra.analysis.residues import loose_total
 from symq.algebra.core import nodes
-from symq.algebra.core.folding import power, unfolded
+from symq.algebra.core.folding import exp, factored, power, unfolded
 from symq.algebra.core.nodes import Expr
-from symq.algebra.core.ratio import ZERO, Ratio, product, ratio, total
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
 from symq.algebra.deciding.exponentials import TooLarge
 from symq.algebra.deciding.gosper import telescoped
 from symq.algebra.deciding.products import closed_product, factors_of
-from symq.algebra.deciding.region import Condition, current, is_nonnegative, within
-from symq.algebra.deciding.terms import MayVanish, Term, check_finite, index_conditions, terms_of
+from symq.algebra.deciding.region import Condition, current, is_nonnegative, is_positive, within
+from symq.algebra.deciding.terms import MayVanish, Term, check_finite, gamma, index_conditions, terms_of
 from symq.common import limits
 
 
@@ -93,9 +93,30 @@ def _closed_sum(term: Ratio, n: Expr, low: Ratio, high: Ratio | None) -> Ratio:
         return total(_telescoped(part, low, high) for part in terms)
 
 
+def _exponential_tail(term: Term, low: Ratio) -> Ratio:
+    """A multiple of Σ xⁿ/Γ(n + s + 1), which is the rest of the exponential series, plus a difference."""
+    n, x, ((argument, _),) = term.k, term.step, term.gammas
+    found = telescoped(n, term.kernel_ratio, term.rational, [ONE])
+    if found is None:
+        raise NoClosedForm
+    with within(index_conditions(n, low, None)):
+        check_finite(1 / term.rational.denominator)
+    check_finite(1 / found[1][0].denominator)
+    first = argument.substitute({n: low}) - 1
+    if current().is_whole(first) and is_nonnegative(first):
+        rest = exp(x) - summation(power(x, ratio(n)) / ratio(sp.factorial(n)), n, ZERO, first - 1)
+    elif is_positive(x) and is_positive(first):
+        rest = exp(x) * ratio(sp.lowergamma(factored(first), factored(x), evaluate=False)) / gamma(first)
+    else:
+        raise NoClosedForm
+    return term.weight * (found[1][0] * power(x, low - first) * rest - replace(term, rational=found[0]).at(low))
+
+
 def _telescoped(term: Term, low: Ratio, high: Ratio | None) -> Ratio:
-    """Gosper's sum. Up to infinity, it is taken for rational terms alone."""
+    """Gosper's sum. Up to infinity, it is taken for rational terms, and for those with 1/n!."""
     n = term.k
+    if high is None and term.other == 1 and [(x.derivative(n), p) for x, p in term.gammas] == [(1, -1)]:
+        return _exponential_tail(term, low)
     found = telescoped(n, term.kernel_ratio, term.rational, []) if term.other == 1 else None
     if found is None:
         raise NoClosedForm

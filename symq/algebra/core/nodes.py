@@ -72,6 +72,10 @@ class Binder(Node):
     def _free(self) -> frozenset[Expr]:
         return frozenset().union(*(arg.free_symbols for arg in self.args[2:])) - {self.variable}
 
+    def has(self, *patterns: Any) -> bool:
+        """SymPy pulls any cases out of a comparison, and would set the bound variable free with them."""
+        return patterns != (sp.Piecewise,) and super().has(*patterns)
+
 
 class AnyRoot(Binder):
     equation = property(lambda self: self.args[2])

@@ -16,7 +16,7 @@ from symq.algebra.core.held import Held
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.polynomials import modulo, polynomial_degree, remainder, trace, without_root
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
-from symq.algebra.deciding.exponentials import Exponentials, guard
+from symq.algebra.deciding.exponentials import Exponentials, guard, whole_constant
 from symq.algebra.deciding.region import current, is_negative, is_nonnegative, is_positive, sign
 from symq.algebra.deciding.sampling import sample
 from symq.algebra.deciding.signs import Sign
@@ -161,6 +161,25 @@ class Canonical(Exponentials):
         if not is_positive(n + 1):
             return Ratio.atom(expr)  # The gamma functions may have poles.
         return self._gamma(n + 1) / (self._gamma(k + 1) * self._gamma(n - k + 1))
+
+    def _incomplete_gamma(self, expr: Expr) -> Ratio:
+        """By γ(y + 1, x) = y·γ(y, x) − xʸ·exp(−x), down to a sum if the shape is whole."""
+        y, x = map(self._normal, expr.args)
+        if not is_positive(y) or not is_positive(x):
+            return Ratio.atom(expr)
+        if current().is_whole(y):
+            k = sp.Dummy()
+            terms = nodes.bind(nodes.Summation, "n", k, expr.args[1] ** k / sp.factorial(k), 0, (y - 1).expr)
+            lower = self._gamma(y) * (1 - self._exp(-x) * self._convert(terms))
+        else:
+            shift = whole_constant(y)
+            guard(1000 * abs(shift))
+            lower = Ratio.atom(sp.lowergamma((y - shift).expr, x.expr, evaluate=False))
+            for shape in (y - shift + j for j in range(shift)):
+                lower = shape * lower - self._power(x, shape) * self._exp(-x)
+            for shape in (y - shift - j for j in range(1, 1 - shift)):
+                lower = (lower + self._power(x, shape) * self._exp(-x)) / shape
+        return lower if isinstance(expr, sp.lowergamma) else self._gamma(y) - lower
 
     def _sign(self, gap: Ratio) -> Sign:
         for assumed, direction in self._assumed:
@@ -373,6 +392,8 @@ _RULES: dict[type, Callable[[Canonical, Expr], Ratio]] = {
     sp.log: lambda self, node: self._log(self._normal(node.args[0])),
     sp.gamma: lambda self, node: self._gamma(self._normal(node.args[0])),
     sp.factorial: lambda self, node: self._gamma(self._normal(node.args[0]) + 1),
+    sp.lowergamma: Canonical._incomplete_gamma,
+    sp.uppergamma: Canonical._incomplete_gamma,
     sp.binomial: Canonical._binomial,
     sp.Piecewise: Canonical._piecewise,
     sp.Max: Canonical._extreme,

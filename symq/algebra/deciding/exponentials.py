@@ -24,6 +24,13 @@ def guard(size: int) -> None:
         raise TooLarge
 
 
+def whole_constant(value: Ratio) -> int:
+    """A whole number that grows by 1 when the value does. Without it, values a whole number apart are the same."""
+    atoms = sorted(value.atoms, key=sp.default_sort_key)
+    powers, lead = max(value.denominator.split(atoms).items(), key=lambda term: term[0])
+    return int((value.split(atoms).get(powers, ZERO) / lead).number.floor())
+
+
 class Exponentials:
     """`units` pairs each exponent x with the c for which exp(c·x) is the atom; a run may refine them."""
 
@@ -116,8 +123,7 @@ class Exponentials:
     def _gamma(self, argument: Ratio) -> Ratio:
         if argument.integer is not None:
             return ratio(sp.gamma(argument.integer))
-        constant = argument.split(argument.atoms).get((0,) * len(argument.atoms), ZERO)
-        shift = int(constant.number.floor()) - 1 if argument.denominator == 1 else 0
+        shift = whole_constant(argument) - 1
         guard(1000 * abs(shift))
         base = argument - shift
         steps = product(base + k for k in range(min(shift, 0), max(shift, 0)))

@@ -1,5 +1,6 @@
 """Exact proofs that an expression is zero all over the region. `vanishes` never errs when it says yes."""
 
+from itertools import combinations
 from typing import Any
 
 import sympy as sp
@@ -7,6 +8,7 @@ from flint import arb
 
 from symq import upward
 from symq.algebra.core import nodes
+from symq.algebra.core.folding import unfolded
 from symq.algebra.core.ratio import ONE, Ratio, ratio
 from symq.algebra.deciding.canonical import Canonical, NeedsCases, is_true_root
 from symq.algebra.deciding.exponentials import TooLarge
@@ -17,6 +19,7 @@ from symq.numeric.balls import Evaluator
 from symq.numeric.precision import precision
 
 _DEEPEST = 12
+_MOST_VALUES = 12
 _HIGHEST_ELIMINANT = 400
 
 Assumed = list[tuple[Ratio, int]]
@@ -26,11 +29,13 @@ def vanishes(value: Ratio, assumed: Assumed | None = None, depth: int = 0) -> bo
     """`assumed` lists the signs that the enclosing case distinctions have fixed."""
     if not value:
         return True
-    if depth > _DEEPEST or all(atom.is_Symbol for atom in value.numerator.atoms):
+    if depth > _DEEPEST:
         return False
     assumed = assumed or []
+    if all(atom.is_Symbol for atom in value.numerator.atoms):
+        return _at_every_value(value, assumed, depth + 1)
     try:
-        return _reduces_to_zero(value.numerator, assumed, depth)
+        return _reduces_to_zero(value.numerator, assumed, depth) or _at_every_value(value, assumed, depth + 1)
     except NeedsCases as split:
         return _in_every_case(value, split.gap, assumed, depth + 1)
     except MayVanish as doubt:
@@ -108,6 +113,27 @@ def _in_every_case(value: Ratio, gap: Ratio, assumed: Assumed, depth: int) -> bo
     return vanishes(value, [*assumed, (gap, 0)], depth) or _on_the_boundary(value, gap, assumed, depth)
 
 
+def _at_every_value(value: Ratio, assumed: Assumed, depth: int) -> bool:
+    """Two inequalities may leave a gap one value only; or, if it is whole, a few."""
+    region = current()
+    gaps = [c.value for c in region.conditions if c.kind in ("positive", "nonnegative") and c.value.size <= 4]
+    for gap, other in combinations((gap for gap in gaps if gap.free_symbols & value.free_symbols), 2):
+        width = (gap + other).integer
+        if width is not None and (width == 0 or (width <= _MOST_VALUES and region.is_whole(gap))):
+            return all(_on_the_boundary(value, gap - k, assumed, depth) for k in range(width + 1))
+    return False
+
+
+def _on_its_branch(value: Ratio, gap: Ratio) -> Ratio:
+    """`value` with the cases that hold where the gap is 0."""
+
+    def rule(part: nodes.Expr) -> nodes.Expr:
+        is_on_gap = getattr(part, "is_Relational", False) and (unfolded(ratio(part.lhs - part.rhs)) / gap).number
+        return part.func(0, 0) if is_on_gap else part
+
+    return value.substitute({atom: ratio(nodes.rewrite(atom, rule)) for atom in value.atoms})
+
+
 def _on_the_boundary(value: Ratio, gap: Ratio, assumed: Assumed, depth: int) -> bool:
     region, top = current(), gap.numerator
     for symbol in top.atoms:
@@ -118,11 +144,11 @@ def _on_the_boundary(value: Ratio, gap: Ratio, assumed: Assumed, depth: int) -> 
                 continue
             values = {symbol: -rest / slope}
             try:
-                conditions = [c.about(upward.substituted(c.value, values)) for c in region.conditions]
+                conditions = [c.about(upward.limit_at(c.value, values)) for c in region.conditions]
                 with within(c for c in conditions if c.value.free_symbols):
                     if any(current().holds(c) is False for c in conditions if not c.value.free_symbols):
                         return True
-                    return vanishes(upward.substituted(value, values), assumed, depth)
+                    return vanishes(upward.limit_at(_on_its_branch(value, gap), values), assumed, depth)
             except (SymqError, ZeroDivisionError):
                 return False
     return False

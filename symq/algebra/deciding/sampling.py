@@ -62,7 +62,7 @@ class Draw:
     """Values with no special relations between them."""
 
     def __init__(self, region: Region, rng: Random) -> None:
-        self.integers, self.rng = region.integers, rng
+        self.integers, self.rng = region.discrete, rng
 
     def first(self, symbol: Expr) -> Expr:
         if symbol in self.integers:

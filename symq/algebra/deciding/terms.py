@@ -8,7 +8,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, power, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
-from symq.algebra.deciding.exponentials import guard
+from symq.algebra.deciding.exponentials import guard, whole_constant
 from symq.algebra.deciding.region import Condition, current, is_nonnegative, is_positive
 from symq.algebra.deciding.sampling import sample
 
@@ -182,12 +182,7 @@ def _of_gamma(argument: Ratio, k: Expr) -> Term:
     found = line(argument, k)
     if found is None or found[1].integer is None:
         return Term(k, other=gamma(argument))
-    constant = argument.split(argument.atoms).get((0,) * len(argument.atoms), ZERO)
-    if argument.denominator != 1:
-        leading = argument.denominator.terms()
-        powers = tuple(dict(zip(leading[0], leading[1][0][0], strict=True)).get(a, 0) for a in argument.atoms)
-        constant = argument.split(argument.atoms).get(powers, ZERO) / leading[1][0][1]
-    shift = int(constant.number.floor()) - 1
+    shift = whole_constant(argument) - 1
     return Term(k, rational=_rising(argument - shift, shift), gammas=frozenset({(argument - shift, 1)}))
 
 

@@ -50,7 +50,7 @@ def _span_text(name: str, span: "Span", items: dict[Formula, Result], digits: in
     values = [end and (end.value if end.needs_value else plain_text(end.expr)) for end in ends]
     if not all(map(_is_short, given)):
         return f"{name} ≈ {values[0]}" if span.is_point else f"{pattern(*values)}, to {digits} digits"
-    last = ends[1] or ends[0]
+    last = given[-1]
     is_last_alone = span.is_point or all(end is last or end is None or not end.needs_value for end in ends)
     return f"{exact} ≈ {last.value}" if is_last_alone else f"{exact}, or to {digits} digits {pattern(*values)}"
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from symq.simulation.run import Estimate
 
 Span = tuple[str, Formula, Formula, int | None]
+_LONGEST_EQUATION = 300
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
@@ -131,7 +132,7 @@ def optimum_text(found: "Optimum", digits: int) -> str:
         if role == "closed_form" and not found.is_whole and found.points == (found.closed_form,):
             continue
         if role == "equation":
-            if item.expr is None or item.expr.is_number:
+            if item.expr is None or item.expr.is_number or len(plain_text(item.expr)) > _LONGEST_EQUATION:
                 continue
             main = next((s for s in item.expr.args if found.parameter in map(str, s.as_powers_dict())), None)
             main = main and next(s for s in main.free_symbols if s.name == found.parameter)
