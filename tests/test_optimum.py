@@ -73,3 +73,34 @@ def test_a_range_and_its_end():
 def test_refusals(arrival, cost, name, message):
     with pytest.raises(symq.InputError, match=message):
         symq.optimize(Queue(arrival, "Exp(mu)").derive(cost), name)
+
+
+def test_a_closed_form_stays_inside_the_range():
+    cost = Queue("Exp(1)", "Exp(2)", n_policy="N").derive("number_in_system.mean + c/busy_cycle.mean")
+    closed = symq.optimize(cost, "N", between=(5, 9)).closed_form
+    assert [closed.subs(c=price) for price in (4, 49, 100)] == [5, 7, 9]
+
+
+@pytest.mark.parametrize(("load", "price"), [(10, 50), (1000, 5000)])
+def test_the_best_number_of_servers(load, price):
+    costs, blocking = [], 1.0
+    for servers in range(1, 2 * load + 20):
+        blocking = load * blocking / (servers + load * blocking)
+        costs.append(servers + price * blocking)
+    queue = Queue(f"Exp({load})", "Exp(1)", servers="c", capacity="c")
+    assert symq.optimize(queue.derive(f"c + {price}*blocking_probability"), "c").points == (np.argmin(costs) + 1,)
+
+
+def test_the_best_capacity_at_a_load_of_1():
+    cost = Queue("Exp(1)", "Exp(1)", capacity="K").derive("number_in_system.mean + 50*blocking_probability")
+    assert symq.optimize(cost, "K").points == (9,)
+
+
+def test_a_minimum_at_the_kink_of_a_quantile():
+    cost = Queue("Deterministic(1)", "Exp(mu)").derive("mu + 3*waiting_time.quantile(0.9)")
+    assert float(symq.optimize(cost, "mu").points[0]) == pytest.approx(np.log(10) / 0.9)
+
+
+def test_a_quantile_keeps_its_variable_to_itself():
+    quantile = Queue("Exp(1)", "Exp(2)", d_policy="D").workload.quantile("9/10")
+    assert quantile.diff("D").parameters == ("D",)

@@ -8,8 +8,11 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
 from symq.algebra.deciding.region import Condition
 from symq.language import Reader
-from symq.language.grammar import kind, ungrouped
+from symq.language.members import transforms_of
+from symq.language.spellings import is_variable_name
+from symq.language.tree import kind, names_in, ungrouped
 from symq.results.formula import Formula
+from symq.results.transforms import named_transforms
 from symq.systems.base import System
 from symq.verify.assumptions import Values, assumptions
 
@@ -27,14 +30,20 @@ class Claim:
     """What letters such as rho were taken to mean."""
 
 
-def _side(reader: Reader, node: Any, other: Formula | None) -> Formula:
+def _reader(text: str, queue: System | None, names: frozenset[str], assumed: tuple[Condition, ...]) -> Reader:
+    """It also knows the letters by which symq prints the transforms of concrete laws."""
+    taken = names | {symbol.name for symbol in (queue._symbols if queue else ())}
+    letters = {f.name: law for law, f in named_transforms([queue] if queue else []).items() if f.name not in taken}
+    return Reader(text, queue, names, assumed, transforms=letters | transforms_of(queue))
+
+
+def _side(reader: Reader, node: Any, other: Formula, spoken_of: set[str]) -> Formula:
     """A side may use the roots and abbreviations in which symq writes the other one."""
-    names = {
-        str(token) for token in ([node] if isinstance(node, str) else node.scan_values(lambda t: t.type == "NAME"))
-    }
-    unknown = names - reader.parameters - {s.name for s in (other._symbols if other is not None else ())}
-    if other is not None and any(name[-1].isdigit() or name in ("s_hat", "gamma", "w", "x_p") for name in unknown):
+    usual = {*reader.queue._usual_letters, "eta", "sigma"} if reader.queue else set()
+    known = usual | reader.parameters | spoken_of | {symbol.name for symbol in other._symbols}
+    if unknown := set(filter(is_variable_name, names_in(node))) - known:
         reader.scope = {d.symbol.name: other._with(Ratio.atom(d.node)) for d in other.where if d.symbol.name in unknown}
+        reader.meanings |= reader.scope
     return reader.formula(node)
 
 
@@ -42,12 +51,12 @@ def read_claim(text: str, queue: System | None, assume: Iterable[str] = ()) -> C
     assumed, values = assumptions(assume, queue)
     if queue is not None and assumed:
         queue = queue._assuming(assumed)
-    reader = Reader(text, queue, assumed=assumed)
+    reader = _reader(text, queue, frozenset(), assumed)
     tree = ungrouped(reader.tree)
     if kind(tree) != "relation" or tree.children[1:-1] not in (["="], ["=="]):
         raise reader.error(tree, "a claim needs one equals sign: LEFT = RIGHT")
-    left = _side(reader, tree.children[0], None)
-    right = _side(reader, tree.children[2], left)
+    left = reader.formula(tree.children[0])
+    right = _side(reader, tree.children[2], left, _spoken_of(assumed, values))
     reader.refuse_strays(left, right, _spoken_of(assumed, values))
     queues = (queue,) if queue else ()
     return Claim(text.strip(), left, right, queues, assumed, tuple(values.items()), tuple(reader.meanings.items()))
@@ -71,9 +80,9 @@ def claim_of_formulas(left: Any, right: Any, assume: Iterable[str] = ()) -> Clai
     def read(side: Any) -> Formula:
         if not isinstance(side, str):
             return side if isinstance(side, Formula) else Formula(side)
-        reader = Reader(side, queues[0] if len(queues) == 1 else None, names, assumed)
+        reader = _reader(side, queues[0] if len(queues) == 1 else None, names, assumed)
         readers.append(reader)
-        return _side(reader, reader.tree, formulas[0])
+        return _side(reader, reader.tree, formulas[0], _spoken_of(assumed, values))
 
     sides = read(left), read(right)
     for reader in readers:

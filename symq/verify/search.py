@@ -138,8 +138,10 @@ def _differs(case: _Case, point: Point, bits: int, is_estimated: bool) -> bool |
 def _at_removable_point(setting: Setting, case: _Case, point: Point) -> _Case | None:
     """Where a formula is 0/0, as at a load of 1 in a finite queue, the quantity still has a value."""
     try:
-        given = {symbol: Formula(x) for symbol, x in point.items()}
-        left, right = (side._substituted(given)._value for side in (setting.claim.left, setting.claim.right))
+        # With the whole numbers in first, the sums are written out, and a limit is quick.
+        whole, rest = ({s: Formula(x) for s, x in point.items() if (s in case.region.discrete) == k} for k in (1, 0))
+        sides = (setting.claim.left, setting.claim.right)
+        left, right = (side._substituted(whole)._substituted(rest)._value for side in sides)
     except (SymqError, ZeroDivisionError):
         return None
     return replace(case, left=left, right=right)
@@ -216,7 +218,13 @@ def search(setting: Setting, region: Region, thorough: bool) -> tuple[Counterexa
         symbols = _symbols_of(case.region, case.left, case.right, *case.fixed.values(), *moments)
         for point, bits in _trials(case, symbols, thorough, is_costly):
             here, differs = case, _differs(case, point, bits, is_estimated)
-            if differs is None and not (case.laws or is_costly) and _is_simple(point) and next(exact_trials, 0):
+            if (
+                thorough
+                and differs is None
+                and not (case.laws or is_costly)
+                and _is_simple(point)
+                and next(exact_trials, 0)
+            ):
                 here = _at_removable_point(setting, case, point) or case
                 differs = _differs(here, point, bits, is_estimated)
             agreed += differs is False and bits <= 256

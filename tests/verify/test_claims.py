@@ -1,9 +1,12 @@
+import re
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import symq
-from symq import Queue
+from symq import Formula, Queue
+from symq.render.reasoning.verdicts import verdict_json, verdicts_latex
 
 E2 = Queue("Erlang(2, theta)", "Exp(mu)")
 E3 = Queue("Erlang(3, theta)", "Exp(mu)")
@@ -117,10 +120,98 @@ def test_self_checks_catch_a_wrong_theory(monkeypatch):
 
 @pytest.mark.parametrize("left", [r"\mathrm{E}[W]", "E(W)", "W_q", r"\operatorname{Var}(W)", "P(W > t)"])
 def test_a_letter_for_a_quantity_is_refused_and_not_refuted(left):
-    with pytest.raises(symq.InputError, match="name the quantity"):
+    with pytest.raises(symq.InputError, match=r"name the quantity|did you mean waiting_time\.mean"):
         symq.verify(f"{left} = rho/(mu - lambda)", symq.Queue("Exp(lambda)", "Exp(mu)"))
 
 
 def test_a_wrong_sign_beside_an_unspecified_transform_is_refuted():
     claim = r"waiting_time.lst(s) = \frac{(1-\rho)s}{s-\lambda-\lambda B^*(s)}"
     assert set(symq.verify(claim, symq.Queue("Exp(lambda)", "General(B)")).counterexample.laws) == {"service"}
+
+
+@pytest.mark.parametrize("right", ["L_q + rho", r"\rho/\pi_0"])
+def test_such_a_letter_is_refused_on_the_right_too(right):
+    with pytest.raises(symq.InputError, match="no quantity or parameter"):
+        symq.verify(f"number_in_system.mean = {right}", Queue("M/M/1"))
+
+
+def test_a_refutation_says_how_it_read_the_letters():
+    verdict = symq.verify("waiting_time.mean = x*rho/mu", MG1)
+    assert verdict.free == ("a1", "a2", "a3", "lamda", "x")
+    assert "free  a1, a2, a3, lambda of the model; also x" in repr(verdict)
+    assert verdict_json(verdict)["meanings"] == {"rho": "rho = lambda*a1", "mu": "mu = 1/a1"}
+    assert r"Here \texttt{rho = lambda*" in verdicts_latex([verdict], 345)
+    assert "eta solves" in verdict_json(symq.verify("sigma = 1/2", E2))["meanings"]["eta"]
+
+
+def test_a_proof_states_its_conditions_in_every_format():
+    verdict = symq.verify("sum(x^n, n, 0, oo) = 1/(1 - x)", assume="x > 0")
+    assert [bool(c.subs("x", 2)) for c in verdict.conditions] == [True, False]
+    assert len(verdict_json(verdict)["conditions"]) == 2 and "with $x > 0$ and $" in verdicts_latex([verdict], 345)
+
+
+MD1_VARIANCE = "waiting_time.variance = rho*{0}^2*(4 - rho)/(12*(1 - rho)^2)"
+
+
+@pytest.mark.parametrize(
+    ("queue", "claim", "assume"),
+    [
+        (Queue("M/M/1"), "number_in_system.mean = 1", "rho = 1/2"),
+        (Queue("M/M/1"), "rho = 1/2", "number_in_system.mean = 1"),
+        (Queue("M/M/1/K"), "number_in_system.mean + 1 = K/2 + 1", "lambda = mu"),
+        (E2, "waiting_time.mean = 1/mu", "sigma = 1/2"),
+        (E2, "waiting_time.moment(n) = 1", "n = 0"),
+        (MG1, MD1_VARIANCE.format("a1"), "a2 = a1^2"),
+        (Queue("M/G/1"), MD1_VARIANCE.format("b1"), "b2 = b1^2"),
+        (Queue("M/G/1"), "service.lst(s) = exp(-s*b1)", "b2 = b1^2"),
+        (Queue("M/G/1"), "max(service.moment(3), b1^3) = b3", ()),
+        (Queue("Exp(lambda)", "Deterministic(d)"), "waiting_time.cdf(t) = (1 - rho)*exp(lambda*t)", "0 <= t < d"),
+        (Queue("M/M/1", n_policy="N"), "busy_period.lst(s) = plain.busy_period.lst(s)^N", ()),
+        (Queue("M/M/1"), "waiting_time.quantile(p) = max(0, log(rho/(1 - p))/(mu - lambda))", ()),
+    ],
+)
+def test_claims_under_assumed_equations_and_cases(queue, claim, assume):
+    assert symq.verify(claim, queue, assume=assume).verdict == "proved"
+
+
+@pytest.mark.parametrize("assume", [["rho = 1/2", "rho = 1/3"], ["rho = -1"], ["b2 = b1^2/2"]])
+def test_equations_that_cannot_hold(assume):
+    with pytest.raises(symq.InputError):
+        symq.verify("load = 1", Queue("M/G/1"), assume=assume)
+
+
+@pytest.mark.parametrize(
+    ("queue", "claim", "assume", "key"),
+    [
+        (Queue("M/G/1"), "waiting_time.lst(s) = 1", "b2 = 3*b1^2", "service"),
+        (Queue("Exp(1)", "General(B)"), "waiting_time.lst(s) = 1", "rho = 1/2", "service"),
+        (MG1, "waiting_time.variance = 1", "a2 = 5*a1^2", "service"),
+        (Queue("M/M/1", batch="Moments(x1, x2)"), "batch.moment(2) = x1^2", "x1 = 7/3", "batch"),
+        (
+            Queue("[Exp(l1), Exp(l2)]", "[Exp(1), General(B)]"),
+            "of_class(2).service.scv = 1",
+            "b1 = 3",
+            "of_class(2).service",
+        ),
+    ],
+)
+def test_a_counterexample_has_a_law_that_meets_the_assumption(queue, claim, assume, key):
+    found = symq.verify(claim, queue, assume=assume).counterexample
+    law = found.laws[key]
+    moments = {name: x for name, x in found.point.items() if re.fullmatch(r"[abx]\d", name)}
+    assert moments and all(law.moment(int(name[1])) == x for name, x in moments.items())
+    left, right = (queue.derive(side) for side in assume.split("="))
+    assert (
+        Formula((left - right)._value).subs({k: x for k, x in found.point.items() if k in (left - right).parameters})
+        == 0
+    )
+    assert key != "batch" or sum(law.pmf(n) for n in range(1, 11)) == 1
+
+
+def test_a_finite_queue_is_judged_at_every_load():
+    assert symq.verify("min(rho, 1) = rho", Queue("M/M/1"))
+    assert symq.verify("min(rho, 1) = rho", Queue("M/M/1/K")).verdict == "refuted"
+    cases = "blocking_probability = ({} if lambda = mu else (1 - rho)*rho^K/(1 - rho^(K + 1)))"
+    assert symq.verify(cases.format("1/(K + 1)"), Queue("M/M/1/K"))
+    point = symq.verify(cases.format("1/K"), Queue("M/M/1/K")).counterexample.point
+    assert point["lamda"] == point["mu"]

@@ -1,6 +1,6 @@
 """Traps for a prover: branches, edges of regions, jumps, and what numerical methods overlook."""
 
-from contextlib import suppress
+from math import erf, pi, sqrt
 
 import pytest
 
@@ -13,10 +13,7 @@ NEARLY_CONSTANT = Queue("Exp(9/10)", "Uniform(0.999, 1.001)")
 
 
 def outcome(claim, queue=MM1, assume=()):
-    try:
-        return symq.verify(claim, queue, assume=assume).verdict
-    except symq.SymqError:
-        return "refused"
+    return symq.verify(claim, queue, assume=assume).verdict
 
 
 @pytest.mark.parametrize(
@@ -86,7 +83,7 @@ def test_a_verdict_names_every_condition_that_it_added():
     ("queue", "quantity"),
     [
         (NEARLY_CONSTANT, "busy_period.pdf(201/2)"),
-        (MM1, "integral(exp(-t^2) + (1 if abs(t - 3/10) < 1/1000 else 0), t, 0, 1)"),
+        (MM1, "integral(exp(-t^2) + (1 if (t - 3/10)^2 < 10^-6 else 0), t, 0, 1)"),
         (MM1, "integral(exp(-t^2) + 10^-50/(1 + t), t, 0, oo)"),
     ],
 )
@@ -106,8 +103,16 @@ def test_what_sampling_would_overlook_is_refused(queue, quantity):
     ],
 )
 def test_subs_gives_the_limit_or_an_error(text, point, limit):
-    with suppress(symq.InputError):
+    if limit is None:
+        with pytest.raises(symq.InputError, match="finds no limit"):
+            Formula(text).subs(point)
+    else:
         assert Formula(text).subs(point) == limit
+
+
+def test_a_narrow_case_in_an_integrand_is_found():
+    value = MM1.derive("integral(exp(-t^2) + (1 if abs(t - 3/10) < 1/1000 else 0), t, 0, 1)")
+    assert float(value.evalf(12)) == pytest.approx(sqrt(pi) * erf(1) / 2 + 0.002, rel=1e-11)
 
 
 def test_queues_that_print_alike_stay_apart():

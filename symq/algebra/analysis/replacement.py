@@ -149,11 +149,6 @@ def _simplified(node: Expr) -> Expr:
     return node
 
 
-def finite_sum(term: Expr, index: Expr, low: Expr, high: Expr) -> Ratio:
-    """The sum, written out if it is short."""
-    return ratio(_simplified(nodes.bind(nodes.Summation, "j", index, term, low, high)))
-
-
 def _with_new_polynomial(node: Expr) -> Expr:
     """Formulas over the roots of a polynomial take them to be distinct, and as many as before."""
     polynomial = ratio(node.args[2])

@@ -2,14 +2,13 @@
 
 from symq.algebra.analysis.derivatives import derivative, differentiated
 from symq.algebra.analysis.expansions import expansion, limit_at, may_jump_at
-from symq.algebra.analysis.replacement import Transform, finite_sum, substituted
+from symq.algebra.analysis.replacement import Transform, substituted
 
 __all__ = [
     "Transform",
     "derivative",
     "differentiated",
     "expansion",
-    "finite_sum",
     "limit_at",
     "may_jump_at",
     "substituted",

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 from symq.common.names import spoken
@@ -19,6 +19,7 @@ from symq.results.definitions import clauses
 from symq.verify.decide import Verdict
 
 _MARGIN = 30.0
+_USUAL = ("rho", "lamda", "mu", "sigma", "eta")
 
 
 def _free_text(verdict: Verdict) -> str:
@@ -33,10 +34,10 @@ def _free_text(verdict: Verdict) -> str:
     return spoken(both or inside or outside or "no letter")
 
 
-def _meanings(verdict: Verdict) -> dict[str, str]:
+def _meanings(verdict: Verdict, besides: Container[str] = ()) -> dict[str, str]:
     """Each letter that stood for something, and each root that this needs, with its definition."""
     texts: dict[str, str] = {}
-    for name, formula in verdict.meanings.items():
+    for name, formula in (pair for pair in verdict.meanings.items() if pair[0] not in besides):
         texts |= {d.symbol.name: str(d) for d in formula.where}
         if formula.expr is None or str(formula.expr) != name:
             meant = formula.label or "a numerical result" if formula.expr is None else plain_text(formula.expr)
@@ -68,6 +69,8 @@ def verdict_text(verdict: Verdict) -> str:
             lines += [
                 "  " + line for line in clauses([d for d in derived.where if str(d) not in meanings.values()], ())
             ]
+    elif verdict and (borrowed := _meanings(verdict, _USUAL)):
+        lines += [f"  {'     ' if i else 'with '} {text}" for i, text in enumerate(borrowed.values())]
     return "\n".join(lines)
 
 
