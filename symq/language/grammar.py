@@ -62,7 +62,7 @@ def _check_tree(tree: Any) -> None:
                 raise Doubt(left.start_pos, "it is ambiguous how much is under this /: write a/(b*c) or a/b*c")
             if kind(node) == "implied" and kind(left) == kind(right) == "NUMBER":
                 raise Doubt(position(right), "two numbers in a row: write an operator between them, or no space")
-            follower = "/" if right == "/" else kind(node)
+            follower = "/" if right == "/" else "" if kind(right) == "prefix" else kind(node)
             if follower in ("implied", "power", "/") and _is_open_ended(left, follower):
                 raise Doubt(position(right), "it is ambiguous where the argument before this ends: add brackets")
 

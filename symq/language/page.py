@@ -126,8 +126,10 @@ class Page:
         if at(pieces, i - 2)[:2] in (("CALL", "ln"), ("CALL", "log")) and self._text[pieces[i - 2].position] == "\\":
             raise Doubt(mark.position, f"this {mark.text} may apply to the logarithm or to its argument: add brackets")
         order = script.inside[0] if script.kind == "ARGUMENT" and len(script.inside) == 1 else mark
-        if base.kind in LETTERS and order.kind == "ROUND" and len(order.inside) == 1:
-            raise Doubt(mark.position, "a script in brackets may mark a derivative; for a power, leave them out")
+        if base.kind in LETTERS and order.kind in VISIBLE and len(order.inside) == 1:
+            raise Doubt(
+                mark.position, "a script in brackets may mark a derivative or a whole part; for a power, leave them out"
+            )
 
 
 def _is_unit(word: str, before: Piece, after: Piece) -> bool:

@@ -8,7 +8,7 @@ from symq.common.names import LETTER_OF
 GREEK = "Α-Ωα-ωŝ"
 GREEK_NAMES = {*LETTER_OF, "lambda", "Lambda", "varepsilon", "vartheta", "varphi", "varrho", "varkappa"}
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿ"
-_BRACED = r"\{(?:[^{}]|\{[^{}]*\})*\}"
+_BRACED = r"\{(?:[^{}]|\{[^{}]*\})+\}"
 _FONT = r"\\(?:math(?:it|rm)|operatorname|text(?:it|rm|normal)?|mbox)"
 _SIZE = r"(?:\\(?:left|right|[bB]igg?[lr]?)\s*)?"
 
@@ -21,7 +21,8 @@ STARS_AND_PRIMES = re.compile(
     r"(?:(?:\{\})?(?:'|\^\s*(?:\*|\\(?:ast|star|prime)\b|\{(?:[*'\s]|\\(?:ast|star|prime)|\([0-9]{1,6}\))+\})))+"
 )
 PATTERN = re.compile(
-    rf"""(?P<skip>\s+|[~\u200b\ufeff]|\\[,;:!\ \[\]()]|\\right\.|\\(?:label|tag\*?)\{{[^{{}}]*\}}
+    rf"""(?P<skip>\s+|[~\u200b\ufeff]|\\[,;:!\ \[\]()]|\\right\.|_\{{\}}
+        |\\(?:[bB]igg?m?|middle)(?=\s*/)|\\(?:label|tag\*?)\{{[^{{}}]*\}}
         |\\(?:begin|end)\{{(?:aligned|split|(?:align|equation|multline|gather)\*?)\}}
         |\\(?:(?:display|text|script)style|(?:no)?limits|notag|nonumber|rm|it)(?![A-Za-z]))
     |(?P<gap>[$&]|\\q?quad(?![A-Za-z])|\\\\(?:\[[-0-9.]+\ *(?:pt|e[mx]|[mc]m)\])?)

@@ -60,6 +60,7 @@ a₁a₂ + a_{1}b                                       a1*a2 + a1*b
 \max\{a, 1\} + 2|x - |y||                           max(a, 1) + 2*abs(x - abs(y))
 \log_2 8 - \ln 8 \cdot \frac{1}{\ln 2}              0
 \gamma(2, x) + γ(1 - x) + \gamma                    lowergamma(2, x) + gamma*(2 - x)
+\sin x \cos x + 1 \big/ \rho^{2}_{}                 sin(x)*cos(x) + 1/rho^2
 I_{n+1}(x)                                          besseli(n + 1, x)
 ln(e) + e                                           1 + exp(1)
 x(1 - x) + \mu[1 - x] + \lambda(x)^2                (x + mu)*(1 - x) + lambda*x^2

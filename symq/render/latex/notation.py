@@ -137,9 +137,8 @@ class Notation(AsTyped):
         return name in self._letters.values() or is_variable
 
     def _transform(self, letter: str, order: int) -> str:
-        if letter in self.usual and self._quantities[letter].kind == "count":
-            return self._print.symbol(letter) + ("'" * order if order <= 2 else f"^{{({order})}}")
-        return starred(self._print.symbol(letter), order)
+        is_count = letter in self.usual and self._quantities[letter].kind == "count"
+        return starred(self._print.symbol(letter), order, "") if is_count else self._print.transform(letter, order)
 
     def _property(self, node: Any) -> str:
         chain = links(node, self._quantities)
