@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import sympy as sp
 
@@ -32,6 +32,8 @@ class Condition:
     message: str
     evident: bool = True
     error: type[InputError] = InputError
+    is_note: ClassVar[bool] = False
+    """Whether it is kept although it always holds."""
 
     def about(self, value: Ratio) -> "Condition":
         return replace(self, value=value)
@@ -123,7 +125,9 @@ class Region:
         holds = self.holds(condition)
         if holds is False:
             raise condition.error(condition.message)
-        if holds is None:
+        if condition.is_note:
+            self.conditions.append(condition)
+        elif holds is None:
             if not condition.value.free_symbols:
                 raise AccuracyError(f"symq cannot decide whether {condition.message}")
             self.conditions.append(condition)
