@@ -162,7 +162,7 @@ def _scanned(domain: Domain, wanted: set[int]) -> Found:
         raise AccuracyError(spoken(f"symq cannot find where the condition starts to hold; give a range for {x}"))
     zeros = []
     for (a, before), (b, after) in pairwise(signs):
-        if before != after and not any(order(Formula(a), p) < 0 < order(Formula(b), p) for p in breaks):
+        if before != after and not any(order(Formula(a), p) <= 0 <= order(Formula(b), p) for p in breaks):
             hit = next((point for point, ball in balls if a < point < b and _is_zero_at(value, x, point)), None)
             zeros.append(_checked_zero(domain, root_between(after * value, x, a, b)) if hit is None else Formula(hit))
     spans = _spans(domain, wanted, zeros, breaks, [point for point, _ in signs])

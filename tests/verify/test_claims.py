@@ -1,11 +1,12 @@
 import re
 
 import pytest
+import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import symq
-from symq import Formula, Queue
+from symq import Queue
 from symq.render.reasoning.verdicts import verdict_json, verdicts_latex
 
 E2 = Queue("Erlang(2, theta)", "Exp(mu)")
@@ -200,11 +201,8 @@ def test_a_counterexample_has_a_law_that_meets_the_assumption(queue, claim, assu
     law = found.laws[key]
     moments = {name: x for name, x in found.point.items() if re.fullmatch(r"[abx]\d", name)}
     assert moments and all(law.moment(int(name[1])) == x for name, x in moments.items())
-    left, right = (queue.derive(side) for side in assume.split("="))
-    assert (
-        Formula((left - right)._value).subs({k: x for k, x in found.point.items() if k in (left - right).parameters})
-        == 0
-    )
+    left, right = assume.replace("rho", "b1").replace("^", "**").split("=")
+    assert sp.sympify(f"{left} - ({right})").subs(moments) == 0
     assert key != "batch" or sum(law.pmf(n) for n in range(1, 11)) == 1
 
 

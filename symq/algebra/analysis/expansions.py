@@ -74,6 +74,13 @@ def limit_at(value: Ratio, values: dict[Expr, Ratio]) -> Ratio:
         value = substituted(value, {symbol: ratio(dummy) for symbol, dummy in stand_ins.items()})
         values = {stand_ins[symbol]: x for symbol, x in values.items()}
 
+    ranged = [part for part in nodes.walk(*value.atoms) if isinstance(part, nodes.Summation | nodes.Product)]
+    ends = [end for part in ranged for end in (part.low, part.high) if not end.has(sp.floor, sp.ceiling)]
+    whole = {symbol: x for symbol, x in values.items() if any(symbol in end.free_symbols for end in ends)}
+    if whole and len(whole) < len(values):
+        # The bound of a sum does not vary, so there is no order to compare.
+        return limit_at(limit_at(value, whole), {symbol: x for symbol, x in values.items() if symbol not in whole})
+
     def in_turn(symbols: list[Expr]) -> Ratio:
         result = value
         for symbol in symbols:
