@@ -14,11 +14,12 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.common import limits
 from symq.errors import AccuracyError, InputError
-from symq.numeric import coefficients, erlang, inverses, quadrature, quantiles, solve, sums
+from symq.numeric import coefficients, erlang, inverses, kinks, quadrature, quantiles, solve, sums
 from symq.numeric.functions import CONSTANTS, FUNCTIONS, exact, power, stand_in, whole_power
 from symq.numeric.integrals import complex_transform
 from symq.numeric.precision import NAN, Ball, working_bits
 from symq.numeric.program import Program, derivative
+from symq.numeric.sampled import with_sampled_term
 
 _MOST_TERMS = 10 * limits.COUNT
 
@@ -177,10 +178,15 @@ class Evaluator:
 
     def _quadrature(self, node: Expr) -> Ball:
         low, high = (None if end in (sp.oo, -sp.oo) else self(end).real for end in (node.low, node.high))
-        if any(node.variable in gap.free_symbols for gap in nodes.switches(node.term)):
+        if low is not None and low >= 0 and nodes.contains(node.term, nodes.Deferred):
+            node = with_sampled_term(node)
+        function, steps = self.function(node.variable, node.term), kinks.steps(node)
+        if steps is None:
             raise AccuracyError("the integrand jumps at a place that symq cannot find; split the integral there")
+        if steps and low is not None:
+            return quadrature.by_panels(function, kinks.edges([self(step).real for step in steps], low, high), high)
         is_cheap = not nodes.contains(node.term, (nodes.Binder, nodes.Deferred))
-        return quadrature.double_exponential(self.function(node.variable, node.term), low, high, is_cheap)
+        return quadrature.double_exponential(function, low, high, is_cheap)
 
     def _minimum(self, node: Expr) -> Ball:
         place, value = solve.minimum(self.function(node.variable, node.term), self(node.low), self(node.high))

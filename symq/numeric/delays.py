@@ -19,7 +19,7 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ratio
 from symq.numeric.precision import Ball, precision, working_bits
 
-MOST_PIECES = 300
+_MOST_PIECES = 300
 
 Compiler = Callable[[tuple[Expr, ...], Expr], Callable[[tuple[Ball, ...]], list[Ball]]]
 
@@ -76,10 +76,10 @@ def lattice(delays: list[Any], horizon: Any) -> Lattice | None:
     """The coarsest one that holds every sum up to the horizon. The arguments are rationals."""
     if not delays or min(delays) <= 0:
         return None if delays else Lattice([], [0])
-    for fineness in range(1, MOST_PIECES):
+    for fineness in range(1, _MOST_PIECES):
         powers = [round(float(fineness * delay / min(delays))) for delay in delays]
         highest = max((horizon * power / delay).floor() for power, delay in zip(powers, delays, strict=True))
-        if highest >= MOST_PIECES:
+        if highest >= _MOST_PIECES:
             break
         sums: list[Any] = [0]
         for k in range(1, int(highest) + 1):
@@ -109,11 +109,11 @@ class Pieces:
         return radius, [tuple(z**power for power in self._powers) for z in points]
 
     def at(self, s: Ball) -> list[Ball]:
-        accuracy = working_bits()
+        accuracy = working_bits() - 16
         key = (s.real.man_exp(), s.imag.man_exp(), accuracy)
         if key not in self._known:
             # An exponential integral is divided by exp(−d·s), which takes as many more bits as d·s has.
-            bits = 64 * ceil((2 * accuracy + max(float((abs(s) * self._span).log()), 0) * 1.45) / 64)
+            bits = 32 * ceil((2 * accuracy + max(float((abs(s) * self._span).log()), 0) * 1.45) / 32)
             with precision(bits):
                 program, (radius, circle) = self._compile(bits), self._circles(accuracy, bits)
                 sums = acb.dft([acb(program((s, *marks))[0]) for marks in circle])

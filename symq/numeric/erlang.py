@@ -16,14 +16,15 @@ _SHORTEST_BY_POLES, _MOST_PAIRS = 40, 10_000
 
 def by_poles(evaluator: Any, node: Expr) -> Ball | None:
     """The value of a `Summation`, or None if it is another sum, or is better summed as it stands."""
-    parameters = _erlangs_parameters(node)
+    parameters = parameters_of(node)
     return _by_poles(*map(evaluator, parameters)) if parameters else None
 
 
 @lru_cache(maxsize=64)
-def _erlangs_parameters(node: Expr) -> tuple[Expr, Expr] | None:
+def parameters_of(node: Expr) -> tuple[Expr, Expr] | None:
     """(a, y) if this is Erlang's sum of uʲ·exp(−u)/j!, with u = a(j − y), for j from 0 to y."""
-    j, factors = node.variable, sp.Mul.make_args(node.term)
+    term = node.term.value if isinstance(node.term, nodes.Named) else node.term
+    j, factors = node.variable, sp.Mul.make_args(term)
     powers = [factor.base for factor in factors if factor.is_Pow and factor.exp == j]
     exponents = [factor.args[0] for factor in factors if isinstance(factor, sp.exp)]
     rest = sp.Mul(*(f for f in factors if not (f.is_Pow and f.exp == j) and not isinstance(f, sp.exp)))
@@ -34,7 +35,8 @@ def _erlangs_parameters(node: Expr) -> tuple[Expr, Expr] | None:
     a = u.derivative(j)
     if not a or j in a.free_symbols or j in (y := ratio(j) - u / a).free_symbols:
         return None
-    is_whole_range = ratio(node.high.args[0]) == y if isinstance(node.high, sp.floor) else node.high == sp.floor(y.expr)
+    whole, floor = node.high.as_coeff_Add()
+    is_whole_range = ratio(floor.args[0] + whole) == y if isinstance(floor, sp.floor) else node.high == sp.floor(y.expr)
     return (a.expr, y.expr) if is_whole_range else None
 
 

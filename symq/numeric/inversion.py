@@ -22,7 +22,7 @@ from flint import acb, arb, fmpq
 from symq.numeric.fourier import Function, Line, window
 from symq.numeric.precision import NAN, Ball, precision, widened
 
-MOST_TERMS = 4000
+_MOST_TERMS, _TERMS_FOR_A_PIECE = 4000, 100
 _WIDEST_RHYTHM = 0.2
 _SAFETY = 100
 
@@ -96,7 +96,7 @@ class _Band:
         abscissa = 0.35 * problem.goal + (1 + reach / 2) * min(growth, 1e9) + 3
         self._nats = int(reach * abscissa + 0.7 * problem.goal + 6)
         self._fewest, self._ripple = int(0.66 * self._nats / (2 - reach)), self._ripple_terms()
-        self._is_feasible = max(4 * growth, self._ripple) < MOST_TERMS / 2
+        self._is_feasible = max(4 * growth, self._ripple) < _MOST_TERMS / 2
         self._bits = int(1.45 * self._nats) + 48 if self._is_feasible else 64
         with precision(self._bits):
             transform = problem.fresh_transform()
@@ -121,7 +121,7 @@ class _Band:
 
     def _ladder(self, terms: int) -> Iterator[tuple[int, int, int]]:
         """The numbers of terms for three sums, ever larger."""
-        while terms <= max(MOST_TERMS, 2 * self._fewest):
+        while terms <= max(_MOST_TERMS, 2 * self._fewest):
             yield terms, self._next(terms), self._next(self._next(terms))
             terms = self._next(self._next(terms))
 
@@ -129,22 +129,22 @@ class _Band:
     def _kinks(self) -> Any:
         return self._problem.kinks(self._period * fmpq(int(12 * self._reach) + 4, 12))
 
-    def _repairs_from(self) -> float:
-        """The terms at which the kernel is narrow beside the period and the pieces' growth, and they are no dearer."""
-        if self._kinks is None:
-            return float("inf")
+    def _is_worth_repair(self, terms: int, is_last: bool) -> bool:
+        """Whether the kernel is narrow beside the period and the pieces' growth, and more terms would be dearer."""
+        if terms < 2.2 * self._nats or self._kinks is None:
+            return False
         growth = float(arb(self._period)) * self._kinks.abscissa
-        return max(2.2 * self._nats, 5 * growth / pi, min(40 * len(self._kinks.starts), MOST_TERMS / 2))
+        return terms >= 5 * growth / pi and (is_last or terms >= _TERMS_FOR_A_PIECE * len(self._kinks.starts))
 
     def at(self, time: Any, doubt: Any) -> Value:
         best, repairs = Value(NAN, False), 0
         with precision(self._bits):
             ladder = list(self._ladder(self._fewest)) if self._is_feasible else []
-            for rung, sizes in enumerate(ladder):
+            for sizes in ladder:
                 sums = [self._sum(time, run, sizes) for run in (0, 1)]
                 if not sum(sums).is_finite():
                     break
-                may_repair = rung >= 2 and repairs < 2 and sizes[0] >= self._repairs_from()
+                may_repair = repairs < 2 and self._is_worth_repair(sizes[0], sizes is ladder[-1])
                 if may_repair or self._agree(*sums) or sizes is ladder[-1]:
                     sums.append(self._sum(time, 2, sizes))
                     if (best := self._judged(*sums)).has_converged:

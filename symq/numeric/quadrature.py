@@ -1,6 +1,9 @@
 """Integrals with no closed form."""
 
 from collections.abc import Callable
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
 
 from flint import acb, arb
 
@@ -41,10 +44,13 @@ def _rises_again(term: Function, k: int, here: Ball) -> bool:
     return any(abs(value).lower() > abs(here).upper() * 0.99 for value in later if value.is_finite())
 
 
-def double_exponential(function: Function, low: Ball | None, high: Ball | None, looks_far: bool) -> Ball:
+def double_exponential(
+    function: Function, low: Ball | None, high: Ball | None, looks_far: bool, least: Any = 0
+) -> Ball:
     """The tanh-sinh rule and its kin for infinite ends (None). The error is estimated from halving the step.
 
-    With `looks_far`, an infinite range is searched for a second hump or a slow tail, up to exp(60).
+    With `looks_far`, an infinite range is searched for a second hump or a slow tail, up to exp(60). The error need
+    not be small beside a value below `least`.
     """
     half_pi = arb.pi() / 2
 
@@ -63,7 +69,7 @@ def double_exponential(function: Function, low: Ball | None, high: Ball | None, 
     # Points closer to an end than the precision resolves are lost, so aim at two thirds of it.
     epsilon = arb(2) ** -(2 * working_bits() // 3)
     total, reach = term(arb(0)), []
-    scale = abs(total).upper()
+    scale = max(abs(total).upper(), arb(least))
     for direction in (-1, 1):
         small, is_open = 0, looks_far and (low is None or high is None)
         for k in range(1, _LONGEST_SIDE):
@@ -84,6 +90,30 @@ def double_exponential(function: Function, low: Ball | None, high: Ball | None, 
         refined = total / 2 ** (level + 2)
         errors.append(abs(refined.mid() - estimate.mid()).upper())
         estimate = refined
-        if errors[-1] < epsilon * scale:
-            return widened(estimate, 100 * epsilon * scale)
+        # Once the halving shows no more than the integrand's own error, further ones gain nothing.
+        if errors[-1] < epsilon * scale + estimate.rad() / 4:
+            return widened(estimate, 100 * epsilon * scale + 4 * errors[-1])
     return widened(estimate, 100 * max(errors[-3:]))
+
+
+@lru_cache(maxsize=16)
+def _legendre(count: int, bits: int) -> list[tuple[Ball, Ball]]:
+    return [arb.legendre_p_root(count, k, weight=True) for k in range(count)]
+
+
+def _gauss(function: Function, low: Ball, high: Ball, tolerance: Ball) -> Ball:
+    """Gauss's rule, whose points keep clear of the ends. The error is estimated from a rule half as long again."""
+    middle, half, before = (low + high) / 2, (high - low) / 2, NAN
+    for count in (working_bits() * share // 16 for share in (2, 3, 5, 8)):
+        value = half * sum(w * function((middle + half * x).mid()) for x, w in _legendre(count, working_bits()))
+        if abs(value.mid() - before.mid()) < tolerance * max(abs(value).upper(), half.upper()) + 4 * value.rad():
+            return widened(value, 100 * abs(value.mid() - before.mid()))
+        before = value
+    return double_exponential(function, low, high, looks_far=False)
+
+
+def by_panels(function: Function, edges: list[Ball], high: Ball | None) -> Ball:
+    """An integral from the first edge on, of a function with a kink at each edge and none that matters later."""
+    tolerance = arb(2) ** -(2 * working_bits() // 3)
+    panels = sum(_gauss(function, left, right, tolerance) for left, right in pairwise(edges))
+    return panels + double_exponential(function, edges[-1], high, looks_far=False, least=abs(arb(0) + panels).lower())

@@ -1,10 +1,10 @@
 """Certified roots. Each function returns balls that contain the true root, or nan at too low a precision."""
 
 from collections.abc import Callable
-from functools import cmp_to_key
+from functools import cmp_to_key, lru_cache
 from typing import Any
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, fmpq_poly
 
 from symq.numeric.precision import NAN, Ball, precision, real_if_exact, widened, working_bits
 
@@ -144,8 +144,14 @@ def _by_real_part(a: Any, b: Any) -> int:
 
 def rational_polynomial_roots(polynomial: Any) -> list[Ball]:
     """All roots, repeated ones repeated, by real part and then by imaginary part."""
-    roots = [root for root, multiplicity in polynomial.complex_roots() for _ in range(multiplicity)]
-    return [real_if_exact(root) for root in sorted(roots, key=cmp_to_key(_by_real_part))]
+    return list(_isolated(tuple(polynomial.coeffs()), working_bits()))
+
+
+@lru_cache(maxsize=32)
+def _isolated(coefficients: tuple[Any, ...], bits: int) -> tuple[Ball, ...]:
+    """Values, signs and forms all ask for the same roots, and degree 200 takes a second."""
+    roots = [root for root, count in fmpq_poly(list(coefficients)).complex_roots() for _ in range(count)]
+    return tuple(real_if_exact(root) for root in sorted(roots, key=cmp_to_key(_by_real_part)))
 
 
 def polynomial_roots(coefficients: list[Ball]) -> list[Ball]:

@@ -10,7 +10,7 @@ import sympy as sp
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.calculus import require_decay
-from symq.algebra.analysis.laplace import Hints, Sampled, from_parts, generating_coefficient, has_few_poles, invert
+from symq.algebra.analysis.laplace import Hints, from_parts, generating_coefficient, has_few_poles, invert
 from symq.algebra.analysis.residues import is_rational, parts_at, principal_parts
 from symq.algebra.analysis.roots import real_root
 from symq.algebra.analysis.series import Series
@@ -23,6 +23,7 @@ from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.deciding.region import Condition, current, is_negative, is_nonnegative, is_positive, within
 from symq.algebra.deciding.zero import zero_status
 from symq.errors import InputError, NeedsNumbers
+from symq.numeric.sampled import Sampled
 from symq.variables.base import Variable, require_nonnegative, require_right_half_plane
 
 

@@ -73,3 +73,14 @@ def test_the_md1_tail_by_its_poles_against_erlangs_sum(load, x):
 def test_erlangs_sum_at_and_past_load_1(load):
     expected = erlangs_sum(load, 49)[0] / erlangs_sum(load, 50)[0]
     assert str(Queue(f"Exp({load})", "Deterministic(1)").cycle_maximum.cdf(50)._digits(50)) == mpmath.nstr(expected, 50)
+
+
+def test_an_md1_quantile_millions_of_services_out():
+    """The tail is (1 − ρ)/(ρ·exp(θ) − 1)·exp(−θx) there, where ρ(exp(θ) − 1) = θ."""
+    mp = mpmath.mp.clone()
+    mp.dps = 60
+    rho = 1 - mp.mpf(10) ** -6
+    theta = mp.findroot(lambda x: rho * mp.expm1(x) / x - 1, 2e-6)
+    expected = mp.log(100 * (1 - rho) / (rho * mp.exp(theta) - 1)) / theta
+    level = Queue("Exp(0.999999)", "Deterministic(1)").waiting_time.quantile("99/100")
+    assert str(level._digits(25)) == mp.nstr(expected, 25)

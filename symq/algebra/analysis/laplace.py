@@ -16,6 +16,7 @@ from symq.algebra.core.polynomials import divide, polynomial_degree
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
 from symq.algebra.deciding.region import is_negative, is_nonnegative
 from symq.errors import NeedsNumbers
+from symq.numeric.sampled import Sampled
 
 _MOST_DELAYS = 48
 _MOST_ROOTS, _HIGHEST_POLE = 150, 400
@@ -43,10 +44,6 @@ class Hints:
 
 
 _NO_HINTS = Hints()
-
-
-class Sampled(sp.Dummy):
-    """A time or a count that will take many numerical values. One numerical inversion beats a closed form for each."""
 
 
 def from_parts(parts: Iterable[PrincipalPart], time: Ratio, shift: Ratio = ZERO) -> Ratio:

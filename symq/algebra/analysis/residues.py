@@ -98,7 +98,7 @@ def principal_parts(value: Ratio, symbol: Expr, removable: Iterable[Ratio] = ())
         raise NotAvailableError("symq has no method for this: it needs partial fractions of what is not rational")
     value, removable = unfolded(value, symbol), list(removable)
     constant, every = value.denominator.factors()
-    scale = series.among_roots(constant * product(f**k for f, k in every if symbol not in f.atoms))
+    scale = series.named_if_dense(constant * product(f**k for f, k in every if symbol not in f.atoms))
     top = value.numerator / scale
     factors = [(f, k) for f, k in every if symbol in f.atoms]
     linear = [_linear_root(f, symbol) for f, _ in factors if f.degree(symbol) == 1]
@@ -124,11 +124,11 @@ def principal_parts(value: Ratio, symbol: Expr, removable: Iterable[Ratio] = ())
     parts = []
     for pole, polynomial, vanishing in groups:
         near = Series.about(pole)
-        expansion = taylor_series(top, symbol, near).map(series.among_roots)
+        expansion = taylor_series(top, symbol, near).map(series.named_if_dense)
         for i, (factor, power) in enumerate(factors):
             below = taylor_series(factor, symbol, near)
             below = below.starting_at(1).shifted(-1) if i in vanishing else below
-            expansion = (expansion * _inverse_power(below, power)).map(series.among_roots)
+            expansion = (expansion * _inverse_power(below, power)).map(series.named_if_dense)
         order = sum(factors[i][1] for i in vanishing)
         parts.append(_part(pole, [expansion[order - 1 - k] for k in range(order)], polynomial))
     return [part for part in parts if part.coefficients]

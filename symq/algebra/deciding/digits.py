@@ -83,13 +83,14 @@ def _precisions(value: Ratio, needed: int) -> Iterator[int]:
         most = max(8 * needed, 700)
     elif nodes.Inversion in kinds:
         most = max(2 * needed, 700)
-    elif kinds & {nodes.Quadrature, nodes.TransformIntegral}:
+    elif kinds & {nodes.Quadrature, nodes.TransformIntegral, nodes.Coefficient}:
         most = max(4 * needed, 1000)
     elif kinds & {nodes.SumOverRoots, nodes.RankedRoot, nodes.Deferred}:
         most = max(8 * needed, 2**14)
     else:
         most = max(8 * needed, _MOST_BITS)
-    bits = needed + 40
+    # An integral weighs the far tail of an inversion heavily, where its error is large beside its value.
+    bits = needed + (52 if {nodes.Quadrature, nodes.Inversion} <= kinds else 40)
     while bits <= most + 80:
         yield bits
         bits *= 2

@@ -25,7 +25,7 @@ from symq.systems.base import System
 
 KINDS = ("pdf", "cdf", "sf", "pmf")
 _ENDINGS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
-_POINTS, _NUMERICAL_POINTS, _MOST_STEMS, _DIGITS = 300, 40, 60, 4
+_POINTS, _NUMERICAL_POINTS, _DEAR_POINTS, _MOST_STEMS, _DIGITS = 300, 100, 40, 60, 4
 _TAIL_LEFT_OUT = 0.01
 
 
@@ -95,7 +95,9 @@ def _grid(formula: Formula, over: Span) -> Any:
     name, low, high, count = over
     if low.parameters or high.parameters or not -np.inf < float(low) < float(high) < np.inf:
         raise InputError("a range needs two finite numbers, the lower one first")
-    count = count or (_NUMERICAL_POINTS if formula.is_numerical else _POINTS)
+    # A curve in time rests on a few inversions, and one in a parameter on an inversion for each point.
+    is_in_model = any(name in map(str, subject._symbols) for subject in formula._subjects)
+    count = count or (_POINTS if not formula.is_numerical else _DEAR_POINTS if is_in_model else _NUMERICAL_POINTS)
     if not 2 <= count <= 100_000:
         raise InputError("a plot takes from 2 to 100,000 points")
     if _is_whole(formula, name):

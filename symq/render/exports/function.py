@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from symq.algebra.analysis.laplace import Sampled
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
@@ -22,6 +21,7 @@ from symq.numeric import arrays
 from symq.numeric.arrays import Array, Bounded
 from symq.numeric.balls import Evaluator
 from symq.numeric.precision import precision
+from symq.numeric.sampled import Sampled
 from symq.results.formula import Formula
 from symq.results.points import at_point, symbols_of
 from symq.values import inputs
@@ -120,9 +120,9 @@ class ArrayFunction:
         return np.where(fails, np.nan, value), fails | is_sure
 
     def _bounded(self, known: dict[Expr, Bounded]) -> Bounded:
-        if self._formula.expr is None:
+        if self._formula._presented.expr is None:
             raise arrays.Unsupported
-        for definition in self._formula.where:
+        for definition in self._formula._presented.where:
             if definition.abbreviates is not None:
                 known[definition.symbol] = arrays.bounded(definition.abbreviates, known)
             elif definition.interval is None or definition.is_complex:
@@ -130,7 +130,7 @@ class ArrayFunction:
             else:
                 low, high = (arrays.bounded(end, known).value for end in definition.interval)
                 known[definition.symbol] = arrays.sign_change(definition.equation, definition.symbol, low, high, known)
-        return arrays.bounded(self._formula.expr, known)
+        return arrays.bounded(self._formula._presented.expr, known)
 
     def _curve(self, given: dict[Expr, Array]) -> Callable[[dict[Expr, Any]], complex | None] | None:
         """A formula that would be derived afresh at each of many times, as one numerical inversion for them all."""
@@ -159,7 +159,7 @@ class ArrayFunction:
     def _roughly(self, value: Formula) -> complex | None:
         """A numerical value at the first attempt. For a plot, one that is 0 to 14 decimals is 0."""
         needed = int(3.33 * self._digits) + (2 if self._has_gaps else 12)
-        for bits in (needed + 40, needed + 72)[: 1 + self._has_gaps]:
+        for bits in (needed + 46, needed + 72)[: 1 + self._has_gaps]:
             with precision(bits):
                 ball = Evaluator().ratio(value._value)
                 if ball.is_zero() or ball.rel_accuracy_bits() > needed:
