@@ -3,14 +3,15 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import combinations
 
 from symq.algebra.deciding.region import within
 from symq.algebra.deciding.sampling import sample
 from symq.common.names import LETTER_OF, spoken
 from symq.errors import SymqError
 from symq.manuscripts.meaning.arithmetic import terms
-from symq.manuscripts.reading.layout import Node, Nodes, shown
-from symq.manuscripts.reading.spellings import EXPECTATION, OPERATORS, PROBABILITY, RELATIONS, VARIANCE
+from symq.manuscripts.reading.layout import Node, Nodes, shown, walk
+from symq.manuscripts.reading.spellings import OPERATORS, RELATIONS, STATISTICS
 from symq.manuscripts.reading.statements import Statement
 from symq.manuscripts.trial import Trial, system_of, verdict_of
 from symq.verify.claims import Claim
@@ -19,7 +20,6 @@ Edit = tuple[Nodes, str]
 """The nodes after a change, and the change in words."""
 
 _ONE, _TWO, _PLUS, _MINUS = Node("1"), Node("2"), Node("+"), Node("-")
-_STATISTICS = ("E", "P", EXPECTATION, PROBABILITY, VARIANCE)
 _RANGED = ("\\sum", "\\prod", "\\int")
 _IDLE = Node("(", (_ONE, _MINUS, Node("\\rho")), closing=")")
 
@@ -36,11 +36,11 @@ def _factors(nodes: Nodes) -> Iterator[tuple[int, int]]:
     """Where each letter, number or bracket starts and ends, with its scripts and, after E or P, its bracket."""
     start = 0
     while start < len(nodes):
-        end = start + 1 + (nodes[start].text in _STATISTICS and any(x.is_bracket for x in nodes[start + 1 : start + 2]))
+        end = start + 1 + (nodes[start].text in STATISTICS and any(x.is_bracket for x in nodes[start + 1 : start + 2]))
         while end < len(nodes) and nodes[end].text in ("_", "^", "!"):
             end += 1
         first = nodes[start]
-        if first.is_letter or first.is_number or first.is_bracket or first.text in (*_STATISTICS, "\\bar"):
+        if first.is_letter or first.is_number or first.is_bracket or first.text in (*STATISTICS, "\\bar"):
             yield start, end
         start = end
 
@@ -50,9 +50,11 @@ def _numbers(nodes: Nodes, owner: str) -> Iterator[Edit]:
         if node.text.isdigit() and len(node.text) < 6:
             value, start = int(node.text), i - (i == 1 and nodes[0] == _MINUS)
             for other in dict.fromkeys([value - 1, value + 1, 1, 2, 3, 2 * value, value // 2]):
-                if other != value and (other > 0 or (other == 0 and owner in "_^")):
+                if other != value and (other > 0 or (other == 0 and owner == "_" and start == i and nodes[i - 1] not in (_PLUS, _MINUS))):
                     new = (*nodes[start:i], Node(str(other)))
-                    yield (*nodes[:start], *new, *nodes[i + 1 :]), _instead(nodes[start : i + 1], new)
+                    changed = (*nodes[:start], *new, *nodes[i + 1 :])
+                    words = f"{_instead(nodes[start : i + 1], new)} in {_said(nodes)[:40]}"
+                    yield changed, _instead(nodes, changed) if len(nodes) <= 3 else words
 
 
 def _signs(nodes: Nodes, owner: str) -> Iterator[Edit]:
@@ -60,12 +62,8 @@ def _signs(nodes: Nodes, owner: str) -> Iterator[Edit]:
         if node in (_PLUS, _MINUS):
             new = (*nodes[:i], *[_MINUS if node == _PLUS else _PLUS] * (i > 0), *nodes[i + 1 :])
             if new:
-                yield (
-                    new,
-                    _instead(nodes, new)
-                    if len(nodes) < 8
-                    else f"the sign before {_said(terms(nodes[i:])[0][1])} is wrong",
-                )
+                term = terms(nodes[i:])[0][1]
+                yield new, _instead(nodes, new) if len(nodes) < 8 else f"the sign before {_said(term)} is wrong"
     if owner in ("^", "") and nodes[0] not in (_PLUS, _MINUS):
         yield (_MINUS, *nodes), f"a minus sign is missing before {_said(terms(nodes)[0][1])}"
 
@@ -106,6 +104,16 @@ def _swaps(letters: list[Nodes]) -> Callable[[Nodes, str], Iterator[Edit]]:
                         yield (*nodes[:start], *letter, *nodes[end:]), _instead(nodes[start:end], letter)
 
     return swaps
+
+
+def _exchanged(nodes: Nodes, pair: dict[str, str]) -> Nodes:
+    return tuple(replace(x, text=pair.get(x.text, x.text), inside=_exchanged(x.inside, pair)) for x in nodes)
+
+
+def _exchanges(nodes: Nodes, owner: str) -> Iterator[Edit]:
+    """Two letters that have changed places, in a whole side or in a part of it."""
+    for a, b in combinations(dict.fromkeys(x.text for x in walk(nodes) if x.is_letter and x.text not in STATISTICS), 2):
+        yield _exchanged(nodes, {a: b, b: a}), f"{a} and {b} should change places in {_said(nodes)[:40]}"
 
 
 def _missing(factors: list[Nodes]) -> Callable[[Nodes, str], Iterator[Edit]]:
@@ -170,18 +178,16 @@ def repair(statement: Statement, step: int, sides: tuple[int, ...], seconds: flo
     found = [x for x in _all_factors(chain.nodes) if not x[0].is_number]
     letters = list(dict.fromkeys([*(x for x in found if x[0].is_letter and x[-1].text != "!"), *letters]))
     factors = list(dict.fromkeys([(_TWO,), *letters, *[(_IDLE,)] * ("rho" in names), *found]))
-    for side in sides:
+    kinds = ([_numbers, _signs, _scripts, _shifts, _swaps(letters), _exchanges], [_missing(factors)])
+    for side, edits in ((side, edits) for kind in kinds for side in sides for edits in kind):
         start = sum(len(nodes) + 1 for nodes in chain.sides[:side])
-        end = start + len(chain.sides[side])
-        for edits in (_numbers, _signs, _scripts, _shifts, _swaps(letters), _missing(factors)):
-            for nodes, words in _everywhere(chain.sides[side], edits):
-                if time.process_time() > deadline:
-                    return None
-                changed = replace(
-                    statement, chain=replace(chain, nodes=(*chain.nodes[:start], *nodes, *chain.nodes[end:]))
-                )
-                if nodes != chain.sides[2 * step + 1 - side] and _is_proved(changed, step):
-                    return words
+        before, after = chain.nodes[:start], chain.nodes[start + len(chain.sides[side]) :]
+        for nodes, words in _everywhere(chain.sides[side], edits):
+            if time.process_time() > deadline:
+                return None
+            changed = replace(statement, chain=replace(chain, nodes=(*before, *nodes, *after)))
+            if nodes != chain.sides[2 * step + 1 - side] and _is_proved(changed, step):
+                return words
     return None
 
 

@@ -5,12 +5,11 @@ from collections.abc import Iterable
 
 from symq.language.hints import meant_by
 from symq.manuscripts.reading.layout import Nodes, shown, split, walk
-from symq.manuscripts.reading.spellings import EXPECTATION, PROBABILITY, RELATIONS, VARIANCE
+from symq.manuscripts.reading.spellings import RELATIONS, STATISTICS
 from symq.manuscripts.reading.tokens import Place
 from symq.systems.queue import QUANTITIES
 
 _MOST_LETTERS = 12
-_STATISTICS = ("E", EXPECTATION, "P", PROBABILITY, VARIANCE)
 _RANDOM = {"S": "service", "X": "service", "B": "service", "A": "arrival", "T": "sojourn_time", "N": "number_in_system"}
 _RANDOM |= {"Q": "number_in_queue", "V": "workload", "W": "waiting_time"}
 _NUMBERS = {"a": "lambda/mu", "r": "lambda/mu", "\\sigma": "sigma", "\\eta": "eta", "U": "utilization"}
@@ -21,7 +20,7 @@ _OF_THE_MODEL = ("\\lambda", "\\mu", "\\rho")
 
 def _entry(key: Nodes) -> tuple[str, str | None] | None:
     """The letter that needs a note, and its likely meaning."""
-    is_statistic = key[0].text in _STATISTICS and key[-1].is_bracket and len(key) == 2
+    is_statistic = key[0].text in STATISTICS and key[-1].is_bracket and len(key) == 2
     if key[0].text == "\\bar" or (is_statistic and (not key[0].is_letter or key[0].text == "E" or _is_event(key))):
         inside = (*key[0].inside, *key[1:2]) if key[0].text == "\\bar" else key[-1].inside
         rows = [inside, *(node.inside for node in walk(inside) if node.text == "^")]

@@ -15,7 +15,7 @@ from symq.loading import system_or_laws_from
 from symq.manuscripts.meaning.letters import SYMBOL, Unknown
 from symq.manuscripts.meaning.translation import Translator
 from symq.manuscripts.reading.chains import branches, chains_of
-from symq.manuscripts.reading.layout import Nodes
+from symq.manuscripts.reading.layout import Nodes, split
 from symq.manuscripts.reading.notes import Meaning, Model
 from symq.manuscripts.reading.statements import Statement
 from symq.systems.base import System
@@ -79,8 +79,8 @@ class Trial:
                 raise InputError("a row of the cases has no condition")
             else:
                 conditions = [text for nodes in guard for text in translator.conditions(nodes)]
-            text = translator.expression(value)
-            yield Case(other, text, conditions) if branches(right) else Case(text, other, conditions)
+            for text in map(translator.expression, split(value, {"="})[0]):
+                yield Case(other, text, conditions) if branches(right) else Case(text, other, conditions)
 
     @property
     def unknown(self) -> list[Unknown]:

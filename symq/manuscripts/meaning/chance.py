@@ -7,7 +7,7 @@ from symq.manuscripts.meaning.arithmetic import terms
 from symq.manuscripts.meaning.glossary import name_of
 from symq.manuscripts.meaning.letters import ARGUMENTS, Letters
 from symq.manuscripts.reading.layout import Node, Nodes, shown, split, walk
-from symq.manuscripts.reading.spellings import ORDERS
+from symq.manuscripts.reading.spellings import ORDERS, STATISTICS
 
 _HIGHEST_POWER = 6
 _MIRRORED = {"<": ">", ">": "<", "\\le": "\\ge", "\\ge": "\\le"}
@@ -43,11 +43,12 @@ class Chance(Letters):
         return found[0] if found and not found[1] else None
 
     def _is_constant(self, nodes: Nodes) -> bool:
-        return all(
-            self.random_at(nodes[i:]) is None and self._is_constant(node.inside)
-            for i, node in enumerate(nodes)
-            if node.text != "_"
-        )
+        """Whether no random letter stands among the nodes, except inside a mean."""
+        for i, node in enumerate(nodes):
+            is_averaged = node.text == "\\bar" or (node.is_bracket and i > 0 and nodes[i - 1].text in STATISTICS)
+            if node.text != "_" and (self.random_at(nodes[i:]) or not (is_averaged or self._is_constant(node.inside))):
+                return False
+        return True
 
     def _constant(self, nodes: Nodes, is_argument: bool = False) -> str:
         """A letter with no note may be random too, unless it is the usual one for an argument."""
@@ -131,6 +132,7 @@ class Chance(Letters):
                 result = _times(result, base)
             return result, nodes[1 + has_power :]
         end = next(i for i in range(1, len(nodes) + 1) if i == len(nodes) or nodes[i].text not in ("_", "^", "!"))
+        end += nodes[0].text in STATISTICS and end < len(nodes) and nodes[end].is_bracket
         if nodes[0].text == "/" or any(x.text in ("\\sum", "\\prod", "\\int") for x in walk(nodes[:end])):
             raise NoMeaning
         return [(f"({self._constant(nodes[:end])})", "", "0")], nodes[end:]

@@ -16,6 +16,7 @@ from symq.manuscripts.meaning.arithmetic import Arithmetic, terms
 from symq.manuscripts.meaning.glossary import NAME, Match, lookup, name_of, same_brackets
 from symq.manuscripts.reading.layout import Node, Nodes, shown, split, walk
 from symq.manuscripts.reading.notes import Entry, Meaning
+from symq.manuscripts.reading.spellings import RELATIONS
 from symq.systems.base import System
 
 INDICES = frozenset("ijklmn")
@@ -43,13 +44,18 @@ def _pairs(nodes: Nodes) -> Iterator[tuple[Node, Node | None]]:
         yield from _pairs(node.inside)
 
 
+def is_argument(bracket: Node) -> bool:
+    """Whether a bracket holds what no one would bracket as a factor: x, 0, or several arguments."""
+    inside = [node for node in bracket.inside if node.text != "_"]
+    is_single = len(inside) == 1 and (inside[0].is_letter or inside[0].is_number or inside[0].text == "\\infty")
+    return is_single or any(node.text in (",", ";", "|", *RELATIONS) for node in inside)
+
+
 def is_lone(bracket: Node) -> bool:
-    """Whether a bracket holds what no one would bracket as a factor: x, 0, 2t, or several arguments."""
+    """Whether a bracket is likelier to be an argument than a factor, as (2t) is and (1 - x) is not."""
     inside = bracket.inside
     is_sum = len(terms(inside)) > 1 or any(node.text in ("\\frac", "/", "\\sum", "\\int") for node in inside)
-    return any(node.text in (",", ";", "|", "=", "<", ">", "\\le", "\\ge") for node in inside) or not (
-        is_sum or (inside and inside[0].text == "-")
-    )
+    return is_argument(bracket) or not (is_sum or (inside and inside[0].text == "-"))
 
 
 class Letters(Arithmetic):
@@ -156,7 +162,7 @@ class Letters(Arithmetic):
         self._depth += 1
         try:
             if isinstance(entry.meaning, str) and (root := _ROOT.fullmatch(entry.meaning)):
-                if self._operators or values:
+                if values or any(operator in ("derivative", "limit") for operator, _ in self._operators):
                     raise InputError(f"symq cannot vary {shown(entry.key)}")
                 self.roots[self._symbol(entry.key)] = canonical(root[1]), self.text_of(root[2], {})
                 return self._symbol(entry.key)
@@ -235,10 +241,10 @@ class Letters(Arithmetic):
         following = [after for node, after in _pairs(self._chain) if node == key[0]]
         if key in self._bound:
             return True
-        if any(after is not None and after.is_bracket and is_lone(after) for after in following) or is_lone(bracket):
-            return False
-        is_rate = name_of(key[:1]) in ("lamda", "mu", "rho")
-        return is_rate or self.known(key) is not None or any(x is None or not x.is_bracket for x in following)
+        brackets = [bracket, *(after for after in following if after is not None and after.is_bracket)]
+        if name_of(key[:1]) in ("lamda", "mu", "rho") or self.known(key) is not None:
+            return not any(map(is_argument, brackets))
+        return not any(map(is_lone, brackets)) and len(brackets) <= len(following)
 
     def arguments_of(self, bracket: Node) -> list[str]:
         return [self.expression(piece) for piece in split(bracket.inside, {","})[0]]

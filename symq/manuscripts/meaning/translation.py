@@ -7,12 +7,11 @@ from symq.errors import InputError
 from symq.manuscripts.meaning.arithmetic import scripts
 from symq.manuscripts.meaning.chance import Chance, NoMeaning
 from symq.manuscripts.meaning.glossary import name_of
-from symq.manuscripts.meaning.letters import INDICES, SYMBOL, Unknown, is_lone
+from symq.manuscripts.meaning.letters import INDICES, SYMBOL, Unknown, is_argument, is_lone
 from symq.manuscripts.reading.chains import branches, has_relation
 from symq.manuscripts.reading.layout import Node, Nodes, shown, split, walk
-from symq.manuscripts.reading.spellings import ACCENTS, EXPECTATION, ORDERS, PROBABILITY, VARIANCE
+from symq.manuscripts.reading.spellings import ACCENTS, ORDERS, STATISTICS
 
-_STATISTICS = {EXPECTATION: "E", "E": "E", PROBABILITY: "P", "P": "P", VARIANCE: "Var"}
 _MARKS = {"*", "\\prime", "\\dagger", "\\circ", "\\top", ","}
 _PRIME, _DOTS = Node("\\prime"), Node("\\dots")
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
@@ -36,17 +35,17 @@ class Translator(Chance):
         bracket = rest[0] if rest and rest[0].is_bracket and rest[0].closing else None
         if found := self._noted(nodes, len(named) + bool(bracket), len(named) - bool(superscript)):
             return found
-        if head.text in _STATISTICS and (found := self._statistic(named, rest)):
+        if head.text in STATISTICS and (found := self._statistic(named, rest)):
             return found
-        if not (head.is_letter or head.words or head.text in ACCENTS or head.text in _STATISTICS):
+        if not (head.is_letter or head.words or head.text in ACCENTS or head.text in STATISTICS):
             raise InputError(f"symq does not read {head.text[:40]}")
         if head.text.startswith("\\mathbf") or head.text == "\\vec":
             raise InputError(f"{shown((head,))} may be a vector or a matrix")
-        if superscript and not _is_a_mark(superscript) and not (bracket and is_lone(bracket) and head.text != "e"):
+        if superscript and not _is_a_mark(superscript) and not (bracket and is_argument(bracket) and head.text != "e"):
             named, rest, bracket = named[:-1], nodes[len(named) - 1 :], None
         if named == (Node("e"),) and self.known(named) is None and superscript:
             return f"exp({self.expression(superscript)})", rest[1:]
-        if head.text == "\\bar" and not (bracket and is_lone(bracket)) and (mean := self._mean(head, named)):
+        if head.text == "\\bar" and not (bracket and is_argument(bracket)) and (mean := self._mean(head, named)):
             return mean, rest
         if bracket is not None and not self.is_product(named, bracket):
             return self._call(named, bracket, rest[1:])
@@ -57,7 +56,7 @@ class Translator(Chance):
         for length in range(min(len(nodes), longest + 3), shortest, -1):
             key, rest = nodes[:length], nodes[length:]
             if self.note_for(key) and not (rest and rest[0].text == "_"):
-                if rest and rest[0].is_bracket and is_lone(rest[0]) and not key[-1].is_bracket:
+                if rest and rest[0].is_bracket and is_argument(rest[0]) and not key[-1].is_bracket:
                     return None
                 return self._number(key), rest
         return None
@@ -90,7 +89,7 @@ class Translator(Chance):
         return f"({text} + 0*{name})"
 
     def _statistic(self, named: Nodes, rest: Nodes) -> tuple[str, Nodes] | None:
-        operator, is_italic = _STATISTICS[named[0].text], named[0].is_letter
+        operator, is_italic = STATISTICS[named[0].text], named[0].is_letter
         if is_italic and (self.known(named[:1]) is not None or not rest):
             return None
         if rest and rest[0].is_bracket:
@@ -228,6 +227,8 @@ class Translator(Chance):
         tests = [test for nodes in conditions for test in self.conditions(nodes) if not test.endswith("integer")]
         if len(tests) != 1:
             raise InputError('symq reads "otherwise" only after rows with one comparison each')
+        if (variable := tests[0].removesuffix(" = 0")) in self.variables:
+            return f"{variable} > 0"
         return re.sub(r" ([<>!]?=|[<>]) ", lambda found: f" {_OPPOSITES[found[1]]} ", tests[0], count=1)
 
     def ranges(self, texts: list[str], stated: list[str]) -> list[str]:
@@ -241,7 +242,10 @@ class Translator(Chance):
             if any((what, name) == ("pgf", x) for _, what, name in asked):
                 ranges += [f"{x} >= -1", f"{x} <= 1"]
             else:
-                ranges += [f"{x} integer"] * (x in whole) + [f"{x} >= 0"]
+                # p_{n-1} presumes n ≥ 1, unless a range is stated.
+                shifts = re.findall(rf"\.pmf\(+{x} - (\d+)\)", " ".join(texts)) if x not in " ".join(stated) else []
+                ranges += [f"{x} integer"] * (x in whole)
+                ranges += [f"{x} >= {max(map(int, shifts), default=0)}"] * (f"{x} < 0" not in stated)
         is_ranged = any(x in condition for x in self.off_zero for condition in stated)
         return ranges + [f"{x} > 0" for x in dict.fromkeys(self.off_zero) if not is_ranged and not x[0].isdigit()]
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from symq.manuscripts.reading.layout import Node, Nodes, shown, split
-from symq.manuscripts.reading.spellings import EXPECTATION, OPERATORS, ORDERS, PROBABILITY, RELATIONS
+from symq.manuscripts.reading.spellings import OPERATORS, ORDERS, RELATIONS
 
 _CONDITIONAL = re.compile(
     r"\W*(?:for|if|when|whenever|provided|given|with|as|at)\b(?: all| every| each| any| that)?", re.I
 )
 _CONNECTIVE = re.compile(r"\W*(?:and|where|so|hence|thus|then|or|i\.e|since|because|by|from|using|which)\b|\(", re.I)
-_RESTRICTS = re.compile(r"\b(?:if|for|when|unless|only|approx\w*|case|otherwise|large|small|even|odd|or)\b", re.I)
+_RESTRICTS = re.compile(r"\b(?:if|for|when|unless|only|approx\w*|case|otherwise|mod|modulo|large|small|even|odd|or)\b", re.I)
 _HARD = {",", ";", ".", "\\Rightarrow", "\\iff", "\\forall", "\\wedge", "\\land"}
 _INFIX = RELATIONS | OPERATORS
 
@@ -75,11 +75,9 @@ def _is_aside(node: Node, before: list[Node]) -> bool:
     """The bracket in p_n = ρ^n (n ≥ 0)."""
     if node.text != "(" or not has_relation(node.inside) or not has_relation(tuple(before)):
         return False
-    owner = next(x for x in reversed(before) if x.text not in ("_", "^"))
-    is_event = owner.text in ("P", "p", "E", "I", "1", PROBABILITY, EXPECTATION) or owner.text.startswith(
-        ("\\math", "\\text")
-    )
-    return node.is_spaced and not is_event and owner.text not in _INFIX
+    owner = next(x for x in reversed(before) if x.text not in ("_", "^")).text
+    is_event = before[-1].text in ("P", "p", "E", "I", "1") or owner.startswith(("\\math", "\\text"))
+    return node.is_spaced and not is_event and owner not in _INFIX
 
 
 def _cut(row: Nodes) -> Iterator[_Clause]:
@@ -127,9 +125,9 @@ def _lists_values(last: Nodes, clause: _Clause) -> bool:
 
 
 def _rows(nodes: Nodes) -> list[Nodes]:
-    """An array that is a whole display only aligns it."""
+    """An array that is a whole display only aligns it, and a brace before it only joins its equations."""
     bare = [node for node in nodes if node.text not in (".", ",", "\\\\")]
-    if len(bare) == 1 and bare[0].text == "\\begin{array}":
+    if len(bare) == 1 and bare[0].text in ("\\begin{array}", "\\begin{cases}"):
         nodes = bare[0].inside
     return [row for row in split(nodes, {"\\\\"})[0] if any(x.text not in ("&", "\\quad") for x in row)]
 
@@ -140,10 +138,10 @@ def _continues(row: Nodes, first: Nodes, previous: Chain, was_closed: bool) -> b
         return True
     if was_closed:
         return False
+    is_left_side = row[0].text not in ("&", "\\quad") and Node("&") in row[:-1]
     if not has_relation(first):
-        return True
+        return not is_left_side or first[0].text == "-" or not has_relation(previous.nodes)
     if first[0].text == "-":
-        is_left_side = row[0].text not in ("&", "\\quad") and Node("&") in row
         return False if is_left_side else True if not has_relation(previous.nodes) else None
     return False if has_relation(previous.nodes) else None
 
@@ -184,7 +182,9 @@ def chains_of(nodes: Nodes) -> tuple[list[Chain], list[Nodes]]:
                 if goes_on is None:
                     for chain in chains[-2:]:
                         chain.flaw = "it is ambiguous whether a row goes on with the one above it"
-            elif not _is_label(body):
+            elif _is_label(body):
+                in_row[-1].doubt = in_row[-1].doubt or f"it stands beside {shown(body)}" * bool(_RESTRICTS.search(shown(body)))
+            else:
                 in_row[-1].flaw = f"it is ambiguous whether {shown(body)[:40]} belongs to the formula"
         was_closed = not in_row or not found[-1].nodes or found[-1].opener in (",", ";", ".") or len(found) > 1
         was_closed = was_closed and not (len(found) > 1 and found[-1].opener not in _HARD and not found[-1].nodes)
@@ -211,7 +211,7 @@ def branches(side: Nodes) -> list[tuple[Nodes, list[Nodes] | None]] | None:
     if len(side) != 1 or side[0].text != "\\begin{cases}":
         return None
     result: list[tuple[Nodes, list[Nodes] | None]] = []
-    for row in _rows(side[0].inside):
+    for row in _rows(side):
         cells = [tuple(x for x in cell if x.text != "\\quad") for cell in split(row, {"&"})[0]]
         value, *rest = clauses(row if len(cells) == 1 else (*cells[0], Node(";"), *sum(cells[1:], ())))
         words = " ".join([*(x.opener for x in rest), *(node.words for x in rest for node in x.nodes)])

@@ -33,13 +33,14 @@ _PATTERN = re.compile(
     |^[^\S\n]*\\\[(?P<square>{_IN_A_PARAGRAPH}{{1,9000}}?)\\\]
     |\\\((?P<round>{_IN_A_PARAGRAPH}{{1,2000}}?)\\\)
     |\\\[(?P<marked>(?=[^]\n]*(?:\\[a-z]|\^))[^\n]{{1,2000}}?)\\\]
+    |^\$[^\S\n]*\n(?P<tall>(?:(?!\$){_IN_A_PARAGRAPH}){{1,9000}})\$(?!\d)
     |\\[$`\\]
     |\$(?P<inline>(?=[^\s$])(?:\\[^\n]|(?![$`\\]){_IN_A_PARAGRAPH}){{1,2000}}?(?<!\s)
         |(?:\ |(?=[^$\n]*\\[a-z]))[^$`\n]{{1,2000}}\ |\ (?=[^$\n]*\\[a-z])[^$`\n]{{1,2000}})\$(?!\d)
     |^\x01(?P<heading>[^\n]*)""",
     re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
-_DISPLAYED = ("fenced", "display", "environment", "square", "marked")
+_DISPLAYED = ("fenced", "display", "environment", "square", "marked", "tall")
 
 
 def _without_code(text: str) -> str:

@@ -21,6 +21,9 @@ _KENDALL = re.compile(
     r"(?<![\w/])(?:GI|[MGD]|[EH]_?\w)[/|](?:GI|[MGD]|[EH]_?\w)(?:[/|](?:\d+|oo|inf|∞|[A-Za-z]\b)){1,3}"
 )
 _SENTENCE_END = re.compile(r"(?<!\bi\.e)(?<!\be\.g)(?<!\bEq)[.!?]\s|\n\s*\n")
+_FAMILY = re.compile(
+    r"\b(?:uniform|erlang|pareto|hyp(?:er|o)-?exponential|gamma|log-?normal|weibull|coxian|phase-type)", re.IGNORECASE
+)
 _SPECIAL_LAWS = {
     "exponential|memoryless": (("service", "Exp(mu)"), ("arrival", "Exp(lambda)")),
     "deterministic|constant|fixed": (("service", "Deterministic(1/mu)"), ("arrival", "Deterministic(1/lambda)")),
@@ -60,6 +63,11 @@ def models_named(text: str) -> list[str]:
     spelt = re.sub(r"\s*([/|])\s*", "/", text.replace("\\infty", "oo"))
     names = (found.replace("_", "").replace("∞", "oo") for found in _KENDALL.findall(spelt))
     return list(dict.fromkeys(filter(is_kendall, names)))
+
+
+def family_named(text: str) -> str | None:
+    found = _FAMILY.search(text)
+    return found and found[0]
 
 
 def laws_named(text: str) -> list[tuple[str, str]]:
