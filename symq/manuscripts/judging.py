@@ -64,7 +64,7 @@ def _judged(statement: Statement, step: int) -> Judgement:
     if verdict.verdict == "undecided":
         return Judgement("undecided", restored(verdict.method))
     if doubt := doubt_about(statement, step, trial, verdict):
-        return Judgement("unchecked", "the sides differ in general, but " + restored(doubt.partition("\n")[0]))
+        return Judgement("unchecked", "the sides differ, but " + restored(doubt.partition("\n")[0]))
     return _refutation(statement, step, trial, verdict)
 
 

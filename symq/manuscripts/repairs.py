@@ -50,7 +50,9 @@ def _numbers(nodes: Nodes, owner: str) -> Iterator[Edit]:
         if node.text.isdigit() and len(node.text) < 6:
             value, start = int(node.text), i - (i == 1 and nodes[0] == _MINUS)
             for other in dict.fromkeys([value - 1, value + 1, 1, 2, 3, 2 * value, value // 2]):
-                if other != value and (other > 0 or (other == 0 and owner == "_" and start == i and nodes[i - 1] not in (_PLUS, _MINUS))):
+                if other != value and (
+                    other > 0 or (other == 0 and owner == "_" and start == i and nodes[i - 1] not in (_PLUS, _MINUS))
+                ):
                     new = (*nodes[start:i], Node(str(other)))
                     changed = (*nodes[:start], *new, *nodes[i + 1 :])
                     words = f"{_instead(nodes[start : i + 1], new)} in {_said(nodes)[:40]}"

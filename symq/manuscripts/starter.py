@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import groupby
 
 from symq.language.hints import meant_by
 from symq.manuscripts.reading.layout import Nodes, shown, split, walk
@@ -30,13 +31,14 @@ def _entry(key: Nodes) -> tuple[str, str | None] | None:
         letter = shown(letters[0] if letters[0][-1].text == "_" else letters[0][:1])
         return letter, _RANDOM.get(letter) or meant_by(letter, QUANTITIES, bare=True)
     letter = shown(key)
-    if letter in _OF_THE_MODEL or len(letter) > 24:
+    if letter in _OF_THE_MODEL or len(letter) > 24 or key[0].words:
         return None
     if key[0].text in ("p", "P", "\\pi") and len(key) == 2 and key[1].text in ("_", "("):
         index = key[1].inside
         if index and (index[0].is_number or index[0].text in ("n", "k", "j", "i", "c", "K")):
             return f"{key[0].text}{'_n' if key[1].text == '_' else '(n)'}", "number_in_system.pmf(n)"
-    return letter, _NUMBERS.get(letter) or (meant_by(letter, QUANTITIES) if key[0].text.isupper() else None)
+    is_usual = key[0].text.isupper() and letter not in QUANTITIES
+    return letter, _NUMBERS.get(letter) or (meant_by(letter, QUANTITIES) if is_usual else None)
 
 
 def _is_event(key: Nodes) -> bool:
@@ -52,7 +54,7 @@ def starter(headings: list[tuple[str, Place]], unknown: Iterable[Nodes], is_late
     for (letter, meaning), _ in counts.most_common():
         guesses[letter] = guesses.get(letter) or meaning
     lines = []
-    for name, place in headings[:_MOST_LETTERS]:
+    for name, place in [next(run) for _, run in groupby(headings, lambda x: (x[0], x[1].file))][:_MOST_LETTERS]:
         lines += [comment(f"after the heading at {place}:"), comment(f"symq model: {name}")]
     likely = [f"{letter} = {meaning}" for letter, meaning in guesses.items() if meaning][:_MOST_LETTERS]
     lines += [comment("symq let: " + "; ".join(likely[i : i + 3])) for i in range(0, len(likely), 3)]

@@ -148,7 +148,8 @@ class Letters(Arithmetic):
         record = self._system._quantities.get(last) if self._system else None
         is_random = record.kind in ("time", "count", "law") if record else last.startswith("given_")
         is_law = last.lower() in LAW_WORDS and last[0].isupper() and text != match.entry.meaning
-        is_hidden = last in self.parameters and "." not in text
+        is_transform = record is not None and record.arguments is None and str(match.entry.meaning).endswith(")")
+        is_hidden = is_transform or (last in self.parameters and "." not in text)
         return re.fullmatch(r"[\w.]+", text.strip()) is not None and (is_random or is_law) and not is_hidden
 
     def meant(self, match: Match) -> str:
@@ -239,7 +240,7 @@ class Letters(Arithmetic):
     def is_product(self, key: Nodes, bracket: Node) -> bool:
         """Whether a(…) multiplies. For a letter with no meaning, the chain must show it as a number elsewhere."""
         following = [after for node, after in _pairs(self._chain) if node == key[0]]
-        if key in self._bound:
+        if key in self._bound or (self._symbols.get(key) in self.variables and not is_argument(bracket)):
             return True
         brackets = [bracket, *(after for after in following if after is not None and after.is_bracket)]
         if name_of(key[:1]) in ("lamda", "mu", "rho") or self.known(key) is not None:

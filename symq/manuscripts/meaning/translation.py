@@ -10,7 +10,7 @@ from symq.manuscripts.meaning.glossary import name_of
 from symq.manuscripts.meaning.letters import INDICES, SYMBOL, Unknown, is_argument, is_lone
 from symq.manuscripts.reading.chains import branches, has_relation
 from symq.manuscripts.reading.layout import Node, Nodes, shown, split, walk
-from symq.manuscripts.reading.spellings import ACCENTS, ORDERS, STATISTICS
+from symq.manuscripts.reading.spellings import ACCENTS, NUMBER_COMMA, ORDERS, STATISTICS
 
 _MARKS = {"*", "\\prime", "\\dagger", "\\circ", "\\top", ","}
 _PRIME, _DOTS = Node("\\prime"), Node("\\dots")
@@ -30,6 +30,8 @@ class Translator(Chance):
         head = nodes[0]
         if head == _DOTS:
             raise InputError("symq does not fill in dots")
+        if head.text == NUMBER_COMMA:
+            raise InputError("a comma in a number may mark decimals or thousands")
         _, superscript, rest = scripts(nodes[1:])
         named = nodes[: len(nodes) - len(rest)]
         bracket = rest[0] if rest and rest[0].is_bracket and rest[0].closing else None
@@ -74,7 +76,9 @@ class Translator(Chance):
             raise InputError(f"{shown((*key, rest[0]))} may be a differential")
         # Lq, ES, Δt and cost are single names.
         length = next((i for i, node in enumerate(rest) if not node.is_letter or node.is_spaced), len(rest))
-        is_name = len(key) == 1 and (key[0].text.isupper() or key[0].text == "\\Delta" or length > 2)
+        is_increment = key == (Node("\\Delta"),) and bool(rest) and rest[0].is_letter
+        is_name = len(key) == 1 and (key[0].text.isupper() or is_increment or length > 2)
+        length = length or int(is_increment)
         if length and is_name and self.known(key) is None and self.known(rest[:1]) is None:
             length += rest[length:][:1] != () and rest[length].text == "_"
             key, rest = key + rest[:length], rest[length:]

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from symq.manuscripts.reading.layout import Node, Nodes, shown, split
-from symq.manuscripts.reading.spellings import OPERATORS, ORDERS, RELATIONS
+from symq.manuscripts.reading.spellings import NUMBER_COMMA, OPERATORS, ORDERS, RELATIONS
 
 _CONDITIONAL = re.compile(
     r"\W*(?:for|if|when|whenever|provided|given|with|as|at)\b(?: all| every| each| any| that)?", re.I
 )
 _CONNECTIVE = re.compile(r"\W*(?:and|where|so|hence|thus|then|or|i\.e|since|because|by|from|using|which)\b|\(", re.I)
-_RESTRICTS = re.compile(r"\b(?:if|for|when|unless|only|approx\w*|case|otherwise|mod|modulo|large|small|even|odd|or)\b", re.I)
+_RESTRICTS = re.compile(
+    r"\b(?:if|for|when|unless|only|approx\w*|case|otherwise|mod|modulo|large|small|even|odd|or)\b", re.I
+)
 _HARD = {",", ";", ".", "\\Rightarrow", "\\iff", "\\forall", "\\wedge", "\\land"}
 _INFIX = RELATIONS | OPERATORS
 
@@ -105,13 +107,15 @@ def _is_remark(opener: str) -> bool:
 
 
 def clauses(row: Nodes) -> list[_Clause]:
-    """The commas of n = 0, 1, … and of i, j ≥ 0 do not separate."""
+    """The commas of n = 0, 1, …, of i, j ≥ 0 and of 1,500 do not separate."""
     result: list[_Clause] = []
     for clause in _cut(row):
         last = result[-1].nodes if result else ()
         is_item = clause.opener == "," and bool(clause.nodes) and bool(last)
         if is_item and not has_relation(clause.nodes) and last[1:2] == (Node("="),) and _lists_values(last, clause):
             result[-1].nodes += (Node(","), *clause.nodes)
+        elif is_item and last[-1].is_number and clause.nodes[0].is_number and not clause.nodes[0].is_spaced:
+            result[-1].nodes += (Node(NUMBER_COMMA), *clause.nodes)
         elif is_item and len(last) == 1 and last[0].is_letter and is_range(clause.nodes):
             result[-1].nodes += clause.nodes[1:]
             result.append(clause)
@@ -143,7 +147,7 @@ def _continues(row: Nodes, first: Nodes, previous: Chain, was_closed: bool) -> b
         return not is_left_side or first[0].text == "-" or not has_relation(previous.nodes)
     if first[0].text == "-":
         return False if is_left_side else True if not has_relation(previous.nodes) else None
-    return False if has_relation(previous.nodes) else None
+    return False if has_relation(previous.nodes) or is_left_side else None
 
 
 def chains_of(nodes: Nodes) -> tuple[list[Chain], list[Nodes]]:
@@ -183,7 +187,9 @@ def chains_of(nodes: Nodes) -> tuple[list[Chain], list[Nodes]]:
                     for chain in chains[-2:]:
                         chain.flaw = "it is ambiguous whether a row goes on with the one above it"
             elif _is_label(body):
-                in_row[-1].doubt = in_row[-1].doubt or f"it stands beside {shown(body)}" * bool(_RESTRICTS.search(shown(body)))
+                in_row[-1].doubt = in_row[-1].doubt or f"it stands beside {shown(body)}" * bool(
+                    _RESTRICTS.search(shown(body))
+                )
             else:
                 in_row[-1].flaw = f"it is ambiguous whether {shown(body)[:40]} belongs to the formula"
         was_closed = not in_row or not found[-1].nodes or found[-1].opener in (",", ";", ".") or len(found) > 1

@@ -68,7 +68,7 @@ def shown(nodes: Iterable[Node]) -> str:
     text, last = "", ""
     for node in nodes:
         piece = _shown(node)
-        is_infix = bool(text) and (node.text in known.RELATIONS or node.text in known.OPERATORS - {"/"})
+        is_infix = last not in ("", *known.RELATIONS) and node.text in known.RELATIONS | known.OPERATORS - {"/"}
         is_glued = piece[0].isalnum() and re.search(r"\\[A-Za-z]+$|[_^].$", text) is not None
         is_apart = is_infix or is_glued or last == "," or (node.is_number and text[-1:].isdigit())
         text += " " * (is_apart and not text.endswith(" ")) + piece + " " * is_infix

@@ -15,6 +15,7 @@ def _all(names: str, value: str) -> dict[str, str]:
 
 EXPECTATION, PROBABILITY, VARIANCE = "\\mathrm{E}", "\\mathrm{P}", "\\mathrm{Var}"
 STATISTICS = {EXPECTATION: "E", "E": "E", PROBABILITY: "P", "P": "P", VARIANCE: "Var"}
+NUMBER_COMMA = "{,}"
 UNIT = "\\mathrm{i}"
 
 SAME = {

@@ -232,7 +232,8 @@ class Statements:
                 self._glossary,
                 tuple(self._assumed),
                 self._skips,
-                self._is_worked or prose.gives_numbers(prose.sentences(formula.after)[0][: 0 if formula.source.is_display else 200]),
+                self._is_worked
+                or prose.gives_numbers(prose.sentences(formula.after)[0][: 0 if formula.source.is_display else 200]),
                 prose.starts_with_a_unit(formula.after),
                 tuple(dict.fromkeys(near))[:_MOST_HINTS],
                 lead,

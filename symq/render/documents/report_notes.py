@@ -10,6 +10,7 @@ from symq.description.options import OWN_KEYS
 from symq.errors import SymqError
 from symq.laws import General
 from symq.printers.latex import starred
+from symq.printers.text import plain_text
 from symq.render.latex.typeset import Sheet, Typesetter
 from symq.render.reasoning.derivations import step_typesetter
 from symq.results.definitions import Definition
@@ -64,6 +65,9 @@ def _of_quantities(typesetter: Typesetter, system: System, text: str) -> Iterato
         statistic = _STATISTIC.fullmatch(reference)
         if renamed := typesetter.printer.names.get(reference):
             yield renamed, reference
+        elif record is not None and record.arguments is None and re.fullmatch(rf"\w+{_ARGUMENTS}", reference):
+            called = head + "(s)" * (reference != head)
+            yield written(called), called
         elif statistic is None or _HAS_OWN_NOTATION.search(reference):
             yield written(reference), reference
         elif statistic[2] == "lst":
@@ -122,18 +126,28 @@ class ReportNotes:
             return ["symq skip"] * bool(sheet.rows)  # Its unknowns are its own, and no quantities.
         subjects = [x for x in step._shown._subjects if isinstance(x, System) and step._general is not None]
         texts = [side for side in (step._left, step._right) if isinstance(side, str) and side != "result"]
-        return self._notes(subjects[0] if subjects else self._system, step_typesetter(step, names), sheet, texts, [step._shown])
+        system = subjects[0] if subjects else self._system
+        notes = self._notes(system, step_typesetter(step, names), sheet, texts, [step._shown])
+        if isinstance(step._right, str) and ".pmf(" in step._right:
+            # A balance equation holds over a range, which only its sentence states.
+            ranges = [plain_text(condition) for condition in step.sides[0].conditions if condition.is_Relational]
+            notes += [f"symq assume: {'; '.join(ranges)}"] * bool(ranges)
+        return notes
 
     def _notes(
         self, system: System, typesetter: Typesetter, sheet: Sheet, texts: Iterable[str], formulas: Sequence[Formula]
     ) -> list[str]:
         defined = [row for clause in sheet.clauses for row in clause.rows]
-        latex = " ".join(piece for row in (*sheet.rows, *defined) for piece in (row.left, *row.lines)).replace(r"\left", "")
+        latex = " ".join(piece for row in (*sheet.rows, *defined) for piece in (row.left, *row.lines)).replace(
+            r"\left", ""
+        )
         printer = typesetter.printer
         entries: Entries = {row.left: f"${' '.join(row.lines)}$" for row in defined if row.left}
         entries |= (pair for sign, pairs in _SPECIAL_FUNCTIONS.items() if sign in latex for pair in pairs)
         entries |= _of_laws(typesetter, system, latex)
-        entries |= {printer.symbol(x.name): spoken(x.name) for x in system._symbols if _needs_a_note(x.name, typesetter)}
+        entries |= {
+            printer.symbol(x.name): spoken(x.name) for x in system._symbols if _needs_a_note(x.name, typesetter)
+        }
         for definition in (*(d for f in formulas for d in f.where), *typesetter.results.where):
             if meaning := _of_root(definition, formulas, system):
                 entries[printer(definition.symbol)] = meaning
@@ -151,7 +165,9 @@ _USUAL = {r"\rho": "load"}
 def _needs_a_note(name: str, typesetter: Typesetter) -> bool:
     """A parameter that was renamed, or whose name is a word."""
     symbol = typesetter.printer.symbol(name)
-    return not symbol.startswith(r"\mathrm{E}[") and (name in typesetter.printer.names or symbol.startswith((r"\mathit", r"\text", r"\hat")))
+    return not symbol.startswith(r"\mathrm{E}[") and (
+        name in typesetter.printer.names or symbol.startswith((r"\mathit", r"\text", r"\hat"))
+    )
 
 
 def _lets(entries: Entries) -> list[str]:
