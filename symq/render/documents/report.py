@@ -20,6 +20,7 @@ from symq.render.documents import introduction
 from symq.render.documents.diagram import diagram
 from symq.render.documents.plot import image_of
 from symq.render.documents.references import references
+from symq.render.documents.report_notes import ReportNotes
 from symq.render.documents.report_plots import report_plots
 from symq.render.latex.environment import rendered
 from symq.render.latex.typeset import WIDTHS, Typesetter, checked_names, points_of
@@ -114,6 +115,11 @@ def report_files(
         name, image = f"{re.sub(r'[^A-Za-z0-9_-]', '-', target.stem)}-diagram.svg", picture["picture"].encode()
         picture["file"] = name if ending == ".md" else f"data:image/svg+xml;base64,{base64.b64encode(image).decode()}"
         images |= {name: image} if ending == ".md" else {}
+    sheet, notes = typesetter.sheet(), ReportNotes(queue)
+    result_notes = notes.for_results(typesetter, sheet)
+    contexts = [step_context(step, renamed, points, numbers) for step in steps]
+    for step, context in zip(steps, contexts, strict=True):
+        context["notes"] = notes.for_step(step, context["sheet"], renamed)
     source = rendered(
         f"report{'.tex' if is_tex else ending}.j2",
         template,
@@ -124,8 +130,9 @@ def report_files(
         notation=introduction.notation(
             typesetter, [*(f.label or "" for f in formulas), *(s.equation for s in steps), *(p["name"] for p in plots)]
         ),
-        sheet=typesetter.sheet(),
-        steps=[step_context(step, renamed, points, numbers) for step in steps],
+        sheet=sheet,
+        notes=result_notes,
+        steps=contexts,
         plots=plots,
         diagram=picture,
         references=references(step.source for step in steps),
