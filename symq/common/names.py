@@ -69,3 +69,9 @@ def spoken(text: str) -> str:
 def in_ascii(text: str) -> str:
     """Greek letters by name, for a terminal that lacks them."""
     return spoken("".join(_NAME_OF.get(letter, letter) for letter in text))
+
+
+def is_plain_letter(text: str) -> bool:
+    """Whether this is one variable, such as t, a2 or lambda, that no parser need look at."""
+    stem = text.rstrip("0123456789")
+    return text.isascii() and text != "pi" and stem.isalpha() and (len(stem) == 1 or stem in (*LETTER_OF, "lambda"))

@@ -97,3 +97,8 @@ def test_any_text_gives_a_result_or_a_symq_error(text):
             assert repr(found)
             if isinstance(found, Formula) and not found.is_numerical:
                 assert found.latex(style="equation")
+
+
+@pytest.mark.parametrize("text", "6/5 0.25 .5 3. 1.5/10 007 mu lambda lambda2 a2 e I N pi pi0 gamma oo".split())
+def test_plain_names_and_numbers_read_as_the_parser_reads_them(text):
+    assert Formula(text) == Formula(f"({text})")
