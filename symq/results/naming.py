@@ -11,6 +11,7 @@ from symq.algebra.analysis.roots import minimal_polynomial
 from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ratio
+from symq.algebra.form.assembling import difference, renamed, with_arguments
 from symq.algebra.form.pieces import ARGUMENT, Applied, Call, Factors, Raised, Terms, length
 from symq.algebra.form.shorten import Shortener
 from symq.common.names import unused
@@ -78,7 +79,7 @@ class Names:
 
     def _abbreviation(self, name: str, value: Expr, node: Expr) -> Expr:
         symbol = self._new(name)
-        self.definitions[symbol] = Definition(symbol, symbol - value, "", abbreviates=value, node=node)
+        self.definitions[symbol] = Definition(symbol, difference(symbol, value), "", abbreviates=value, node=node)
         return symbol
 
     def _symbolic(self, call: Expr) -> Expr:
@@ -114,7 +115,7 @@ class Names:
             return _ORDINARY[type(expr)](*args)
         if isinstance(expr, sp.CRootOf) or all(new is old for new, old in zip(args, expr.args, strict=True)):
             return expr
-        return expr.func(*args, evaluate=False) if expr.is_Relational else expr.func(*args)
+        return expr.func(*args, evaluate=False) if expr.is_Relational else with_arguments(expr, args)
 
     def _binder(self, node: Expr, write: Callable[[Expr], Expr]) -> Expr:
         inner = [write(arg) for arg in node.args[2:]]
@@ -150,7 +151,7 @@ class Names:
             ends = tuple(self(self.shorten.as_given(end).build()) for end in (root.low, root.high))
             details = {"interval": ends, "interior": root.interior}
         symbol = self._new(root.name)
-        definition = Definition(symbol, nodes.replace(equation, {root.variable: symbol}), "", node=root, **details)
+        definition = Definition(symbol, renamed(equation, root.variable, symbol), "", node=root, **details)
         self.definitions[symbol] = replace(definition, selection=selection_text(definition))
         return symbol
 

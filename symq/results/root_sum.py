@@ -52,7 +52,7 @@ class RootSum(sp.Expr):
         return ", ".join(map(printer._print, sp.Poly(self.expr, *self.fun.variables).all_coeffs()))
 
     def _summed(self, printer: Any, roots: str) -> str:
-        return f"sum({printer._print(self.fun.expr)} for {printer._print(self.fun.variables[0])} in {roots})"
+        return f"sum([{printer._print(self.fun.expr)} for {printer._print(self.fun.variables[0])} in {roots}], 0)"
 
     def _numpycode(self, printer: Any) -> str:
         """For `lambdify`. Arrays of parameters give one polynomial for each entry."""

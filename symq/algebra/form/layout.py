@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symq.algebra.core import nodes
-from symq.algebra.core.building import added_up, is_inert, multiplied_out
+from symq.algebra.core.building import is_inert
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, product, rational
 from symq.algebra.deciding.region import Region, sign
 from symq.algebra.deciding.sampling import sample
+from symq.algebra.form.assembling import power_of, product_of, sum_of
 
 _MOST_TO_FACTOR = 1500
 _MOST_TO_COLLECT = 300
@@ -44,7 +45,7 @@ def is_outer(atom: Expr) -> bool:
 
 def multiplied(coefficient: Expr, powers: list[tuple[Expr, int]]) -> Expr:
     if all(is_inert(base) or base.is_Add for base, _ in powers):
-        return multiplied_out(coefficient, powers)
+        return product_of([coefficient, *(power_of(base, k) for base, k in powers)])
     factors = [base**k for base, k in powers]
     exponentials = [f for f in factors if isinstance(f, sp.exp) or f is sp.E]
     if len(exponentials) > 1:
@@ -104,7 +105,7 @@ class Layout:
             self._factored(weight * below, collect, list(zip(atoms, powers, strict=True)))
             for powers, weight in value.split(atoms).items()
         ]
-        return Plan(sum(t.cost + 1 for t in terms) - 1, lambda: added_up(t.build() for t in terms))
+        return Plan(sum(t.cost + 1 for t in terms) - 1, lambda: sum_of(t.build() for t in terms))
 
     def _monomial_cost(self, powers: Any) -> float:
         return sum(self._atom(atom).cost + (abs(k) > 1) * 0.8 for atom, k in powers if k)
@@ -116,7 +117,7 @@ class Layout:
     def _expanded(self, atoms: tuple[Expr, ...], terms: list[Any]) -> Plan:
         def build() -> Expr:
             written = [self._atom(atom).build() for atom in atoms]
-            return added_up(
+            return sum_of(
                 multiplied(rational(c), [(x, k) for x, k in zip(written, e, strict=True) if k]) for e, c in terms
             )
 

@@ -13,6 +13,7 @@ from symq.algebra.core.polynomials import modulo, polynomial_degree, remainder
 from symq.algebra.core.ratio import Ratio, product, ratio
 from symq.algebra.deciding.canonical import is_true_root
 from symq.algebra.deciding.region import Region, sign
+from symq.algebra.form.assembling import with_arguments
 from symq.algebra.form.layout import Layout, Plan, cheapest, with_powers_joined
 from symq.algebra.form.pieces import Raised, Terms
 from symq.algebra.form.radicals import as_surds, is_surd, rationalised
@@ -22,7 +23,7 @@ from symq.algebra.form.sizes import expanded_size, leaves, unfolded_size
 _MOST_TO_UNFOLD = 6000
 _MOST_TO_VARY, _MOST_TO_MIX = 400, 8
 # Collecting terms is the costly part, so only the forms that look best without it are tried with it.
-_MOST_LAID_OUT, _WORTH_A_LOOK = 4, 1.5
+_MOST_LAID_OUT, _WORTH_A_LOOK, _LONG = 4, 1.5, 60
 # Two summands that each mean something read better than one fraction of their length.
 _LIKING_FOR_SUMS = 0.9
 # A definition stays as it was typed, unless another form is clearly shorter.
@@ -37,6 +38,16 @@ def _names_a_sum(atom: Expr) -> bool:
     """Whether it is a name, such as P0, for something with a sum that has no closed form. Such a name stays."""
     kinds = (nodes.Summation, nodes.Product, sp.lowergamma)
     return isinstance(atom, Named) and atom.name not in ("", "c") and nodes.contains(atom, kinds)
+
+
+def _holds_for_every_law(value: Ratio) -> bool:
+    """A formula in a root and three or more derivatives there, such as φ′, φ″ and φ‴, is best left in those."""
+    others = [atom for atom in value.atoms if not (isinstance(atom, Named) and _is_at_a_root(atom))]
+    return len(value.atoms) - len(others) >= 3 and all(map(is_true_root, others))
+
+
+def _is_at_a_root(name: Expr) -> bool:
+    return name.name[-1:].isdigit() and bool(name.free_symbols) and nodes.contains(name, nodes.Root)
 
 
 class Shortener:
@@ -69,6 +80,8 @@ class Shortener:
         if _names_a_sum(node) and node.value.is_Pow and node.value.base.is_Add:
             terms = sorted(node.value.base.args, key=lambda term: not isinstance(term, nodes.Summation))
             return Terms(*(self(ratio(term), is_factor=term.is_Mul) for term in terms)) ** node.value.exp
+        if _is_at_a_root(node) and expanded_size(node.value) < _LONG and (value := ratio(node.value)).size <= 6:
+            return self._layout.factored(self._without_short_roots(value)).build()
         shorten = Shortener() if node in self._aliases else self
         given, best = shorten.as_given(node.value), shorten._either(node.value)
         return with_powers_joined((given if given.cost < _LIKING_FOR_THE_GIVEN * best.cost else best).build())
@@ -88,7 +101,7 @@ class Shortener:
         if expr.is_Pow and expr.exp > 1 and _is_small_fold(expr.base) and expr.base.value.is_Mul:
             return Plan(parts[0].cost + 1, lambda: Raised(parts[0].build(), expr.exp))
         cost = sum(part.cost for part in parts) + (len(parts) - 0.5 if expr.is_Add else 0)
-        return Plan(cost - expr.is_Pow * 0.6, lambda: expr.func(*(part.build() for part in parts)))
+        return Plan(cost - expr.is_Pow * 0.6, lambda: with_arguments(expr, [part.build() for part in parts]))
 
     def _either(self, expr: Expr) -> Plan:
         given = self.as_given(expr)
@@ -152,6 +165,8 @@ class Shortener:
             return self._layout.best(value)
         if (surds := as_surds(value)) is not None:
             return cheapest([self._layout.best(surds), *([self._costed(value)] if value.size <= 3 else [])])
+        if _holds_for_every_law(value):
+            return self._layout.factored(value)
         in_field, is_short = self._in_number_field(value)
         if is_short and in_field is not None:
             return self._costed(self._without_short_roots(in_field))
@@ -176,19 +191,31 @@ class Shortener:
         return cheapest(plans)
 
     def _one_fraction(self, starts: list[Ratio]) -> Plan:
-        forms = starts + [form for start in starts for form in _reduced_forms(start)]
-        rough = {form: self._layout.rough_cost(form) + self._cost_of_names(form) for form in forms}
+        rough: dict[Ratio, float] = {}
+
+        def consider(forms: Iterable[Ratio]) -> None:
+            for form in forms:
+                if form not in rough:
+                    rough[form] = self._layout.rough_cost(form) + self._cost_of_names(form)
+
+        def best(count: int, forms: Iterable[Ratio] = rough) -> list[Ratio]:
+            return sorted(forms, key=rough.__getitem__)[:count]
+
+        starts = list(dict.fromkeys(starts))
+        if len(starts) == 1 and starts[0].size == 1 and not self._aliases and all(x.is_Symbol for x in starts[0].atoms):
+            return self._costed(starts[0])
+        consider([*starts, *(form for start in starts for form in _reduced_forms(start))])
+        # In a long formula, one more letter or another layout gains the reader little, and is slow to find.
+        is_long = min(rough.values()) > _LONG
         for alias in self._aliases:
-            for form in sorted(rough, key=rough.__getitem__)[:2]:
-                others = (other for other in self._in_terms_of(form, alias) if other.size <= 3 * form.size + 8)
-                rough |= {other: self._layout.rough_cost(other) + self._cost_of_names(other) for other in others}
-            for form in sorted((x for x in rough if alias in x.atoms), key=rough.__getitem__)[:1]:
-                others = _half_in_terms_of(form, alias)
-                rough |= {other: self._layout.rough_cost(other) + self._cost_of_names(other) for other in others}
-        best = sorted(rough.values())[:_MOST_LAID_OUT]
-        return cheapest(
-            [self._costed(form) for form, cost in rough.items() if cost <= min(best[-1], _WORTH_A_LOOK * best[0])]
-        )
+            for form in best(1 if is_long else 2):
+                most = form.size + 8 if is_long else 3 * form.size + 8
+                consider(other for other in self._in_terms_of(form, alias) if other.size <= most)
+            for form in best(1, [x for x in rough if alias in x.atoms]):
+                consider(_half_in_terms_of(form, alias))
+        chosen = best(_MOST_LAID_OUT // 2 if is_long else _MOST_LAID_OUT)
+        bound = min(rough[chosen[-1]], _WORTH_A_LOOK * rough[chosen[0]])
+        return cheapest([self._costed(form) for form, cost in rough.items() if cost <= bound])
 
     def _cost_of_names(self, value: Ratio) -> float:
         extra = (a for a in value.atoms if isinstance(a, Named) and a.name and a not in self._aliases)

@@ -4,9 +4,10 @@ import sympy as sp
 
 from symq.algebra.analysis.roots import real_root
 from symq.algebra.core import nodes
-from symq.algebra.core.building import added_up, multiplied_out
 from symq.algebra.core.folding import factored, unfolded
+from symq.algebra.core.polynomials import polynomial_degree
 from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.form.assembling import difference, product_of, sum_of
 from symq.algebra.form.sizes import expanded_size
 from symq.laws.base import Law, S
 from symq.printers.text import TextPrinter
@@ -15,6 +16,7 @@ from symq.values import inputs
 
 # A longer polynomial would bury the argument.
 _LARGEST_FACTORED = 50
+_FEW_PHASES = 4
 
 
 def eta_root(arrival: Law, rate: Ratio) -> Ratio:
@@ -23,10 +25,9 @@ def eta_root(arrival: Law, rate: Ratio) -> Ratio:
     if any(issubclass(kind, nodes.Binder) for kind in nodes.kinds_in(transform, mu)):
         x = nodes.bound_variable(arrival.expression(S), mu)
         transform = arrival.expression(x)
-    if mu.is_Rational and transform.is_Pow and transform.exp.is_Integer:
-        equation = added_up([x, -mu, multiplied_out(mu, [(transform.base, int(transform.exp))])])
-    else:
-        equation = x - mu * (1 - transform)
+    # Spread out, the equation is quicker to build; it is kept as x = μ(1 − A(x)) where it may be printed.
+    is_spread = mu.is_Rational or (mu.is_Symbol and 0 < (polynomial_degree(transform, x) or 0) <= _FEW_PHASES)
+    equation = difference(sum_of([x, product_of([mu, transform])]), mu) if is_spread else x - mu * (1 - transform)
     return real_root("eta", x, equation, sp.S.Zero, mu, interior=True)
 
 
