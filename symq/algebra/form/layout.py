@@ -184,6 +184,10 @@ def _flips(
 ) -> list[bool]:
     """Which factors to negate, so that each reads the positive way round and no minus leads."""
     mixed = [len({c > 0 for _, c in factor.terms()[1]}) > 1 for factor, _ in factors]
+    turnable = [(factor, k) for m, (factor, k) in zip(mixed, factors, strict=True) if m]
+    if len(turnable) == 1 and turnable[0][1] == 1 and sum(map(is_outer, turnable[0][0].atoms)) >= 3:
+        # One long numerator in named parts takes the sign, whichever that is.
+        return [m and is_negative for m in mixed]
     flips = [m and _is_negative_at_a_sample(factor, typical) for m, (factor, _) in zip(mixed, factors, strict=True)]
     odd = [i for i, (_, k) in enumerate(factors) if k % 2 and mixed[i]]
     if is_negative != (sum(flips[i] for i in odd) % 2 == 1) and not may_stay_negative:

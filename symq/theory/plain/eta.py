@@ -5,6 +5,7 @@ import sympy as sp
 from symq.algebra.analysis.roots import real_root
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, unfolded
+from symq.algebra.core.nodes import Expr
 from symq.algebra.core.polynomials import polynomial_degree
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.form.assembling import difference, product_of, sum_of
@@ -25,10 +26,24 @@ def eta_root(arrival: Law, rate: Ratio) -> Ratio:
     if any(issubclass(kind, nodes.Binder) for kind in nodes.kinds_in(transform, mu)):
         x = nodes.bound_variable(arrival.expression(S), mu)
         transform = arrival.expression(x)
-    # Spread out, the equation is quicker to build; it is kept as x = μ(1 − A(x)) where it may be printed.
-    is_spread = mu.is_Rational or (mu.is_Symbol and 0 < (polynomial_degree(transform, x) or 0) <= _FEW_PHASES)
-    equation = difference(sum_of([x, product_of([mu, transform])]), mu) if is_spread else x - mu * (1 - transform)
+    if (polynomial := _irreducible(transform, x, rate)) is not None:
+        return Ratio.atom(nodes.Root("eta", x, polynomial.expr, sp.S.Zero, mu, sp.true, sp.Tuple()))
+    # A rational rate is spread over the terms anyway, and this way is quicker.
+    equation = difference(sum_of([x, product_of([mu, transform])]), mu) if mu.is_Rational else x - mu * (1 - transform)
     return real_root("eta", x, equation, sp.S.Zero, mu, interior=True)
+
+
+def _irreducible(transform: Expr, x: Expr, rate: Ratio) -> Ratio | None:
+    """The polynomial of η for a few symbolic phases, unless it factors. It is positive past η, and so rises there."""
+    if not 2 <= (polynomial_degree(transform, x) or 0) <= _FEW_PHASES or nodes.contains(transform, nodes.Node):
+        return None
+    equation = ((ratio(x) - rate * (1 - ratio(transform))) / ratio(x)).numerator
+    if len(equation.atoms) == 1 or not all(atom.is_Symbol for atom in equation.atoms):
+        return None
+    (factor, power), *others = equation.factors()[1]
+    leading = factor.coefficients(x)[-1].number
+    is_whole = not others and power == 1 and leading is not None and factor.degree(x) > 1
+    return factor * (1 if leading > 0 else -1) if is_whole else None
 
 
 def eta_of(arrival: Law, rate: Ratio, source: str) -> MainRoot:
