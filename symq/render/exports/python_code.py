@@ -94,7 +94,9 @@ class _PythonPrinter(Printer):
 
     def print_Sum(self, term: Expr, limits: Expr) -> str:
         if limits[2] is sp.oo:
-            raise NotAvailableError("this formula has an infinite sum, which Python cannot evaluate")
+            if not _falls_factorially(term, limits[0]):
+                raise NotAvailableError("this formula has an infinite sum, which Python cannot evaluate")
+            return f"_series(mp, lambda {self(limits[0])}: {self(term)}, {self(limits[1])})"
         return f"mp.fsum({self(term)} for {self(limits[0])} in mp.arange({self(limits[1])}, {self(limits[2])} + 1))"
 
     def print_Product(self, term: Expr, limits: Expr) -> str:
@@ -102,6 +104,15 @@ class _PythonPrinter(Printer):
 
     def print_Integral(self, term: Expr, limits: Expr) -> str:
         return f"_integral(mp, lambda {self(limits[0])}: {self(term)})"
+
+
+def _falls_factorially(term: Expr, index: Expr) -> bool:
+    """Whether the term is a power over a factorial, perhaps times a partial sum of rational terms."""
+    factors = [x for x in sp.Mul.make_args(term) if index in x.free_symbols]
+    below = [x for x in factors if x.is_Pow and x.exp == -1 and isinstance(x.base, sp.factorial | sp.gamma)]
+    powers = [x for x in factors if x.is_Pow and index not in x.base.free_symbols and x.exp.diff(index).is_number]
+    sums = [x for x in factors if isinstance(x, sp.Sum) and not x.has(sp.factorial, sp.gamma, sp.binomial, sp.exp)]
+    return len(below) == 1 and below[0].base.args[0].diff(index) == 1 and {*below, *powers, *sums} == set(factors)
 
 
 def _assignment(definition: Definition, write: _PythonPrinter) -> str:
@@ -143,5 +154,5 @@ def as_python(shown: Results) -> str:
         taken.add(name)
         functions.append(_function(item, name))
     code = " ".join(text for f in functions for text in (f["value"], *f["assignments"]))
-    helpers = [name for name in ("_root", "_roots", "_real_roots", "_integral") if f"{name}(mp" in code]
+    helpers = [name for name in ("_root", "_roots", "_real_roots", "_integral", "_series") if f"{name}(mp" in code]
     return rendered("function.py.j2", functions=functions, helpers=helpers).rstrip()
