@@ -11,7 +11,7 @@ from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.canonical import is_true_root
 from symq.algebra.deciding.region import Condition, Region, current, within
 from symq.algebra.form.parts import NamedFunction
-from symq.algebra.form.shorten import Shortener
+from symq.algebra.form.shorten import Shortener, names_a_sum
 from symq.algebra.form.writing import Writer
 from symq.results.conditions import relation
 from symq.results.definitions import Definition
@@ -71,6 +71,7 @@ def presented(
             writer = Writer(shortener(tuple(x for x in aliases if x in own)), transforms)
             written.append(None if is_numerical(value) else writer(value))
             equations |= writer.equations
+    written = _by_shared_names(requests, written)
     used = set(aliases) & set(nodes.walk(*(x for x in written if x is not None)))
     names = Names(reserved, shortener(tuple(aliases)))
     readers = ReadersNames(names, equations)
@@ -87,6 +88,14 @@ def presented(
             where = readers.with_calls(names.needed([*flat, *relations]))
             results.append(Presented(flat[0] if flat else None, where, relations, reading))
     return results
+
+
+def _by_shared_names(requests: Sequence[Request], written: list[Expr]) -> list[Expr]:
+    """A result that the others call by a name, such as P0, is given as that name, so its formula stands once."""
+    parts = nodes.walk(*(x for x in written if x is not None)) if len(requests) > 1 else ()
+    names = [x for x in parts if names_a_sum(x)]
+    known = {value: x for x in names for value in (Ratio.atom(x), ratio(x.value))}
+    return [x if x is None else known.get(request[0], x) for request, x in zip(requests, written, strict=True)]
 
 
 def _typical(requests: Sequence[Request], aliases: Iterable[Expr]) -> Region:

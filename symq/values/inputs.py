@@ -15,7 +15,7 @@ from symq.algebra.core.folding import factored
 from symq.algebra.core.ratio import ONE, Ratio, product, ratio, total
 from symq.algebra.deciding.region import Condition
 from symq.common import limits
-from symq.common.names import canonical, spoken
+from symq.common.names import canonical, is_plain_letter, spoken
 from symq.errors import InputError
 from symq.values.size import checked_power
 from symq.values.text import short as short
@@ -87,6 +87,15 @@ def _assumptions(expr: Any) -> tuple[Condition, ...]:
     return (*declared, *own)
 
 
+def _plain(text: str) -> Ratio | None:
+    """A name, or a number such as 0.25 or 6/5. These need no parser, which takes longer to load than most queries."""
+    if is_plain_letter(text):
+        return ratio(sp.Symbol(canonical(text)))
+    top, slash, bottom = text.partition("/")
+    is_number = text.isascii() and top.replace(".", "", 1).isdigit() and (not slash or bottom.strip("0").isdigit())
+    return decimal(top) / decimal(bottom or "1") if is_number else None
+
+
 def exact(value: Any) -> Exact:
     """The value, and the conditions that come with it. A float is read as the decimal that was typed."""
     if type(value) is int:
@@ -94,7 +103,8 @@ def exact(value: Any) -> Exact:
     if isinstance(value, Ratio):
         return value, ()
     if isinstance(value, str):
-        value = upward.read_parameter(value)
+        plain = _plain(value)
+        return (plain, ()) if plain is not None else upward.read_parameter(value)._exact()
     if hasattr(value, "_exact"):
         return value._exact()
     if isinstance(value, sp.Expr):

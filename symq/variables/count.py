@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symq.algebra.analysis import series
-from symq.algebra.analysis.laplace import Sampled, generating_coefficient, numerical_coefficient
+from symq.algebra.analysis.laplace import generating_coefficient, numerical_coefficient
 from symq.algebra.analysis.residues import is_rational
 from symq.algebra.analysis.series import Series
 from symq.algebra.analysis.substitution import substituted
@@ -20,6 +20,7 @@ from symq.common import limits
 from symq.errors import AccuracyError, NeedsNumbers
 from symq.numeric.balls import Evaluator
 from symq.numeric.precision import precision
+from symq.numeric.sampled import Sampled
 from symq.variables.base import Variable, require_finite, require_whole
 
 _LONGEST_SERIES = 60

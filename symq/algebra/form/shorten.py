@@ -34,7 +34,7 @@ _LIKING_FOR_BASES = 0.8
 _COST_OF_A_LETTER = 0.4
 
 
-def _names_a_sum(atom: Expr) -> bool:
+def names_a_sum(atom: Expr) -> bool:
     """Whether it is a name, such as P0, for something with a sum that has no closed form. Such a name stays."""
     kinds = (nodes.Summation, nodes.Product, sp.lowergamma)
     return isinstance(atom, Named) and atom.name not in ("", "c") and nodes.contains(atom, kinds)
@@ -73,11 +73,11 @@ class Shortener:
 
     def whole(self, value: Ratio) -> Expr:
         """A whole formula, for which a name alone would say nothing."""
-        return self.definition(value.expr) if value.size == 1 and _names_a_sum(value.expr) else self(value)
+        return self.definition(value.expr) if value.size == 1 and names_a_sum(value.expr) else self(value)
 
     def definition(self, node: Expr) -> Expr:
         """The right-hand side of an abbreviation, in which aliases may not stand for themselves."""
-        if _names_a_sum(node) and node.value.is_Pow and node.value.base.is_Add:
+        if names_a_sum(node) and node.value.is_Pow and node.value.base.is_Add:
             terms = sorted(node.value.base.args, key=lambda term: not isinstance(term, nodes.Summation))
             return Terms(*(self(ratio(term), is_factor=term.is_Mul) for term in terms)) ** node.value.exp
         if _is_at_a_root(node) and expanded_size(node.value) < _LONG and (value := ratio(node.value)).size <= 6:
@@ -175,7 +175,7 @@ class Shortener:
         if any(isinstance(atom, Named) for atom in plain.atoms):
             starts.append(plain)
         names = [atom for atom in value.atoms if isinstance(atom, Named)]
-        if names and not any(map(_names_a_sum, names)) and unfolded_size(value) < _MOST_TO_UNFOLD:
+        if names and not any(map(names_a_sum, names)) and unfolded_size(value) < _MOST_TO_UNFOLD:
             whole = unfolded(value)
             has_short_root = self._without_short_roots(whole) is not whole
             starts = [whole] if has_short_root else [whole, *starts]
@@ -219,14 +219,14 @@ class Shortener:
 
     def _cost_of_names(self, value: Ratio) -> float:
         extra = (a for a in value.atoms if isinstance(a, Named) and a.name and a not in self._aliases)
-        extra = (a for a in extra if not _names_a_sum(a))
+        extra = (a for a in extra if not names_a_sum(a))
         return _COST_OF_A_LETTER * len(value.atoms) + sum(4 + self._as_given(a.value).cost for a in extra)
 
     def _costed(self, value: Ratio) -> Plan:
         plan = self._layout.best(value)
         bases = {atom.base for atom in value.atoms if atom.is_Pow and atom.exp.free_symbols}
-        used = (alias for alias in self._aliases if alias in value.atoms)
-        is_in_aliases = any(alias.free_symbols.isdisjoint(value.atoms) for alias in used)
+        rates = [x for x in value.atoms if all(x in alias.free_symbols for alias in self._aliases)]
+        is_in_aliases = any(alias in value.atoms for alias in self._aliases) and not rates
         has_base = is_in_aliases and any(alias.value in bases for alias in self._aliases)
         return Plan(plan.cost * (_LIKING_FOR_BASES if has_base else 1) + self._cost_of_names(value), plan.build)
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-import sympy as sp
-
 from symq.algebra.analysis.calculus import integral
 from symq.algebra.core.ratio import ZERO, Ratio, ratio
 from symq.algebra.deciding.region import Condition, current, require, within
 from symq.errors import NeedsNumbers
+from symq.numeric.sampled import Sampled
 from symq.theory.base import Theory
 from symq.variables import Time
 
@@ -27,7 +26,7 @@ def _from_tail(tail: Callable[[Ratio], Ratio], require_moments: Callable[[], Non
         require_moments()
         if n.integer is None:
             raise NeedsNumbers
-        x = sp.Dummy("x")
+        x = Sampled("x")
         with within([*current().conditions, Condition(ratio(x), "positive", "")]):
             return integral(n * ratio(x) ** (n.integer - 1) * tail(ratio(x)), x, ZERO, None)
 
