@@ -115,7 +115,7 @@ class Occupancy(Theory):
 
     def _mean_queue(self) -> Ratio:
         mean = self.number_in_queue().mean()
-        return kept("L_q", mean) if self.model.is_always_stable and self.c != 1 else mean
+        return kept("Lq", mean) if self.model.is_always_stable and self.c != 1 else mean
 
     def _count(self) -> Count:
         return replace(self.present.count(), known_moment=self._for_moments.count().known_moment)

@@ -60,10 +60,10 @@ class _BirthDeath(Occupancy):
         """With a population, the mean number present. Those who are admitted are served or abandon."""
         if self.c == 1 or nobody_waits(self.model):
             mean = self.present.expectation(n)
-            return mean if self.c == 1 else kept("L", mean)
+            return mean if self.c == 1 else kept("EL", mean)
         lost = at(self.birth, self.most) * self.present.probability(self.most) if self.loses and self.most else ZERO
         arriving = at(self.birth, ZERO) - lost
-        return kept("L", (arriving + (self.mu - self.theta) * self._mean_queue()) / (self.lam + self.mu))
+        return kept("EL", (arriving + (self.mu - self.theta) * self._mean_queue()) / (self.lam + self.mu))
 
     def _mean_present(self) -> Ratio:
         return super()._mean_present() if self.model.population is None else self._mean_in

@@ -40,6 +40,10 @@ class Reasoning:
         return _text(1 / self.model.service.raw_moment(1))
 
     @property
+    def _full_rate(self) -> str:
+        return _text(self.c / self.model.service.raw_moment(1))
+
+    @property
     def _abandons(self) -> bool:
         return self.model.patience is not None and self.has_waits
 
@@ -66,14 +70,15 @@ class Reasoning:
         """`upward` is the rate of moves from n to n + 1."""
         n, c = self.fresh("n"), _text(self.c)
         above, bounded = f"number_in_system.pmf({n} + 1)", (f"{n} + 1 <= {self._last}",) * (self.most is not None)
+        each = f"({n} + 1)" + f"*{self._mu}" * (self._mu != "1")
         if not self.has_waits:
-            yield Relation(reason, "", upward, f"({n} + 1)*{self._mu}*{above}", (f"{n} >= 0", *bounded))
+            yield Relation(reason, "", upward, f"{each}*{above}", (f"{n} >= 0", *bounded))
             return
         if self.c != 1:
             free = f"{reason}. While a server is free"
-            yield Relation(free, "", upward, f"({n} + 1)*{self._mu}*{above}", (f"{n} >= 0", f"{n} + 1 <= {c}"))
+            yield Relation(free, "", upward, f"{each}*{above}", (f"{n} >= 0", f"{n} + 1 <= {c}"))
             reason = "Once all servers are busy"
-        leaving = self._mu if self.c == 1 else f"{c}*{self._mu}"
+        leaving = self._full_rate
         if self._abandons:
             leaving = f"({leaving} + ({n} + 1 - {c})/patience.mean)"
         yield Relation(reason, "", upward, f"{leaving}*{above}", (f"{n} + 1 >= {c}", *bounded))
@@ -102,7 +107,7 @@ class Reasoning:
             yield Relation(reason, "", f"{pi}({n} + 1)", f"q.sigma*{pi}({n})", (f"{n} + 1 >= {c}",))
         else:
             reason = "An arrival is lost if no service has ended since the system was last filled. Each lower count "
-            right = f"({pi}({K}) + {pi}({K} - 1))*arrival.lst({c}*{self._mu})"
+            right = f"({pi}({K}) + {pi}({K} - 1))*arrival.lst({self._full_rate})"
             yield Relation(reason + "follows from its own balance in the same way", "", f"{pi}({K})", right)
         if self.c == 1:
             return
@@ -166,7 +171,7 @@ class Reasoning:
             leaving = f"number_in_queue.mean/(patience.mean*{rate})"
             yield Relation("Each who waits abandons at the same rate", "", "abandonment_probability", leaving)
         elif self.model.service.exponential_rate is not None and self.model.discipline is None:
-            r = self._mu if self.c == 1 else f"{c}*{self._mu}"
+            r = self._full_rate
             term = f"{self._found}.pmf({n})*({r}/({r} + {s}))^({n} - {c} + 1)"
             transform = f"1 - wait_probability + sum({term}, {n}, {c}, {admitted}){share}"
             reason = "One who finds all servers busy waits for one departure more than there are customers waiting"
