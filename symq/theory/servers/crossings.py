@@ -100,7 +100,7 @@ class Crossings:
     @cached_property
     def _function(self) -> Ratio:
         u = ratio(self._u)
-        beta = self._law.continued(self._rate * (1 - u))
+        beta = self._law.transform_anywhere(self._rate * (1 - u))
         return unfolded(beta * (1 - u) / (beta - u), self._u)
 
     @cached_property

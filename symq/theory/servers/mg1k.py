@@ -14,7 +14,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.folding import named
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product
 from symq.description.model import Model
-from symq.errors import NotAvailableError
+from symq.errors import NeedsNumbers, NotAvailableError
 from symq.theory.guide import Fresh, Relation
 from symq.theory.servers.base import BLIND_ORDERS, Occupancy, nobody_waits
 from symq.theory.servers.crossings import Crossings
@@ -91,6 +91,8 @@ class MG1K(Occupancy):
 
     def _times_in_order(self) -> tuple[Time, Time]:
         def refuse(t: Ratio) -> Ratio:
+            if self.K.integer is None:
+                raise NeedsNumbers
             raise NotAvailableError(
                 f"past a capacity of {_MOST_PLACES_INVERTED}, symq has the moments and the transform of this time, "
                 "but not its distribution; symq simulate can estimate it"
