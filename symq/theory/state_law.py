@@ -1,9 +1,10 @@
 """The law of a whole-numbered state, given segment by segment, and the counts that follow from it."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, partial
-from math import factorial
+from math import factorial, isqrt
 from typing import Protocol
 
 import sympy as sp
@@ -16,8 +17,9 @@ from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored
 from symq.algebra.core.held import raised
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
-from symq.algebra.deciding.region import Condition, current, is_negative, is_nonnegative, within
-from symq.errors import NeedsNumbers
+from symq.algebra.deciding.digits import certified
+from symq.algebra.deciding.region import Condition, current, is_negative, is_nonnegative, sign, within
+from symq.errors import AccuracyError, NeedsNumbers
 from symq.theory.stretch import as_product, at, is_short, n, states
 from symq.variables import Count
 from symq.variables.base import require_whole
@@ -111,6 +113,27 @@ class StateCount(Count):
         n = x if x.free_symbols else ratio(sp.floor(x.expr))
         require_whole(n, "a count", most=None)
         return self.tail(n)  # type: ignore[misc]
+
+    def quantile(self, p: Ratio, cdf: Callable[[Ratio], Ratio]) -> Ratio:
+        """The search starts at the mean, since a tail far from it may cost thousands of digits."""
+        self._require_probability(p)
+        if (mean := self.mean()).free_symbols or p.free_symbols:
+            return super().quantile(p, cdf)
+
+        def is_reached(k: int) -> bool:
+            gap = 1 - p - self.sf(ratio(k))
+            if gap.free_symbols:
+                raise NeedsNumbers
+            if (found := sign(gap)) is None:
+                raise AccuracyError("symq cannot decide on which side of the probability a step of the law lies")
+            return found.direction >= 0
+
+        start = int(certified(mean, 12).as_sympy())
+        is_above, reach = not is_reached(start), isqrt(abs(start)) + 1
+        while is_reached(start + (reach if is_above else -reach)) != is_above:
+            reach *= 2
+        counts = range(start, start + reach + 1) if is_above else range(start - reach, start + 1)
+        return ratio(counts[bisect_left(counts, True, key=is_reached)])
 
     def given_positive(self) -> "StateCount":
         return StateCount(**vars(super().given_positive()))

@@ -61,10 +61,10 @@ def kept_sum(term: Callable[[Ratio], Ratio], low: Ratio, high: Ratio | None, bou
     """
     index = sp.Dummy("j") if bound is None else bound
     constant, factors = term(ratio(index)).factors()
-    inside = as_product(1, [(x, k) for x, k in factors if index in x.free_symbols])
-    parts = ("j", index, inside, low.expr, sp.oo if high is None else high.expr)
+    varying = [(x, k) for x, k in factors if index in x.free_symbols]
+    parts = ("j", index, as_product(1, varying), low.expr, sp.oo if high is None else high.expr)
     node = nodes.bind(nodes.Summation, *parts) if bound is None else nodes.Summation(*parts)
-    return constant * product(x**k for x, k in factors if index not in x.free_symbols) * Ratio.atom(node)
+    return constant * product(x**k for x, k in factors if all(x is not y for y, _ in varying)) * Ratio.atom(node)
 
 
 def kept(name: str, value: Ratio) -> Ratio:
@@ -78,7 +78,7 @@ def added(term: Callable[[Ratio], Ratio], low: Ratio, high: Ratio | None, *param
 
 
 def _factorial(whole: Ratio, offset: Ratio) -> Ratio:
-    if current().is_whole(offset):
+    if offset.integer is not None or current().is_whole(offset):
         return factorial(whole + offset)
     return ratio(sp.gamma(held(sp.Add(*_summands(whole + offset + 1)))))
 

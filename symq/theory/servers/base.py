@@ -114,7 +114,7 @@ class Occupancy(Theory):
         return self._mean_busy() if nobody_waits(self.model) else part(self._mean_busy()) + part(self._mean_queue())
 
     def _mean_queue(self) -> Ratio:
-        mean = self.number_in_queue().mean()
+        mean = ZERO if nobody_waits(self.model) else self._for_moments.excess(self.c).mean()
         return kept("Lq", mean) if self.model.is_always_stable and self.c != 1 else mean
 
     def _count(self) -> Count:
@@ -134,7 +134,10 @@ class Occupancy(Theory):
 
     @quantity(_LAW)
     def number_in_queue(self) -> Count:
-        return Count.constant(ZERO) if nobody_waits(self.model) else self._for_moments.excess(self.c)
+        return Count.constant(ZERO) if nobody_waits(self.model) else self._queue()
+
+    def _queue(self) -> Count:
+        return replace(self._for_moments.excess(self.c), known_mean=self._mean_queue)
 
     @quantity(_LAW)
     def busy_servers(self) -> Count:

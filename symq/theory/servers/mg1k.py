@@ -14,7 +14,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.folding import named
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product
 from symq.description.model import Model
-from symq.errors import NeedsNumbers, NotAvailableError
+from symq.errors import NotAvailableError
 from symq.theory.guide import Fresh, Relation
 from symq.theory.servers.base import BLIND_ORDERS, Occupancy, nobody_waits
 from symq.theory.servers.crossings import Crossings
@@ -23,8 +23,6 @@ from symq.theory.state_law import StateLaw
 from symq.theory.stretch import n
 from symq.variables import Time
 from symq.variables.shapes import at_least, zero_or_spread
-
-_MOST_PLACES_INVERTED = 12
 
 
 class MG1K(Occupancy):
@@ -90,18 +88,7 @@ class MG1K(Occupancy):
         return self.admitted.unit * s * (1 - growth * B) / (s - self.lam * (1 - B)) + growth * self._left_behind(z)
 
     def _times_in_order(self) -> tuple[Time, Time]:
-        def refuse(t: Ratio) -> Ratio:
-            if self.K.integer is None:
-                raise NeedsNumbers
-            raise NotAvailableError(
-                f"past a capacity of {_MOST_PLACES_INVERTED}, symq has the moments and the transform of this time, "
-                "but not its distribution; symq simulate can estimate it"
-            )
-
         empty, B = self.admitted.unit, self.B
         wait = Time(transform=self._wait_transform, **zero_or_spread(None if B.atom_at_zero else empty, B))
         sojourn = Time(transform=lambda s: self._wait_transform(s) * B.transform(s), **at_least(B, alone=empty))
-        if self.K.integer is None or self.K.integer > _MOST_PLACES_INVERTED:
-            wait.tail = lambda t: refuse(t) if t or B.atom_at_zero else 1 - empty
-            wait.density = sojourn.tail = sojourn.density = refuse
         return wait, sojourn

@@ -6,8 +6,12 @@ from math import comb
 
 from symq.algebra.core.held import binomial, raised
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
+from symq.common import limits
 from symq.theory.state_law import cases
 from symq.theory.stretch import STATE, added, at
+
+MOST_ALTERNATING_TERMS = 1_000
+"""Each costs a few more bits of precision in all of them."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ class ByMoments:
     has_formula = False
 
     def _alternating(self, ways: Callable[[Ratio], Ratio], least: Ratio) -> Ratio:
+        terms = (self.high.integer or 0) - (least.integer or 0)
+        limits.check(terms, MOST_ALTERNATING_TERMS, "unless arrivals are Poisson, the number of idle servers")
         return self.added(lambda r: raised(-ONE, r - least) * ways(r) * self.moment(r), least, self.high)
 
     def _from(self, least: Ratio) -> Ratio:
