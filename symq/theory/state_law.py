@@ -46,7 +46,8 @@ class Segment(Protocol):
 
 def cases(state: Ratio, branches: Iterable[tuple[Ratio | None, Callable[[], Ratio]]]) -> Ratio:
     """The value of the first branch whose bound lies above the whole number `state`; None is no bound."""
-    found, known, least = [], list(current().conditions), ZERO if is_nonnegative(state) else None
+    found: list[tuple[nodes.Expr, nodes.Expr]] = []
+    known, least = list(current().conditions), ZERO if is_nonnegative(state) else None
     for bound, value in branches:
         with within(known):
             is_sure = bound is None or is_nonnegative(bound - 1 - state) or is_negative(state - bound)

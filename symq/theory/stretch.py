@@ -116,7 +116,9 @@ class Stretch:
         if STATE not in self.step.atoms:
             return _Factors(self.step, [], [], ONE)
         constant, factors = self.step.factors()
-        scale, rest, rising, falling = ratio(constant), ONE, [], []
+        scale, rest = ratio(constant), ONE
+        rising: list[tuple[Ratio, int]] = []
+        falling: list[tuple[Ratio, int]] = []
         for factor, k in factors:
             if STATE not in factor.atoms:
                 scale *= factor**k

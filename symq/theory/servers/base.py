@@ -6,6 +6,7 @@ There are c servers, room for K and N sources. Arrivals who find room are *admit
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import ClassVar
 
 from symq.algebra.core.ratio import ONE, ZERO, Ratio
 from symq.algebra.deciding.region import Condition, is_nonnegative, require
@@ -33,7 +34,7 @@ def nobody_waits(model: Model) -> bool:
 
 
 class Occupancy(Theory):
-    letters_themselves = ("load", "offered_load")
+    letters_themselves: ClassVar[tuple[str, ...]] = ("load", "offered_load")
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)

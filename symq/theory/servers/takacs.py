@@ -24,7 +24,6 @@ from symq.algebra.core.structure import plain
 from symq.algebra.deciding.zero import zero_status
 from symq.common import limits
 from symq.description.model import Model
-from symq.errors import NotAvailableError
 from symq.laws import Law
 from symq.theory.base import alias, quantity
 from symq.theory.guide import Check, Fresh, MainRoot, Relation
@@ -32,15 +31,15 @@ from symq.theory.plain.eta import eta_of, eta_root
 from symq.theory.servers.base import BLIND_ORDERS, Occupancy
 from symq.theory.servers.crossings import Crossings
 from symq.theory.servers.lines import Line, line_of
-from symq.theory.servers.segments import ByMoments, from_binomial_moments
+from symq.theory.servers.segments import ByMoments
 from symq.theory.servers.waits import Waits, exponential_wait
-from symq.theory.state_law import Segment, StateLaw, inverse_of, whole_order
+from symq.theory.state_law import Segment, StateLaw, inverse_of
 from symq.theory.stretch import Stretch, kept_sum, n, states
-from symq.variables import Count, Time
+from symq.variables import Time
 
 MOST_SERVERS = 20_000
 _MOST_WRITTEN_WITH_SYMBOLS = 4
-_TAKACS = "Takács's binomial moments"
+TAKACS = "Takács's binomial moments"
 
 
 def _phi(arrival: Law, mu: Ratio, r: Ratio) -> Ratio:
@@ -53,7 +52,7 @@ def _is_written_out(arrival: Law, mu: Ratio, terms: Ratio) -> bool:
     return terms.integer is not None and terms.integer <= most
 
 
-def _odds_product(arrival: Law, mu: Ratio, r: Ratio) -> Ratio:
+def odds_product(arrival: Law, mu: Ratio, r: Ratio) -> Ratio:
     """Cᵣ."""
 
     def odds(i: Ratio) -> Ratio:
@@ -89,7 +88,7 @@ class _Takacs(Occupancy):
 
     def _g(self, r: Ratio) -> Ratio:
         phi = _phi(self.A, self.mu, r)
-        return binomial(self.c, r) * self._excess(r, phi) / ((1 - phi) * _odds_product(self.A, self.mu, r))
+        return binomial(self.c, r) * self._excess(r, phi) / ((1 - phi) * odds_product(self.A, self.mu, r))
 
     def _g_from(self, first: Ratio) -> Ratio:
         """The sum of the gᵣ from `first` to c."""
@@ -120,8 +119,8 @@ class _Takacs(Occupancy):
             and r.integer <= _MOST_WRITTEN_WITH_SYMBOLS
             and not _is_written_out(self.A, self.mu, self.c)
         ):
-            return _odds_product(self.A, self.mu, r) * (self._below - total(map(self._g, states(ONE, r))))
-        return _odds_product(self.A, self.mu, r) * self._g_from(r + 1)
+            return odds_product(self.A, self.mu, r) * (self._below - total(map(self._g, states(ONE, r))))
+        return odds_product(self.A, self.mu, r) * self._g_from(r + 1)
 
     @cached_property
     def found(self) -> StateLaw:
@@ -237,10 +236,10 @@ class GMcK(_Takacs):
     def _g_from(self, first: Ratio) -> Ratio:
         if self.most == self.c:
             return super()._g_from(first)
-        last = self._upper(self.c, 1, ONE).weight(self.c) / _odds_product(self.A, self.mu, self.c - 1)
+        last = self._upper(self.c, 1, ONE).weight(self.c) / odds_product(self.A, self.mu, self.c - 1)
         return self._added(self._g, first, self.c - 1) + last
 
-    @quantity(_TAKACS)
+    @quantity(TAKACS)
     def blocking_probability(self) -> Ratio:
         return self.found.unit
 
@@ -249,53 +248,3 @@ class GMcK(_Takacs):
 
     def _times_in_order(self) -> tuple[Time, Time]:
         return Waits(self.admitted, self.c, self.mu, self._line_from, self._mean_wait).times()
-
-
-class GMInfinity(Occupancy):
-    """Nobody waits, so Uᵣ = Cᵣ. For other service laws there is only Little's law."""
-
-    title = "G/M/∞ (moments), and G/G/∞ (means)"
-    understands = BLIND_ORDERS | {"infinite servers", "patience"}
-    rank = 60
-
-    @classmethod
-    def applies(cls, model: Model) -> bool:
-        return model.has_infinite_servers
-
-    def checks(self, fresh: Fresh) -> Iterator[Check]:
-        if self.B.exponential_rate is not None:
-            survives = "arrival.lst(1/service.mean)"
-            yield Check("who survives one gap", f"number_at_arrival.mean = (number_at_arrival.mean + 1)*{survives}")
-            yield Check(
-                "the balance of the square",
-                "number_in_system.moment(2) = offered_load*(number_at_arrival.mean + 1)",
-            )
-
-    def _count_at(self, is_at_arrival: bool) -> Count:
-        def refuse(*_: Ratio) -> Ratio:
-            known = "mean" if self.B.exponential_rate is None else "moments"
-            raise NotAvailableError(f"symq has only the {known} of this count; symq simulate can estimate the rest")
-
-        def binomial_moment(r: int) -> Ratio:
-            if is_at_arrival or not r:
-                return _odds_product(self.A, self.mu, ratio(r))
-            return self.offered_load() * _odds_product(self.A, self.mu, ratio(r - 1)) / r
-
-        count = Count(transform=refuse, probability=refuse, tail=refuse)
-        if self.B.exponential_rate is not None:
-            return replace(count, known_moment=lambda k: from_binomial_moments(n ** whole_order(k), binomial_moment))
-        if is_at_arrival:
-            raise NotAvailableError("this needs Poisson arrivals or exponential service; symq simulate can estimate it")
-        return replace(count, known_mean=self.offered_load)
-
-    @quantity(_TAKACS)
-    def number_in_system(self) -> Count:
-        return self._count_at(is_at_arrival=False)
-
-    @quantity(_TAKACS)
-    def busy_servers(self) -> Count:
-        return self._count_at(is_at_arrival=False)
-
-    @quantity(_TAKACS)
-    def number_at_arrival(self) -> Count:
-        return self._count_at(is_at_arrival=True)
