@@ -10,7 +10,8 @@ then weighs time t by tᵏ/k!: its source is layer k − 1.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import prod
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -29,7 +30,7 @@ from symq.errors import AccuracyError, NeedsNumbers
 from symq.numeric.precision import precision
 
 MOST_WITH_SYMBOLS = 400
-_WIDEST_WITH_SYMBOLS, _WIDEST_IN_NUMBERS = 40, 500
+_WIDEST_WITH_SYMBOLS, _WIDEST_IN_NUMBERS = 40, 130
 S = sp.Dummy("s")
 """The variable of a passage time's transform."""
 
@@ -128,10 +129,11 @@ class Balance:
             vector[SCALE] = total(
                 x.substitute({Z: ONE}) for key, x in vector.items() if key.kind in ("state", "function")
             )
-        by_level = sorted(
-            unknowns, key=lambda key: (not key.state, key.kind != "state", self._height(key.state or self.space.start))
+        chances = sorted(
+            (key for key in unknowns if key.state), key=lambda x: (x.kind != "state", self._height(x.state))
         )
-        return self._by_roots(list(in_coordinates(basis, [SCALE, *by_level]).values()), factors)
+        keys = [SCALE] if _is_too_wide(factors, _WIDEST_IN_NUMBERS) else [SCALE, *chances, *unknowns]
+        return self._by_roots(in_coordinates(basis, keys), factors)
 
     def _analytic(self, basis: list[Vector]) -> tuple[list[Vector], list[Factor]]:
         """Removes the poles that need no named root, and gives the factors that have zeros on both sides."""
@@ -154,23 +156,38 @@ class Balance:
         powers = {_monic(factor): power for factor, power in bottom.factors()[1] if Z in factor.atoms}
         factors = [Factor(x.value, powers[_monic(x.value)], x.inside) for x in factors if _monic(x.value) in powers]
         rows = sorted(_numerators(basis, bottom), key=lambda row: sum(x.size for x in row))
-        has_symbols = any(x.free_symbols - {Z} for row in rows for x in row)
-        if product(x.spread for x in factors).number > (_WIDEST_WITH_SYMBOLS if has_symbols else _WIDEST_IN_NUMBERS):
-            if has_symbols:
-                raise NeedsNumbers
+        try:
+            weights = self._weights(factors, rows)
+        except NeedsNumbers:
+            if _has_symbols(rows):
+                raise
             payload = nodes.Payload(Conditions(factors, rows))
             unknown = [Ratio.atom(Weight(payload, sp.Tuple(i))) for i in range(1, len(basis))]
-            return Solution(list(zip([ONE, *unknown], basis, strict=True)), factors)
-        for factor in factors:
-            factor.name_roots(1 + sum(len(x.roots) for x in factors), not self.has_source, S)
-        conditions = (c for row in rows for x in factors for c in zip(*map(x.conditions, row), strict=True))
-        (found,) = kernel(_independent(conditions, len(basis) - 1), range(len(basis)))
-        weights = [found.get(i, ZERO) / found[0] for i in range(len(basis))]
+            return Solution(list(zip([ONE, *unknown], basis, strict=True)), [replace(x, roots=()) for x in factors])
         if len(factors) == len(factors[0].roots) == 1 and (factors[0].names_outer or factors[0].outside == 1):
             return Solution([(ONE, _in_one_root(weights, basis, factors[0]))], [])
         is_named = not self.has_source or len(weights) > 2
         chances = [named(f"{'pg'[self.has_source]}{i}", x) if is_named else x for i, x in enumerate(weights)]
         return Solution(list(zip(chances, basis, strict=True)), factors)
+
+    def _weights(self, factors: list[Factor], rows: list[list[Ratio]]) -> list[Ratio]:
+        """In closed form, if that is of a size that anyone could use."""
+        if _is_too_wide(factors, _WIDEST_WITH_SYMBOLS if _has_symbols(rows) else _WIDEST_IN_NUMBERS):
+            raise NeedsNumbers
+        for factor in factors:
+            factor.name_roots(1 + sum(len(x.roots) for x in factors), not self.has_source, S)
+        conditions = (c for row in rows for x in factors for c in zip(*map(x.conditions, row), strict=True))
+        size = len(rows[0])
+        (found,) = kernel(_independent(conditions, size - 1), range(size))
+        return [found.get(i, ZERO) / found[0] for i in range(size)]
+
+
+def _is_too_wide(factors: list[Factor], widest: int) -> bool:
+    return sum(min(x.inside, x.outside) for x in factors) > 1 and prod(x.spread for x in factors) > widest
+
+
+def _has_symbols(rows: list[list[Ratio]]) -> bool:
+    return any(x.free_symbols - {Z} for row in rows for x in row)
 
 
 def _monic(factor: Ratio) -> Ratio:

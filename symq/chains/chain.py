@@ -8,12 +8,13 @@ from typing import Any, Self
 
 import sympy as sp
 
-from symq.algebra.core.nodes import Expr
+from symq.algebra.core.nodes import Expr, Named
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.region import Condition, current, within
 from symq.chains.guide import ChainGuide, PassageGuide
 from symq.chains.language import Language
 from symq.chains.notation import text_latex
+from symq.chains.roots import shortest
 from symq.chains.rules import Rules
 from symq.chains.solver import Solver
 from symq.chains.terms import Clause, Term, with_values
@@ -61,7 +62,8 @@ class Chain(System):
         with suppress(NeedsNumbers, NotAvailableError):
             self._solver.space  # noqa: B018
             for number in sorted(set(range(len(rules.transitions))) - rules.fired):
-                warnings.warn(f'the transition "{self._transitions[number]}" can never fire', stacklevel=2)
+                text, start = self._transitions[number], rules.described(rules.start)
+                warnings.warn(f'the transition "{text}" can never fire, from the start at {start}', stacklevel=2)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: vars(self)[name] for name in ("_states", "_transitions", "_values", "_asked", "_assumed")}
@@ -159,11 +161,15 @@ class Chain(System):
         for place, variable in enumerate(solver.rules.variables):
             members[variable.name] = partial(lambda i: solver.long_run.count(i), place)
         try:
-            return recipe.follow(Members(extras=members)), tuple
+            value = recipe.follow(Members(extras=members))
         except NeedsNumbers:
             if recipe.symbols:
                 raise
             raise NotAvailableError(f"symq has no method for {recipe.label} of this chain") from None
+        if isinstance(value, Ratio):
+            is_name = value.size == 1 and isinstance(value.expr, Named)
+            value = ratio(value.expr.value) if is_name and value.expr.name[:1] in ("p", "g") else shortest(value)
+        return value, tuple
 
     @property
     def _conditions(self) -> tuple[Condition, ...]:

@@ -170,6 +170,9 @@ class Language:
             for one, other in (node.children[::2], node.children[::-2]):
                 if variable := self._named(one):
                     return self._check_value(reader, variable, other)
+            name, word = node.children[::2]
+            if kind(name) == kind(word) == "NAME" and word in self._codes and name not in self.variables:
+                raise reader.error(name, f"there is no variable {name}{suggestion(name, self.variables)}")
         if not isinstance(node, str):
             for child in node.children:
                 self._check_names(reader, child)

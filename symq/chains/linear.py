@@ -143,17 +143,18 @@ def restricted(basis: list[Vector], conditions: Iterable[Sequence[Ratio]]) -> li
     return [combination([weights.get(i, ZERO) for i in places], basis) for weights in found]
 
 
-def in_coordinates(basis: list[Vector], keys: Iterable[Hashable]) -> dict[Any, Vector]:
+def _with_unit(basis: list[Vector], key: Hashable, fixed: int) -> list[Vector]:
+    """The same span, with one vector that is 1 at the key and others that are 0. It follows the `fixed` first ones."""
+    chosen = next(i for i in range(fixed, len(basis)) if basis[i].get(key))
+    unit = combination([1 / basis[chosen][key]], [basis[chosen]])
+    others = [combination([ONE, -x.get(key, ZERO)], [x, unit]) for i, x in enumerate(basis) if i != chosen]
+    return [*others[:fixed], unit, *others[fixed:]]
+
+
+def in_coordinates(basis: list[Vector], keys: Iterable[Hashable]) -> list[Vector]:
     """The same span, by vectors that are 1 at their own key and 0 at the others'. Earlier keys are preferred."""
-    rest, found = list(basis), dict[Any, Vector]()
+    fixed = 0
     for key in keys:
-        having = [i for i, vector in enumerate(rest) if vector.get(key)]
-        if having:
-            vector = rest.pop(having[0])
-            unit = combination([1 / vector[key]], [vector])
-
-            def cleared(other: Vector, key: Any = key, unit: Vector = unit) -> Vector:
-                return combination([ONE, -other.get(key, ZERO)], [other, unit])
-
-            rest, found = list(map(cleared, rest)), {own: cleared(x) for own, x in found.items()} | {key: unit}
-    return found
+        if any(vector.get(key) for vector in basis[fixed:]):
+            basis, fixed = _with_unit(basis, key, fixed), fixed + 1
+    return basis

@@ -27,6 +27,8 @@ from symq.variables.base import require_whole
 
 # A later term of a series comes from its partial fractions; and a formula has no more cases than this.
 _LONGEST_SERIES = 60
+# Beside named roots, the coefficients of partial fractions grow fast.
+_LONGEST_COEFFICIENT, _MOST_POLES = 4, 3
 Near, Far = Callable[[State], Ratio], Callable[[FarOut], Ratio]
 """A weight, in one state and in a phase far out."""
 
@@ -148,11 +150,13 @@ class Measure:
 
     def _general(self, parts: list[tuple[Ratio, Ratio]], n: Ratio, is_proper: bool = True) -> Ratio:
         """The coefficient at level n by partial fractions. If `is_proper`, it holds only past a polynomial part."""
-        if any(not factor.roots for factor in self.solution.factors):
+        factors = self.solution.factors
+        poles = sum(x.outside * x.power + bool(x.value.free_symbols - {Z}) for x in factors)
+        if any(not factor.roots for factor in factors) or (n.integer is None and poles > _MOST_POLES):
             raise NeedsNumbers
         function, base = total(scale * function for scale, function in parts), self.space.base
-        for factor in self.solution.factors:
-            function = factor.cancelled(function)
+        for factor in factors:
+            function = factor.cancelled(function, _LONGEST_COEFFICIENT)
         if is_proper and function:
             function, base = (function * ratio(Z) ** base, 0) if 0 <= base <= _LONGEST_SERIES else (function, base)
             rest = divide(function.numerator.coefficients(Z), function.denominator.coefficients(Z))[1]
@@ -193,11 +197,10 @@ class Measure:
             return self._general(parts, n) if n.integer > last + _LONGEST_SERIES and has_roots else at(n.integer)
         if last > _LONGEST_SERIES:
             raise NeedsNumbers
-        index = sp.Dummy("n")
-        general = self._general(parts, ratio(index))
-        while last >= 0 and zero_status(at(last) - substituted(general, {index: ratio(last)})):
+        general = self._general(parts, n)
+
+        while last >= 0 and not self.solution.factors and zero_status(at(last) - self._general(parts, ratio(last))):
             last -= 1
-        general = substituted(general, {index: n})
         cases = [(factored(at(k)), sp.Eq(n.expr, k)) for k in range(last + 1)]
         return ratio(sp.Piecewise(*cases, (factored(general), True))) if cases else general
 

@@ -7,7 +7,7 @@ zero crosses it, and the count at one point holds on the whole of a convex set o
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from math import comb
+from math import comb, inf
 from typing import Any
 
 import sympy as sp
@@ -16,7 +16,7 @@ from flint import acb_poly, arb, arb_mat, arb_poly
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import named
 from symq.algebra.core.nodes import Expr
-from symq.algebra.core.polynomials import divide
+from symq.algebra.core.polynomials import divide, modulo
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, polynomial, product, ratio, total
 from symq.algebra.deciding.region import current, sign
 from symq.algebra.deciding.sampling import generic_points, sample
@@ -57,9 +57,10 @@ def _lone_root(name: str, factor: Ratio, s: Expr) -> Ratio:
     constant, slope, *_ = factor.coefficients(Z)
     signs = {x: 1 if sample(factor.substitute({Z: ratio(x)}), 256).real > 0 else -1 for x in (-1, 0, 1)}
     is_off_zero = (sign(constant) or (0, False))[1]
-    low, high = (-1, 1) if not is_off_zero else (0, 1) if signs[0] != signs[1] else (-1, 0)
+    low, high = (0, 1) if is_off_zero and signs[0] != signs[1] else (-1, 1)
     disc = sp.Tuple((ratio(Z) - factor / slope).expr, 0, 1) if s in factor.free_symbols else sp.Tuple()
-    return Ratio.atom(nodes.bind(nodes.Root, name, Z, (factor * signs[high]).expr, low, high, sp.true, disc))
+    interior = sp.false if disc else sp.true
+    return Ratio.atom(nodes.bind(nodes.Root, name, Z, (factor * signs[1]).expr, low, high, interior, disc))
 
 
 def _roots_inside(names: list[str], factor: Ratio, s: Expr) -> list[Ratio]:
@@ -74,6 +75,24 @@ def _roots_inside(names: list[str], factor: Ratio, s: Expr) -> list[Ratio]:
     mapped = factor.substitute({Z: (1 + z) / (1 - z)}).numerator.expr
     left = [nodes.bind(nodes.RankedRoot, f"w{name[1:]}", Z, mapped, rank, -1) for rank, name in enumerate(names)]
     return [Ratio.atom(nodes.Named(name, (1 + w) / (1 - w))) for name, w in zip(names, left, strict=True)]
+
+
+def shortest(value: Ratio) -> Ratio:
+    """Of the fractions in one numerical root that equal the value, the shortest. Euclid's algorithm lists them."""
+    if len(value.atoms) != 1 or not isinstance(root := value.atoms[0], nodes.Root) or root.free_symbols:
+        return value
+    equation = ratio(root.equation)
+    if equation.atoms != (root.variable,) or equation.denominator != 1 or equation.degree(root.variable) < 3:
+        return value
+    modulus = equation.univariate()
+    rest = modulo(value, Ratio.from_univariate(modulus, root), root).univariate()
+    before, pair, forms = (modulus, modulus * 0), (rest, modulus**0), [value]
+    while pair[0]:
+        forms.append(Ratio.from_univariate(pair[0], root) / Ratio.from_univariate(pair[1], root))
+        quotient, remainder = divmod(before[0], pair[0])
+        lead = remainder.leading_coefficient() or 1
+        before, pair = pair, (remainder / lead, (before[1] - quotient * pair[1]) / lead)
+    return min(forms, key=lambda x: sum(4 + c.height_bits() for part in (x, x.denominator) for _, c in part.terms()[1]))
 
 
 @dataclass
@@ -101,7 +120,8 @@ class Factor:
     @property
     def spread(self) -> int:
         """About how many terms a formula in its roots has."""
-        return comb(self.inside + self.outside, self.inside) if min(self.inside, self.outside) > 1 else 1
+        power = self.power if min(self.inside, self.outside) > 1 else 1
+        return comb(power * (self.inside + self.outside), power * self.inside)
 
     def name_roots(self, first: int, prefers_outer: bool, s: Expr) -> None:
         self.names_outer = self.outside < self.inside + prefers_outer
@@ -126,11 +146,12 @@ class Factor:
         rest = divide(top.coefficients(Z), modulus.coefficients(Z))[1]
         return rest + [ZERO] * (modulus.degree(Z) - len(rest))
 
-    def cancelled(self, function: Ratio) -> Ratio:
-        """A function that is analytic at the inner zeros, with those taken out of numerator and denominator."""
+    def cancelled(self, function: Ratio, longest: float = inf) -> Ratio:
+        """A function that is analytic at the inner zeros, without them. A coefficient past `longest` gets a name."""
 
         def quotient(top: Ratio, bottom: Ratio) -> Ratio:
-            return polynomial(divide(top.coefficients(Z), bottom.coefficients(Z))[0], ratio(Z))
+            found = divide(top.coefficients(Z), bottom.coefficients(Z))[0]
+            return polynomial([named("c", c) if c.size > longest else c for c in found], ratio(Z))
 
         top, bottom, outer = function.numerator, function.denominator, ONE
         while Z not in (bottom / self.value).denominator.atoms:

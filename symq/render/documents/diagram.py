@@ -62,7 +62,7 @@ def _grid(rules: Rules) -> tuple[dict[State, tuple[int, int]], bool]:
 def _arrow(start: Point, end: Point, cells: float, radius: float) -> dict[str, Any]:
     """An arc that bends to its left, the more the further it goes, between the rims of two states."""
     length = hypot(end[0] - start[0], end[1] - start[1])
-    normal, bend = ((end[1] - start[1]) / length, (start[0] - end[0]) / length), 16 + 30 * (max(cells, 1) - 1)
+    normal, bend = ((end[1] - start[1]) / length, (start[0] - end[0]) / length), 16 + 38 * (cells - 1)
     pull = [(a + b) / 2 + bend * n for a, b, n in zip(start, end, normal, strict=True)]
 
     def blossom(s: float, t: float) -> Point:
@@ -75,7 +75,7 @@ def _arrow(start: Point, end: Point, cells: float, radius: float) -> dict[str, A
 
     first, *_, last = [t for t in (k / 200 for k in range(201)) if is_clear(blossom(t, t))]
     # Off the middle, so that the labels of two crossing arrows stay apart.
-    label = 0.36 if start[0] != end[0] and start[1] != end[1] else 0.5
+    label = 0.4 if start[0] != end[0] and start[1] != end[1] else 0.5
     cubic = [(first, first, first), (first, first, last), (first, last, last), (last, last, last)]
     points = [
         [round(sum(blossom(*pair)[i] for pair in ((a, b), (a, c), (b, c))) / 3, 1) for i in (0, 1)] for a, b, c in cubic
@@ -108,7 +108,9 @@ def _layout(rules: Rules, printer: LatexPrinter) -> tuple[dict[str, Any], bool]:
         cells = max(abs(a - b) for a, b in zip(grid[start], grid[end], strict=True))
         arrow, latex = _arrow(places[start], places[end], cells, radius), printer(factored(rate))
         half = 0.45 * width_of(latex) + 2, 8.0
-        label = [round(x + n * reach, 1) for x, n, reach in zip(arrow["at"], arrow["normal"], half, strict=True)]
+        # A slanting arrow with no opposite has more room on the inside of its bend.
+        side = -1 if all(arrow["normal"]) and start not in rules.moves(end) else 1
+        label = [round(x + side * n * reach, 1) for x, n, reach in zip(arrow["at"], arrow["normal"], half, strict=True)]
         arrows.append(arrow | {"at": label, "latex": latex, "text": _rate_text(rate), "half": half[0]})
     right = max(x for x, _ in places.values())
     is_cut = [state for state in grid if places[state][0] == right and rules.moves(state).keys() - grid.keys()]
