@@ -132,7 +132,8 @@ class Balance:
         chances = sorted(
             (key for key in unknowns if key.state), key=lambda x: (x.kind != "state", self._height(x.state))
         )
-        keys = [SCALE] if _is_too_wide(factors, _WIDEST_IN_NUMBERS) else [SCALE, *chances, *unknowns]
+        is_unnamed = _is_too_wide(factors, _WIDEST_IN_NUMBERS) or [x.outside for x in factors] == [1]
+        keys = [SCALE] if is_unnamed else [SCALE, *chances, *unknowns]
         return self._by_roots(in_coordinates(basis, keys), factors)
 
     def _analytic(self, basis: list[Vector]) -> tuple[list[Vector], list[Factor]]:
@@ -257,7 +258,7 @@ def _in_one_root(weights: list[Ratio], basis: list[Vector], factor: Factor) -> V
         return {key: _reduced(x, equation, root) for key, x in forms[0].items()}
     for symbol in (atom for atom in equation.atoms if atom.is_Symbol and equation.degree(atom) == 1):
         rest, slope = equation.coefficients(symbol)
-        if (sign(slope) or (0, False))[1]:
+        if slope.size == 1 or (sign(slope) or (0, False))[1]:
             forms.append({key: x.substitute({symbol: -rest / slope}) for key, x in forms[0].items()})
     return min(forms, key=lambda form: sum(x.size for x in form.values()))
 

@@ -11,11 +11,13 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
 from symq.algebra.deciding.region import Condition, current, is_nonnegative, is_positive, require, within
 from symq.algebra.deciding.sampling import generic_points
+from symq.chains import products
 from symq.chains.measure import ChainCount
+from symq.chains.products import at
 from symq.chains.rules import Rules
 from symq.chains.terms import Clause, FarOut, Term, direction, exponential_parts, with_values
 from symq.errors import NeedsNumbers, UnstableError
-from symq.theory.birth_death import STATE, Piece, birth_death, n
+from symq.theory.birth_death import STATE, Piece, birth_death, n, stability
 
 _BEFORE, _AFTER = ("<", ">=", "=", "==", "!="), ("<=", ">", "=", "==", "!=")
 _MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
@@ -128,10 +130,8 @@ def pieces_of(rules: Rules) -> tuple[Ratio, list[Piece]]:
                 if own == step and stretch.holds(t.condition)
             )
             rates[step] = with_values(total(map(stretch.value, own_rates)), {level: n})
-        if any(atom != STATE and STATE in atom.free_symbols for rate in rates.values() for atom in rate.atoms):
-            raise NeedsNumbers
         is_single = last is not None and last - low == 1
-        birth, death = (rates[step].substitute({STATE: low + (step < 0)}) for step in (1, -1))
+        birth, death = (at(rates[step], low + (step < 0)) for step in (1, -1))
         if last is not None and last != variable.high and not (birth and death):
             require(Condition(last - low - 1, "nonnegative", "the thresholds must differ", evident=False))
         if not birth:
@@ -152,8 +152,17 @@ def pieces_of(rules: Rules) -> tuple[Ratio, list[Piece]]:
 def _require_positive(rate: Ratio, low: Ratio, high: Ratio | None) -> None:
     bounds = [n - low, *([] if high is None else [high - n])]
     with within([*current().conditions, *(Condition(gap, "nonnegative", "") for gap in bounds)]):
-        if not is_positive(rate.substitute({STATE: low}) if low == high else rate):
+        if not is_positive(at(rate, low) if low == high else rate):
             raise NeedsNumbers
+
+
+def _are_plain(pieces: list[Piece]) -> bool:
+    return all(products.is_plain(rate) for piece in pieces for rate in (piece.birth, piece.death))
+
+
+def stability_of(rules: Rules) -> Condition:
+    pieces = pieces_of(rules)[1]
+    return stability(pieces) if _are_plain(pieces) else products.stability(pieces[-1])
 
 
 class Births:
@@ -162,7 +171,7 @@ class Births:
     def __init__(self, rules: Rules) -> None:
         self._level = rules.symbols[0]
         self.first, self.pieces = pieces_of(rules)
-        self.law = birth_death(self.pieces, self.first)
+        self.law = (birth_death if _are_plain(self.pieces) else products.law_of)(self.pieces, self.first)
 
     def count(self, place: int) -> ChainCount:
         return ChainCount(**vars(self.law.count()), least=self.first)
@@ -207,7 +216,7 @@ class Births:
 
         def death(k: Ratio) -> Ratio:
             piece = next(x for x in self.pieces if x.last is None or direction(x.last - k) >= 0)
-            return piece.death.substitute({STATE: k})
+            return at(piece.death, k)
 
         if direction(lowest - self.first) <= 0:
             raise NeedsNumbers

@@ -12,6 +12,7 @@ from symq.algebra.deciding.region import Condition
 from symq.chains.births import Births
 from symq.chains.equations import Equation, Equations
 from symq.chains.measure import Measure
+from symq.chains.products import at
 from symq.chains.solver import Solver
 from symq.chains.terms import Clause
 from symq.common.names import spoken, unused
@@ -20,7 +21,6 @@ from symq.printers.text import plain_text
 from symq.results.formula import Formula
 from symq.results.step import Statement, Step
 from symq.systems.base import System
-from symq.theory.birth_death import STATE
 from symq.theory.guide import Check, Fresh, Guide, Relation
 from symq.values import inputs
 
@@ -77,7 +77,7 @@ class ChainGuide(Guide):
         for piece in (piece for piece in law.pieces if piece.last != law.first):
             bounds = [f"{k} >= {inputs.written(low + 1)}"]
             bounds += [] if piece.last is None else [f"{k} <= {inputs.written(piece.last)}"]
-            up, down = piece.birth.substitute({STATE: state - 1}), piece.death.substitute({STATE: state})
+            up, down = at(piece.birth, state - 1), at(piece.death, state)
             reason = f"The flows up and down between two neighbours balance, so for {' and '.join(bounds)}"
             reason = reason.replace(">=", "≥").replace("<=", "≤")
             sides = f"{_factor(down)}*{name}.pmf({k})", f"{_factor(up)}*{name}.pmf({k} - 1)"

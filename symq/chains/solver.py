@@ -1,14 +1,13 @@
 """Which method answers a question about a chain. What is costly is worked out once."""
 
 from collections.abc import Callable, Hashable, Iterable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.region import Condition, current, require, within
 from symq.chains.balance import Balance
-from symq.chains.births import Births, pieces_of, steps_of
+from symq.chains.births import Births, stability_of, steps_of
 from symq.chains.drift import downwards, drift
 from symq.chains.measure import Measure
 from symq.chains.passage import Passage, by_mean, no_time
@@ -16,7 +15,6 @@ from symq.chains.rules import Rules
 from symq.chains.space import GOAL, Space, explore, unsolved
 from symq.chains.terms import Clause, State
 from symq.errors import InputError, NeedsNumbers, NotAvailableError
-from symq.theory.birth_death import stability
 from symq.variables import Time
 
 _Result = TypeVar("_Result")
@@ -60,7 +58,7 @@ class Solver:
         level = self.rules.variables[self.rules.endless[0]].name
         return unsolved(
             f"its rates do not settle as {level} grows, and it is not a birth–death chain in one variable "
-            "with rates that are rational in it"
+            "whose rates up and down stay apart"
         )
 
     def drifts(self) -> list[Ratio]:
@@ -75,7 +73,7 @@ class Solver:
         except (NeedsNumbers, NotAvailableError):
             if steps_of(self.rules) is None:
                 raise
-            return [stability(pieces_of(self.rules)[1])]
+            return [stability_of(self.rules)]
 
     def _recurrent(self) -> Space:
         """The one closed class of a stable chain."""
@@ -104,10 +102,12 @@ class Solver:
             space = self.require_long_run()
             return Measure(space, Balance(space).solve())
         except (NeedsNumbers, NotAvailableError) as refusal:
-            if steps_of(self.rules) is not None:
-                with suppress(NeedsNumbers):
-                    return Births(self.rules)
-            raise refusal from None
+            if steps_of(self.rules) is None:
+                raise
+            try:
+                return Births(self.rules)
+            except NeedsNumbers as need:
+                raise (need if self.rules.conditions else refusal) from None
 
     @property
     def long_run(self) -> Measure | Births:
