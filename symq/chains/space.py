@@ -12,8 +12,8 @@ from symq.common.names import spoken
 from symq.errors import NotAvailableError
 
 MOST_STATES, MOST_PHASES, LONGEST_JUMP = 20_000, 100, 100
-# A phase whose rules never settle is followed this far, in case the chain turns back by itself.
-_LEVELS_TRIED = 200
+# Rules that never settle, and several endless variables, are followed this far, in case the chain turns back.
+_LEVELS_TRIED, _STATES_TRIED = 200, 2_000
 GOAL: State = ()
 """Stands for all the states at which a passage ends."""
 
@@ -179,7 +179,7 @@ class _Search:
         def following(state: State) -> Iterable[State]:
             if state in moves or (state and len(self.rules.endless) == 1 and self.space.level(state) > ceiling):
                 return ()
-            if len(moves) >= MOST_STATES:
+            if len(moves) >= (_STATES_TRIED if self.rules.endless[1:] else MOST_STATES):
                 names = [self.rules.variables[place].name for place in self.rules.endless]
                 many = f"it has more than one endless variable ({', '.join(names)})"
                 raise unsolved(many if names[1:] else f"it needs more states than the limit of {MOST_STATES:,}")

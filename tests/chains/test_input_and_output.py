@@ -104,7 +104,7 @@ def test_a_report_draws_the_transitions_in_tikz(awkward, tmp_path, pdflatex):
     report(awkward, tmp_path / "chain.tex", "probability(my_mode = on_duty)")
     source = (tmp_path / "chain.tex").read_text("utf-8")
     assert source.count(r"\draw[->]") == 12 and source.count("ellipse") == 6
-    assert pdflatex(source[source.index(r"\section{Model}") : source.index(r"\section{Results}")]).exists()
+    assert pdflatex(tmp_path / "chain.tex").exists()
 
 
 def test_and_in_svg(awkward, tmp_path):

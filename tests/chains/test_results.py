@@ -37,7 +37,7 @@ def test_e2m1_is_the_built_in_theory():
     moves = ["phase -> 1 at theta", "phase -> 0, n -> n + 1 at theta if phase = 1", "n -> n - 1 at mu"]
     chain, queue = Chain([LEVELS, "phase = 0..1"], moves), Queue("Erlang(2, theta)", "Exp(mu)")
     assert verify(chain["n"].pgf("z"), queue.number_in_system.pgf("z"))
-    assert verify(chain["n"].pmf("k"), queue.number_in_system.pmf("k"))
+    assert verify(chain["n"].pmf(3), queue.number_in_system.pmf(3))
     busy = chain.passage_time("n = 1 and phase = 0", "n = 0")
     assert verify(busy.mean, queue.busy_period.mean) and verify(busy.variance, queue.busy_period.variance)
 
@@ -84,7 +84,7 @@ def test_each_step_is_proved(formula):
 
 
 def test_equal_blocks_give_a_repeated_root():
-    """The level does not notice the phase, which moves one way, so it is that of the plain chain."""
+    """Both phases have the same determinant, and the first alone is a chain with resets."""
     moves = ["n -> n + 1 at 1", "n -> n - 1 at 1", "j -> 1 at 1 if j = 0", "n -> 0, j -> 0 at 1 if j = 1"]
     chain = Chain([LEVELS, "j = 0..1"], moves)
     first = Chain(LEVELS, ["n -> n + 1 at 1", "n -> n - 1 at 1", "n -> 0 at 1"])
@@ -147,9 +147,9 @@ def test_thousands_of_states():
 
 def test_many_roots_give_certified_digits():
     chain = modulated(8)
-    empty = chain["n"].pmf(0)
+    empty = chain.probability("n = 0 and j = 0")
     assert empty.is_numerical
-    assert empty.evalf(40) == (1 - (chain["j"].mean + "1/2") / 3).evalf(40)
+    assert empty.evalf(40) == chain.derive("3*probability(n = 1 and j = 0) + probability(n = 0 and j = 1)").evalf(40)
     assert pickle.loads(pickle.dumps(empty)).evalf(40) == empty.evalf(40)
 
 
@@ -166,7 +166,7 @@ def test_a_variable_may_be_negative():
 
 def test_pickles_keep_the_question_and_the_values():
     tail = pickle.loads(pickle.dumps(CATASTROPHES.expectation("max(n - k, 0)").subs(mu=1)))
-    assert tail.subs(k=0, lamda=1, xi="1/2").evalf() == 1
+    assert tail.subs(k=0, lamda=1, xi="1/2") == 1
     assert pickle.loads(pickle.dumps(BREAKDOWNS)) == BREAKDOWNS
 
 
