@@ -27,6 +27,8 @@ def parameters_of(node: Expr) -> tuple[Expr, Expr] | None:
     j, factors = node.variable, sp.Mul.make_args(term)
     powers = [factor.base for factor in factors if factor.is_Pow and factor.exp == j]
     exponents = [factor.args[0] for factor in factors if isinstance(factor, sp.exp)]
+    if not exponents:
+        return None
     rest = sp.Mul(*(f for f in factors if not (f.is_Pow and f.exp == j) and not isinstance(f, sp.exp)))
     if not isinstance(node, nodes.Summation) or isinstance(node, nodes.Product) or node.low != 0:
         return None
