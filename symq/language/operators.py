@@ -60,7 +60,10 @@ def _over_range(
                     region.require(condition.about(substituted(condition.value, {symbol: end})))
                 if condition.kind == "integer" and operation is integral:
                     raise InputError(condition.message)
-        value = operation(term._value, symbol, low._value, end)
+        try:
+            value = operation(term._value, symbol, low._value, end)
+        except ZeroDivisionError:
+            raise InputError("division by zero: the term is infinite somewhere in its range") from None
     return term._with(value, own, _conditions=region.conditions)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from symq import upward
@@ -11,6 +12,7 @@ from symq.optimum import scan
 from symq.optimum.domain import range_conditions, restricted, unknown_and_point, with_positive_letters
 from symq.optimum.exact import Problem
 from symq.optimum.targets import Solution, solve
+from symq.optimum.whole import Point, reader_at
 from symq.results.formula import Formula
 from symq.results.points import at_point
 from symq.systems.base import System
@@ -39,6 +41,11 @@ class Optimum:
         return upward.optimum_text(self, 15)
 
 
+def _read_afresh(text: str, system: System, given: Point, more: Point) -> Formula:
+    reader = reader_at(text, system, given | more)
+    return reader.formula(reader.tree)
+
+
 def optimize(
     cost: Formula, parameter: str, *, at: Mapping[str, Any] | None = None, between: tuple[Any, Any] | None = None
 ) -> Optimum:
@@ -55,6 +62,7 @@ def optimize(
     if inputs.is_infinite(cost._value) or x not in cost._value.free_symbols:
         raise InputError(spoken(f"the cost does not depend on {x}"))
     systems = [subject for subject in cost._subjects if isinstance(subject, System)]
+    afresh = partial(_read_afresh, cost.label, systems[0], point) if cost.label and len(systems) == 1 else None
     valid = [c for system in systems for c in (*system._conditions, system._stability)]
     cost = restricted(cost._with(cost._value), [*valid, *range_conditions(x, between)])
     general, special = (Problem(with_positive_letters(f, "price"), x) for f in (cost, at_point(cost, point)))
@@ -69,7 +77,8 @@ def optimize(
         return replace(found, cost=None if found.is_whole else general.cost_at(closed), method=_PROVED)
     best = closed if not point else special.closed_form()
     if best is None:
-        return replace(found, **(scan.over_whole_numbers if found.is_whole else scan.over_reals)(special)._asdict())
+        scanned = scan.over_whole_numbers(special, afresh) if found.is_whole else scan.over_reals(special)
+        return replace(found, **scanned._asdict())
     points = scan.lowest(special, special.neighbours(best) if found.is_whole else [best])
     return replace(found, points=points, cost=special.cost_at(points[0]), method=_PROVED)
 

@@ -85,7 +85,7 @@ class _Solver:
     """`guess` is the sign that is assumed, as a condition, for a coefficient whose sign is not known."""
 
     def __init__(self, domain: Domain, guess: int) -> None:
-        self._x, self._ends, self._guess = domain.x, domain.ends, guess
+        self._x, self._ends, self._bounds, self._guess = domain.x, domain.ends, domain.bounds, guess
         self.side = 0
         """1 or −1, once the point is known to lie above the low end or below the high one."""
 
@@ -161,7 +161,7 @@ class _Solver:
         if any(self._x in margin.free_symbols for margin in doubtful):
             # It is enough that the level is inside at the one solution, since the sign changes nowhere else.
             point, _ = self.solved(equation, _DEEPEST - 1)
-            for margin in doubtful:
+            for margin in (*doubtful, *(bound.value for bound in self._bounds)):
                 _require(substituted(margin, {self._x: point}))
         return equation
 

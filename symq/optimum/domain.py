@@ -13,8 +13,8 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.region import Condition, is_nonnegative, sign, within
 from symq.algebra.deciding.terms import line
-from symq.common.names import spoken
-from symq.errors import AccuracyError, InputError, SymqError
+from symq.common.names import canonical, spoken
+from symq.errors import AccuracyError, InputError, SymqError, suggestion
 from symq.numeric.balls import Evaluator
 from symq.numeric.precision import NAN, precision
 from symq.results.formula import Formula
@@ -28,7 +28,10 @@ class End(NamedTuple):
 
 
 def unknown_and_point(formulas: list[Formula], name: str, at: Mapping[str, Any] | None) -> tuple[Expr, dict[Expr, Any]]:
-    (x,) = point_of({str(name): 0}, symbols_of(formulas))
+    known = {symbol.name: symbol for symbol in sorted(symbols_of(formulas), key=str)}
+    if (x := known.get(canonical(str(name)))) is None:
+        ending = suggestion(canonical(str(name)), known) or "; there are none"
+        raise InputError(spoken(f"there is no parameter {name} to be found{ending}"))
     point = point_of(at or {}, symbols_of(formulas))
     if x in point:
         raise InputError(spoken(f"{x} is the parameter to be found, so it cannot have a value"))

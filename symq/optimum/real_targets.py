@@ -147,7 +147,8 @@ def _switch_points(domain: Domain) -> list[Formula]:
 def _scanned(domain: Domain, wanted: set[int]) -> Found:
     x, value = domain.x, domain.subject._value
     is_estimated = nodes.contains(value.expr, nodes.NUMERICAL)
-    is_costly = is_estimated or nodes.contains(value.expr, nodes.TransformIntegral)
+    grows = any(isinstance(part, nodes.Ranged) and x in part.high.free_symbols for part in nodes.walk(*value.atoms))
+    is_costly = is_estimated or grows or nodes.contains(value.expr, nodes.TransformIntegral)
     breaks = _switch_points(domain)
     grid = domain.grid(_COSTLY_OCTAVES, 1) if is_costly else domain.grid(_OCTAVES, _PER_OCTAVE)
     near = (sp.Rational(str(point.evalf(40))) for point in breaks)

@@ -12,7 +12,7 @@ from symq.common.names import spoken
 from symq.errors import AccuracyError, NotAvailableError
 from symq.optimum.domain import ball_at, order, root_between
 from symq.optimum.exact import Problem
-from symq.optimum.whole import FURTHEST, WholeValues, first_true, strides
+from symq.optimum.whole import FURTHEST, Afresh, WholeValues, first_true, strides
 from symq.results.formula import Formula
 from symq.systems.base import System
 from symq.systems.queue import Queue
@@ -41,12 +41,12 @@ def lowest(problem: Problem, candidates: list[Formula]) -> tuple[Formula, ...]:
     return tuple(best)
 
 
-def over_whole_numbers(problem: Problem) -> Found:
+def over_whole_numbers(problem: Problem, afresh: Afresh | None) -> Found:
     """One by one from the least value; past `_ONE_BY_ONE` values, by strides to where the cost turns."""
     x, (low, high) = problem.x, problem.ends
     first = int(low.value.expr) if low else 0
     last = first + FURTHEST if high is None else int(high.value.expr)
-    costs, best, n = WholeValues(problem.cost, x), [first], first
+    costs, best, n = WholeValues(problem.cost, x, afresh), [first], first
     while n < min(last, first + _ONE_BY_ONE) and (
         high or n - first < 1.5 * (best[-1] - first) + _RISES_BEFORE_STOPPING
     ):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 from symq import upward
@@ -14,7 +14,9 @@ from symq.language import Reader
 from symq.optimum import real_targets, whole_targets
 from symq.optimum.crossing import crossing
 from symq.optimum.domain import Domain, range_conditions, restricted, unknown_and_point, with_positive_letters
+from symq.optimum.monotone import known_trend
 from symq.optimum.spans import SIGNS, Found, Span, common, joined
+from symq.optimum.whole import Point, WholeValues, reader_at
 from symq.results.formula import Formula
 from symq.results.points import at_point
 from symq.systems.base import System
@@ -108,7 +110,15 @@ def solve(
     is_whole = domains[0].is_whole
     if is_whole:
         domains = [comparison.domain(x, _conditions(special, limits, firm_only=True)) for comparison in special]
-    answers = [_in_numbers(domain, comparison) for domain, comparison in zip(domains, special, strict=True)]
+    answers = []
+    for i, domain in enumerate(domains):
+        is_text = isinstance(condition, str) and system is not None
+        afresh = [partial(_read_afresh, condition, system, point, (i, j)) if is_text else None for j in (0, 1)]  # type: ignore[arg-type]
+        answers.append(
+            _whole_answer(domain, special[i], general[i], afresh)
+            if is_whole
+            else real_targets.over_reals(domain, special[i].wanted)
+        )
     spans = reduce(common, (answer.spans for answer in answers))
     closed = _closed_form(general[0].domain(x, _conditions(general, []))) if point and len(general) == 1 else None
     return Solution(
@@ -117,7 +127,7 @@ def solve(
         closed and closed[0],
         is_whole,
         all(answer.is_complete for answer in answers),
-        _method(answers, spans),
+        _method(answers, spans) + ", within the given range" * bool(between and spans == ()),
         min((answer.last for answer in answers if answer.last is not None), default=None),
         _checks(special[0], domains[0], answers[0]) if is_whole and len(special) == 1 else (),
     )
@@ -176,10 +186,17 @@ def _in_symbols(domains: list[Domain], wanted: set[int], free: list[str]) -> Sol
     return Solution(name, spans, point, domain.is_whole, True, f"{where}{real_targets.PROVED}{among}")
 
 
-def _in_numbers(domain: Domain, comparison: _Comparison) -> Found:
-    if domain.is_whole:
-        return whole_targets.over_whole_numbers(domain, comparison.left, comparison.right, comparison.wanted)
-    return real_targets.over_reals(domain, comparison.wanted)
+def _read_afresh(text: str, system: System, given: Point, place: tuple[int, int], more: Point) -> Formula:
+    reader = reader_at(text, system, given | more)
+    return list(reader.comparisons(reader.tree))[place[0]][2 * place[1]]  # type: ignore[return-value]
+
+
+def _whole_answer(domain: Domain, comparison: _Comparison, before: _Comparison, afresh: list[Any]) -> Found:
+    x, sides = domain.x, (comparison.left, comparison.right)
+    # A value for a moment of an unspecified law parts a formula from its queue, which `before` still knows.
+    trends = [known_trend(a, x) or known_trend(b, x) for a, b in zip(sides, (before.left, before.right), strict=True)]
+    values = [WholeValues(side, x, again) for side, again in zip(sides, afresh, strict=True)]
+    return whole_targets.over_whole_numbers(domain, values, comparison.wanted, trends)
 
 
 def _method(answers: list[Found], spans: tuple[Span, ...]) -> str:

@@ -8,31 +8,53 @@ import sympy as sp
 from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.algebra.deciding.sampling import satisfies
+from symq.errors import InputError
+from symq.language import Reader
 from symq.numeric.precision import NAN
 from symq.optimum.domain import ball_at, order
 from symq.results.formula import Formula
+from symq.systems.base import System
 
 FURTHEST = 1_000_000
 """How far past its least value a whole parameter is followed."""
 _BITS = 128
 
+Point = dict[Expr, Formula]
+Afresh = Callable[[Point], Formula]
+
+
+def reader_at(text: str, system: System, point: Point) -> Reader:
+    """A reader of the text for the system with these values."""
+    own = {symbol: x._value for symbol, x in point.items() if symbol in system._symbols}
+    reader = Reader(text, system._substituted(own, {}), frozenset(symbol.name for symbol in point))
+    reader.scope = {symbol.name: x for symbol, x in point.items()}
+    return reader
+
 
 class WholeValues:
-    def __init__(self, formula: Formula, x: Expr) -> None:
-        self._formula, self._x = formula, x
+    """`afresh` gives the value at a point without the formula."""
+
+    def __init__(self, formula: Formula, x: Expr, afresh: Afresh | None = None) -> None:
+        self.formula, self._x, self._afresh = formula, x, afresh
         self._balls: dict[int, Any] = {}
         self.is_costly = nodes.contains(formula._value.expr, nodes.NUMERICAL)
 
     def exact(self, n: int) -> Formula:
         """A quantity is derived afresh where its formula is 0/0, or does not hold."""
-        return self._formula._substituted({self._x: Formula(n)})
+        point = {self._x: Formula(n)}
+        try:
+            return self.formula._substituted(point)
+        except InputError:
+            if self._afresh is None:
+                raise
+            return self._afresh(point)
 
     def ball(self, n: int) -> Any:
         if n not in self._balls:
             point = sp.Integer(n)
-            own = (condition for condition in self._formula._conditions if condition.value.free_symbols == {self._x})
+            own = (condition for condition in self.formula._conditions if condition.value.free_symbols == {self._x})
             holds = all(satisfies({self._x: point}, condition) for condition in own)
-            self._balls[n] = ball_at(self._formula._value, self._x, point, _BITS) if holds else NAN
+            self._balls[n] = ball_at(self.formula._value, self._x, point, _BITS) if holds else NAN
         return self._balls[n]
 
     def order(self, n: int, other: "WholeValues", m: int) -> int:

@@ -1,6 +1,6 @@
 """The whole values of x at which one formula compares with another as wanted, when x is their only parameter."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import pairwise
 
@@ -9,7 +9,7 @@ from symq.common.names import spoken
 from symq.errors import AccuracyError, InputError, NotAvailableError
 from symq.optimum.crossing import crossing
 from symq.optimum.domain import Domain, order
-from symq.optimum.monotone import Trend, known_trend
+from symq.optimum.monotone import Trend
 from symq.optimum.real_targets import PROVED, constant_sign, trend
 from symq.optimum.spans import Found, Span, joined
 from symq.optimum.whole import FURTHEST, WholeValues, first_true, strides
@@ -21,13 +21,15 @@ _ONE_BY_ONE, _ONE_BY_ONE_COSTLY = 200, 12
 Signs = Callable[[int], int]
 
 
-def over_whole_numbers(domain: Domain, left: Formula, right: Formula, wanted: set[int]) -> Found:
-    """`domain` is that of the difference. It may reach beyond the conditions of a formula."""
+def over_whole_numbers(
+    domain: Domain, sides: Sequence[WholeValues], wanted: set[int], trends: list[Trend | None]
+) -> Found:
+    """`domain` is that of the difference, and may reach beyond a formula's own. `trends` are those of the sides."""
     x, (low, high) = domain.x, domain.ends
     if low is None or low.value.integer is None:
         raise NotAvailableError(spoken(f"{x} has no least value; give a range for it"))
     first, last = low.value.integer, None if high is None else high.value.integer
-    sides = WholeValues(left, x), WholeValues(right, x)
+    left, right = (side.formula for side in sides)
     signs = cache(lambda n: sides[0].order(n, sides[1], n))
     is_costly = any(side.is_costly for side in sides)
     search = _Search(str(x), signs, wanted, first, last, is_costly)
@@ -36,18 +38,17 @@ def over_whole_numbers(domain: Domain, left: Formula, right: Formula, wanted: se
         holds_throughout = all(c in region.conditions or region.holds(c) for c in own)
     if holds_throughout and (constant := constant_sign(domain)) is not None:
         return Found(joined([(search.span(first, last), constant in wanted)]), True, PROVED, last)
-    if (found := _known(left, right, domain)) is not None:
+    if (found := _known(left, right, trends)) is not None:
         return search.monotone(*found)
     if holds_throughout and (direction := one.direction if (one := crossing(domain)) else trend(domain)):
         return search.monotone(direction, None, "the difference of the two sides provably changes sign once at most")
     return search.one_by_one()
 
 
-def _known(left: Formula, right: Formula, domain: Domain) -> tuple[int, int | None, str] | None:
+def _known(left: Formula, right: Formula, trends: list[Trend | None]) -> tuple[int, int | None, str] | None:
     """The direction of left − right, the sign that it cannot pass, and why."""
-    for quantity, target, side in ((left, right, 1), (right, left, -1)):
-        known: Trend | None = None if target._value.free_symbols else known_trend(quantity, domain.x)
-        if known is not None:
+    for known, target, side in zip(trends, (right, left), (1, -1), strict=True):
+        if known is not None and not target._value.free_symbols:
             furthest = None if known.bound is None or known.bound.parameters else side * order(known.bound, target)
             bound = f", and never passes {known.bound}" if furthest == -side * known.direction else ""
             return side * known.direction, furthest, known.reason + bound.split("\n")[0]

@@ -51,7 +51,7 @@ def product_over(term: Ratio, n: Expr, low: Ratio, high: Ratio, written_out: int
     term = unfolded(term, n)
     if (parts := pieces(term, n, low, high)) is not None:
         return product(product_over(part, n, a, b, written_out) for part, a, b in parts if b is not None)
-    with within(_with_whole_ends(low, high)), suppress(TooLarge, MayVanish):
+    with within(_with_whole_ends(low, high)), suppress(TooLarge, ZeroDivisionError):
         scale, factors = factors_of(term, n, low, high)
         _check_if_empty(scale, low, high)
         closed = [(closed_product(factor, n, low, high), p) for factor, p in factors]

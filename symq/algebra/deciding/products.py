@@ -4,8 +4,8 @@ import sympy as sp
 
 from symq.algebra.core.folding import factored, power, unfolded
 from symq.algebra.core.nodes import Expr
-from symq.algebra.core.ratio import Ratio, ratio
-from symq.algebra.deciding.region import is_negative, is_positive, within
+from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
+from symq.algebra.deciding.region import current, is_negative, is_nonnegative, is_positive, within
 from symq.algebra.deciding.terms import MayVanish, check_finite, gamma, index_conditions, is_rarely_zero, line, terms_of
 
 
@@ -32,6 +32,8 @@ def closed_product(factor: Ratio, k: Expr, low: Ratio, high: Ratio) -> tuple[Rat
         if not is_rarely_zero(slope.numerator):
             return None
         first, last = (end + offset / slope for end in (low, high))
+        if current().is_whole(first) and is_nonnegative(-first) and is_nonnegative(last):
+            return ONE, ZERO
         if is_negative(last):
             return -slope, gamma(1 - first) / gamma(-last)
         if is_positive(1 - first) or _looks_negative(first):

@@ -51,8 +51,10 @@ class Region:
     @property
     def integers(self) -> set[Expr]:
         """The symbols that take whole values only."""
-        values = (condition.value for condition in self.conditions if condition.kind == "integer")
-        return {v.atoms[0] for v in values if len(v.atoms) == 1 and (v - ratio(v.atoms[0])).integer is not None}
+        if "integers" not in self.cache:
+            values = [c.value for c in self.conditions if c.kind == "integer" and len(c.value.atoms) == 1]
+            self.cache["integers"] = {v.atoms[0] for v in values if (v - ratio(v.atoms[0])).integer is not None}
+        return self.cache["integers"]
 
     @property
     def discrete(self) -> frozenset[Expr]:
@@ -68,8 +70,8 @@ class Region:
                 return all(self.is_whole(ratio(arg)) for arg in atom.args)
             return atom in integers or isinstance(atom, sp.floor | sp.ceiling)
 
-        atoms, terms = value.terms()
-        return value.denominator == 1 and all(c.q == 1 for _, c in terms) and all(map(is_whole_atom, atoms))
+        is_polynomial = all(map(is_whole_atom, value.atoms)) and value.denominator == 1
+        return is_polynomial and all(c.q == 1 for _, c in value.terms()[1])
 
     def whole_part(self, value: Ratio) -> Ratio:
         """The sum of those terms of a polynomial that are whole."""
@@ -88,16 +90,25 @@ class Region:
     def is_real(self, expr: Expr) -> bool:
         return self._prover.is_real(expr)
 
+    def _bound(self, condition: Condition) -> tuple[Ratio, bool]:
+        """What is positive (True) or nonnegative. A whole number that is positive is 1 or more."""
+        value = condition.value
+        nonzero = (c.value for c in self.conditions if c.kind == "nonzero")
+        is_strict = condition.kind == "positive" or any(other in (value, -value) for other in nonzero)
+        return (value - 1, False) if is_strict and self.is_whole(value) else (value, is_strict)
+
     @property
     def _prover(self) -> SignProver:
         if SignProver not in self.cache:
-            bounds = [c for c in self.conditions if c.kind not in ("integer", "nonzero")]
-            self.cache[SignProver] = SignProver([(c.value, c.kind == "positive") for c in bounds])
+            bounds = (self._bound(c) for c in self.conditions if c.kind not in ("integer", "nonzero"))
+            self.cache[SignProver] = SignProver(list(bounds))
         return self.cache[SignProver]
 
     def holds(self, condition: Condition) -> bool | None:
         """Whether the condition is true all over the region, false all over it, or neither for certain."""
         value = condition.value
+        if value.atoms and any(condition.key == known.key for known in self.conditions):
+            return True
         if condition.kind == "integer":
             if value.number is not None:
                 return value.integer is not None

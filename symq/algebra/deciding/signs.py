@@ -36,6 +36,7 @@ class SignProver:
         self._bounds, self._is_ready = bounds, False
         self._strict: dict[Expr, bool] = {}
         self._of_terms: dict[Expr, tuple[bool, Sign | None]] = {}
+        self._asked: set[Expr] = set()
         self._real: dict[Expr, bool] = {}
         self._not_both_zero: list[tuple[Expr, Expr]] = []
         self._changes: list[dict[Expr, Ratio]] = []
@@ -102,6 +103,7 @@ class SignProver:
         """Whether every part of the expression is provably real on the region."""
         if expr in self._real:
             return self._real[expr]
+        self._real[expr] = False
         if not expr.args or isinstance(expr, Root):
             found = sp.I not in walk(expr)
         elif isinstance(expr, Summation | Product):
@@ -114,7 +116,8 @@ class SignProver:
         else:
             is_kind = expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, _KEEP_REAL)
             found = is_kind and all(map(self.is_real, expr.args))
-        return self._real.setdefault(expr, found)
+        self._real[expr] = found
+        return found
 
     def _of_term(self, node: Expr) -> tuple[bool, Sign | None]:
         """Whether the term of a finite sum or product is real over its range, and its sign there."""
@@ -131,6 +134,15 @@ class SignProver:
         """True for a positive atom, False for a nonnegative one, None for any other."""
         if atom in self._strict or atom.is_Symbol:
             return self._strict.get(atom)
+        if atom in self._asked:
+            return None  # A bound such as x > max(x − 1, y) leads from an atom back to itself.
+        self._asked.add(atom)
+        try:
+            return self._function_is_strict(atom)
+        finally:
+            self._asked.remove(atom)
+
+    def _function_is_strict(self, atom: Expr) -> bool | None:
         if not self.is_real(atom):
             return None
         if isinstance(atom, sp.exp) or atom in (sp.E, sp.pi):

@@ -171,6 +171,7 @@ class Sums:
             value, direction, between = partials.nearest(point)
             factors = [partials.term.at(k) for k in between]
             for factor in factors:
+                check_finite(factor)
                 check_finite(1 / factor)
             return value * product(map(self._convert, factors)) ** direction
 

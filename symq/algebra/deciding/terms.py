@@ -133,22 +133,24 @@ class Term:
         return moved
 
     def at(self, point: Ratio) -> Ratio:
-        """The value without the weight. Raises MayVanish unless it is finite all over the region."""
+        """The value without the weight. Raises MayVanish unless it is finite all over the region.
+
+        `other` needs no check: no algorithm divides it, so it counts only at a point where a given sum has it.
+        """
         rational, gammas = self._absorbed()
         values = {self.k: point}
         below = rational.denominator.substitute(values)
         if not below:
             raise MayVanish(below)
         parts = [rational.numerator.substitute(values), 1 / below, power(self.step, point)]
-        parts.append(_at(self.other, self.k, point))
         for argument, p in gammas:
             x = argument.substitute(values)
             if p > 0:
                 _check_no_pole(x)
             parts.append(ZERO if x.integer is not None and x.integer <= 0 else gamma(x) ** p)
-        for part in parts[1:4]:
+        for part in parts[1:3]:
             check_finite(part)
-        return product(parts)
+        return product(parts) * _at(self.other, self.k, point)
 
     def _absorbed(self) -> tuple[Ratio, list[tuple[Ratio, int]]]:
         """x·Γ(x) as Γ(x + 1), so that no zero stands beside a pole."""
