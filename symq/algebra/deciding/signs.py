@@ -53,7 +53,7 @@ class SignProver:
         return Ratio.atom(variable)
 
     def _learn(self, value: Ratio, strict: bool) -> None:
-        if value.size > _LARGEST:
+        if not value.atoms or value.size > _LARGEST:
             return
         self._stated.append((value, strict))
         value = self._changed(unfolded(value))
