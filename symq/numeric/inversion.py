@@ -14,16 +14,16 @@ the ball is a hundred times wider than their spread.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
-from math import ceil, log1p, pi
+from math import ceil, pi
 from typing import Any, NamedTuple
 
 from flint import acb, arb, fmpq
 
 from symq.numeric.fourier import Function, Line, window
 from symq.numeric.precision import NAN, Ball, precision, widened
+from symq.numeric.ripple import Ripple
 
 _MOST_TERMS, _TERMS_FOR_A_PIECE = 4000, 100
-_WIDEST_RHYTHM = 0.2
 _SAFETY = 100
 
 
@@ -95,35 +95,23 @@ class _Band:
         # The series adds exp(−2·abscissa) times a later value, and its terms cancel from exp(reach·abscissa) down.
         abscissa = 0.35 * problem.goal + (1 + reach / 2) * min(growth, 1e9) + 3
         self._nats = int(reach * abscissa + 0.7 * problem.goal + 6)
-        self._fewest, self._ripple = int(0.66 * self._nats / (2 - reach)), self._ripple_terms()
-        self._is_feasible = max(4 * growth, self._ripple) < _MOST_TERMS / 2
+        self._fewest = int(0.66 * self._nats / (2 - reach))
+        self._is_feasible = 8 * growth < _MOST_TERMS
         self._bits = int(1.45 * self._nats) + 48 if self._is_feasible else 64
         with precision(self._bits):
             transform = problem.fresh_transform()
             first, second = (Line(transform, abscissa + gap, arb(period), problem.is_real) for gap in (0, 0.5))
+            self._ripple = Ripple(problem.rhythms, transform, abscissa, arb(period), problem.goal / (2 - reach))
         self._lines = first, first, first if problem.is_inner else second
         self._repair = cache(lambda terms: _Repair(problem, self._kinks, period, terms, self._nats))
 
-    def _ripple_terms(self) -> int:
-        """The terms between one resonance and the next, for sums of nearly constant times.
-
-        Sums that all stop short of a resonance agree on a smoothed function. The strength is that of a gamma law.
-        """
-        spans, period = [0], float(arb(self._period))
-        for mean, scv in self._problem.rhythms:
-            decay = log1p((2 * pi * scv) ** 2) / (2 * scv) if scv > 0 else 0.0
-            if scv < _WIDEST_RHYTHM and decay * (2 - self._reach) * period / mean < self._problem.goal:
-                spans.append(int(min(2 * period / mean, 1e9)))
-        return max(spans)
-
-    def _next(self, terms: int) -> int:
-        return terms + max(terms // 6 + 1, self._ripple // 2 + 1)
-
-    def _ladder(self, terms: int) -> Iterator[tuple[int, int, int]]:
-        """The numbers of terms for three sums, ever larger."""
-        while terms <= max(_MOST_TERMS, 2 * self._fewest):
-            yield terms, self._next(terms), self._next(self._next(terms))
-            terms = self._next(self._next(terms))
+    def _ladder(self, resonance: int) -> Iterator[tuple[int, int, int]]:
+        """The numbers of terms for three sums, ever larger. From the first to the third they pass a resonance."""
+        sizes = [self._fewest]
+        while self._is_feasible and 2 * resonance < _MOST_TERMS and sizes[-1] <= max(_MOST_TERMS, 2 * self._fewest):
+            for _ in range(2):
+                sizes.append(sizes[-1] + max(sizes[-1] // 6, resonance // 2) + 1)
+            yield sizes[-3], sizes[-2], sizes[-1]
 
     @cached_property
     def _kinks(self) -> Any:
@@ -137,21 +125,27 @@ class _Band:
         return terms >= 5 * growth / pi and (is_last or terms >= _TERMS_FOR_A_PIECE * len(self._kinks.starts))
 
     def at(self, time: Any, doubt: Any) -> Value:
-        best, repairs = Value(NAN, False), 0
         with precision(self._bits):
-            ladder = list(self._ladder(self._fewest)) if self._is_feasible else []
-            for sizes in ladder:
-                sums = [self._sum(time, run, sizes) for run in (0, 1)]
-                if not sum(sums).is_finite():
+            height = self._ripple.height(arb(time), self._fewest, self._nats) if self._is_feasible else NAN
+            if not (height.is_finite() and self._agree(height.mid(), arb(0))):
+                return self._summed(time, doubt, list(self._ladder(self._ripple.terms)))
+            ball, has_converged = self._summed(time, doubt, list(self._ladder(0)))
+            return Value(widened(ball, _SAFETY * height), has_converged)
+
+    def _summed(self, time: Any, doubt: Any, ladder: list[tuple[int, int, int]]) -> Value:
+        best, repairs = Value(NAN, False), 0
+        for sizes in ladder:
+            sums = [self._sum(time, run, sizes) for run in (0, 1)]
+            if not sum(sums).is_finite():
+                break
+            may_repair = repairs < 2 and self._is_worth_repair(sizes[0], sizes is ladder[-1])
+            if may_repair or self._agree(*sums) or sizes is ladder[-1]:
+                sums.append(self._sum(time, 2, sizes))
+                if (best := self._judged(*sums)).has_converged:
                     break
-                may_repair = repairs < 2 and self._is_worth_repair(sizes[0], sizes is ladder[-1])
-                if may_repair or self._agree(*sums) or sizes is ladder[-1]:
-                    sums.append(self._sum(time, 2, sizes))
-                    if (best := self._judged(*sums)).has_converged:
-                        break
-                if may_repair and (found := self._repaired(time, doubt, sizes, sums)):
-                    return found
-                repairs += may_repair
+            if may_repair and (found := self._repaired(time, doubt, sizes, sums)):
+                return found
+            repairs += may_repair
         return best
 
     def _sum(self, time: Any, run: int, sizes: tuple[int, ...]) -> Ball:

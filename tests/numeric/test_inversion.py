@@ -1,12 +1,18 @@
 """Numerical inversion at, beside and far from jumps and kinks, against sums and integrals in the time domain."""
 
 from fractions import Fraction
+from itertools import product
 
 import mpmath
 import pytest
+import sympy as sp
+from flint import fmpq
 
 import symq
 from symq import Queue
+from symq.algebra.analysis.laplace import invert
+from symq.algebra.core.ratio import ratio
+from symq.numeric.delays import lattice
 
 mp = mpmath.mp.clone()
 mp.dps = 25
@@ -97,19 +103,17 @@ def test_a_jump_that_cannot_be_taken_apart_is_refused():
 
 
 def test_a_narrow_law_still_ripples_after_many_renewals():
-    shape, t = mp.mpf(4001) / 2, number("30.4")
-
-    def begun(k):
-        return mp.quad(lambda x: mp.exp((k - 1) * mp.log(x) - x - mp.loggamma(k)), mp.linspace(k - 3000, t * shape, 9))
-
-    expected = 29 + begun(30 * shape) + begun(31 * shape)  # The others are certain or absent to 9 digits.
-    assert_digits(symq.Gamma("4001/2", mean=1).renewal_function("30.4"), expected, 8)
+    """The transform has a pole wherever (1 + s/shape)^shape is 1."""
+    shape, t = mp.mpf(4001) / 2, number("300.4")
+    poles = (shape * mp.expm1(2j * mp.pi * j / shape) for j in range(1, 6))
+    expected = t - (1 - 1 / shape) / 2 + 2 * sum((mp.exp(s * t) * (1 + s / shape) / s).real for s in poles)
+    assert_digits(symq.Gamma("4001/2", mean=1).renewal_function("300.4"), expected, 8)
 
 
 def test_a_function_that_grows():
     """Under overload the scale function has a pole right of the axis."""
     gamma = Queue("Exp(2)", "Gamma(3/2, mean=1)").cycle_maximum
-    assert float(gamma.cdf(25).evalf(10)) == pytest.approx(float(gamma.cdf("oo")), rel=1e-9)
+    assert float(gamma.cdf(120).evalf(10)) == pytest.approx(float(gamma.cdf("oo")), rel=1e-9)
 
 
 def test_a_complex_parameter():
@@ -117,3 +121,42 @@ def test_a_complex_parameter():
     s = mp.mpc(1, 2)
     value = Queue("Exp(1/2)", "Deterministic(1)").at_time("1/2", initial=1).workload.lst(1 + 2j)
     assert complex(value.evalf(10)) == pytest.approx(complex(mp.exp(-s / 2 - (1 - mp.exp(-s)) / 4)), rel=1e-9)
+
+
+def test_a_ripple_that_has_died_costs_no_terms():
+    """Thousands of services out, a constant vacation adds its uniform residual to the M/D/1 wait."""
+    plain = Queue("Exp(999/1000)", "Deterministic(1)").waiting_time
+    rate = mp.log(mp.mpf(str((plain.sf(3000) / plain.sf(3001)).evalf(25))))
+    expected = mp.mpf(str(plain.sf(3000).evalf(25))) * mp.expm1(2 * rate) / (2 * rate)
+    assert_digits(
+        Queue("Exp(999/1000)", "Deterministic(1)", vacation="Deterministic(2)").waiting_time.sf(3000), expected
+    )
+
+
+def test_a_ripple_that_lives_on_is_not_smoothed_away():
+    """The function is a staircase, and short sums agree on the line through it."""
+    renewals = symq.Discrete([1, 2], ["1/2", "1/2"]).renewal_function
+    with pytest.raises(symq.AccuracyError):
+        renewals("5000.25").evalf(8)
+
+
+def test_a_time_that_is_known_only_roughly_widens_the_value():
+    busy = Queue("Exp(1)", "Exp(2)").busy_period
+    rough = symq.Formula("(sqrt(10^30 + 4*10^15) - 10^15)")
+    assert busy.cdf(rough).evalf(10) == busy.cdf(2).evalf(10)
+
+
+def test_no_two_sums_of_delays_share_a_power():
+    steps = [fmpq(37, 100), fmpq(1)]
+    powers, sums = lattice(steps, fmpq(3))
+    for i, j in product(range(9), range(4)):
+        if (total := i * steps[0] + j * steps[1]) <= 3:
+            assert sums[i * powers[0] + j * powers[1]] == total
+
+
+def test_pieces_that_grow_though_the_whole_does_not():
+    """The transform is (1 − exp(200 − s))/(s − 200)·exp(−200), of exp(200(t − 1)) up to time 1."""
+    s = sp.Symbol("s")
+    transform = (sp.exp(-200) - sp.exp(-s)) / (s - 200) + 1 / sp.sqrt(s)
+    value = symq.Formula(invert(ratio(transform), s, ratio(1)))
+    assert_digits(value, 1 / mp.sqrt(mp.pi), 8)

@@ -1,0 +1,48 @@
+"""The certificates under a value: each ball holds the true number, or is nan."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import sympy as sp
+from flint import acb, arb
+
+from symq.numeric import arrays, solve
+from symq.numeric.balls import Evaluator
+from symq.numeric.functions import FUNCTIONS
+from symq.numeric.precision import precision
+
+X = sp.Symbol("x")
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
+@pytest.mark.parametrize("x", [sp.Rational(3, 4), sp.Integer(2)])
+def test_each_function_against_sympy(function, x):
+    has_two = function in (
+        sp.binomial,
+        sp.besseli,
+        sp.lowergamma,
+        sp.uppergamma,
+        sp.expint,
+        sp.polygamma,
+        sp.Max,
+        sp.Min,
+    )
+    expr = function(3, X, evaluate=False) if has_two else function(X, evaluate=False)
+    with precision(80):
+        values = Evaluator({X: x})(expr), Evaluator().function(X, expr)(arb(x.p) / x.q)
+    assert [complex(value) for value in values] == pytest.approx([complex(expr.subs(X, x).evalf(20))] * 2, rel=1e-14)
+
+
+def test_a_fixed_point_is_certified_or_nan():
+    with precision(80):
+        inside = solve.fixed_point(lambda x: [(x * x + acb(0, 1)) / 4, x / 2], arb(0), arb(1))
+        assert inside.overlaps(2 - acb(4, -1).sqrt()) and inside.rad() < 1e-18
+        assert not solve.fixed_point(lambda x: [x / 2 + 1, acb(0.5)], arb(0), arb(1)).is_finite()
+
+
+def test_the_bound_in_doubles_survives_cancellation_and_a_product():
+    xs = 1 + np.arange(1, 50) * 1e-9 / 3
+    value, error = arrays.bounded(1000 * X * (X - 1), {X: arrays.rounded(xs)})
+    exact = [1000 * x * (x - 1) for x in (1 + Fraction(k, 3 * 10**9) for k in range(1, 50))]
+    assert all(abs(Fraction(v) - e) <= bound for v, e, bound in zip(value, exact, error, strict=True))
