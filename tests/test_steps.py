@@ -1,8 +1,14 @@
+import runpy
+from pathlib import Path
+
 import pytest
 
 import symq
 from symq import Queue
+from symq.printers.text import plain_text
 
+PRINTED = runpy.run_path(str(Path(__file__).with_name("printed.py")))
+mp, Page = PRINTED["mp"], PRINTED["Page"]
 CASES = [
     (("Erlang(2, theta)", "Exp(mu)"), {}, "busy_period.moment(3)"),
     (("Erlang(2, 3)", "Exp(4)"), {}, "idle_period.pdf(t)"),
@@ -27,7 +33,25 @@ def test_each_step_is_an_equality_that_holds(laws, opening, quantity):
     formula = Queue(*laws, **opening).derive(quantity)
     for step in formula.steps:
         assert symq.verify(*step.sides).verdict == "proved", step
-    assert symq.verify(formula.steps[-1].sides[1], formula)
+
+
+def test_the_printed_steps_lead_to_the_printed_result():
+    """Each line is read from the page, by mpmath, with the law's transform written out here."""
+    steps = Queue("Erlang(2, 3)", "Exp(4)").busy_period.moment(3).steps
+    lines = dict(step.equation.replace("^*", "").split(" = ", 1) for step in steps[:-1])
+    given = {"G": lambda s: (3 / (3 + s)) ** 2, "eta": mp.findroot(lambda x: 4 - x - 36 / (3 + x) ** 2, 3.3)}
+    general = next(step for step in steps if step.equation.startswith("busy_period.moment(3)"))
+    page = Page([str(definition) for definition in general.where], given)
+    for left in ("eta", "G'(eta)", "G''(eta)"):
+        assert mp.almosteq(page.value(left), page.value(lines[left]), 1e-25), left
+    result = steps[-1].equation.partition(" = ")[2]
+    assert mp.almosteq(page.value(lines["busy_period.moment(3)"]), page.value(result), 1e-25)
+
+
+def test_a_misprinted_step_is_refuted(monkeypatch):
+    step = Queue("M/M/1").sojourn_time.mean.steps[-1]
+    monkeypatch.setattr("symq.steps.writer.plain_text", lambda expr: plain_text(expr).replace(" - ", " + "))
+    assert symq.verify(*step.sides).verdict == "refuted"
 
 
 def test_the_steps_tell_the_whole_story_in_order():

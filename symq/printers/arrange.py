@@ -11,7 +11,7 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.form.pieces import Call, Factors, Terms
 from symq.common.names import LETTER_OF
 
-_COUNTS = ("k", "n", "N", "i", "j")
+_COUNTS = ("c", "k", "n", "N", "i", "j")
 _VARIABLES = ("t", "x", "y", "s", "z", "u")
 _ROOTS = ("eta", "sigma", "s_hat", "gamma", "gamma1")
 _RISING = ("rho", "sigma", "p")
@@ -121,7 +121,7 @@ def terms(expr: Expr, main: Expr = None) -> list[Expr]:
         ]
         direction = 1 if is_rising else -1
         by_main = -powers.get(main, 0)
-        by_powers = [direction * powers.get(s, 0) for s in (*leading, *symbols)]
+        by_powers = [direction * abs(powers.get(s, 0)) for s in (*leading, *symbols)]
         if is_linear:
             by_powers = [term.is_Rational, *(powers.get(s, 0) for s in leading), *by_powers]
         is_bare = term.is_Rational and leads_with_number

@@ -183,7 +183,9 @@ class ReadersNames:
         met: dict[Definition, None] = {}
         pending = list(exprs)
         for expr in pending:
-            for part in nodes.walk(expr):
+            parts = list(nodes.walk(expr))
+            below = {part.base for part in parts if part.is_Pow and part.exp.is_negative}
+            for part in sorted(parts, key=below.__contains__):
                 for definition in self._definitions_of(part):
                     if definition not in met:
                         met[definition] = None

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from symq.errors import InputError, NotAvailableError, suggestion
-from symq.render.latex.environment import rendered
+from symq.render.latex.environment import rendered, tex_text
 from symq.render.latex.typeset import Typesetter
 from symq.render.results import Results, results
 from symq.results.formula import Formula
@@ -58,6 +58,13 @@ def _macro_names(labels: list[str]) -> list[str]:
     return names
 
 
+def require_settable(typesetter: Typesetter) -> None:
+    """A document must compile under pdflatex, which lacks most scripts."""
+    for name in sorted(typesetter.results.names - typesetter.printer.names.keys()):
+        if "[U+" in tex_text(name):
+            raise InputError(f"pdflatex cannot set the parameter {name}; give it other LaTeX, as in --rename {name}=x")
+
+
 def results_latex(
     shown: Results, style: str, label: str | None, names: Mapping[Any, str] | None, width: Any, template: Any = None
 ) -> str:
@@ -78,6 +85,7 @@ def results_latex(
         )
         return "\n".join(bare)
 
+    require_settable(typesetter)
     if style == "macros":
         # A macro holds a whole formula, so no part of it gets a name.
         sheet = Typesetter(shown, names).sheet()

@@ -89,7 +89,7 @@ class Theorem3:
         terms = []
         for x in sorted(poles, key=lambda x: sp.default_sort_key((-x.pole).expr)):
             at = self._derivatives(-x.pole, highest) if highest else lambda _, s=-x.pole: K(s)
-            terms += [c * (-1) ** j / factorial(j) * at(j) for j, c in enumerate(x.coefficients) if c]
+            terms += [part(c * (-1) ** j / factorial(j)) * at(j) for j, c in enumerate(x.coefficients) if c]
         return self._finished(total(terms))
 
     def erlang(self, phases: Ratio, rate: Ratio) -> Ratio:
