@@ -61,7 +61,7 @@ def _glossary(texts: Iterable[str]) -> list[Entry]:
         return [entry for text in texts for entry in entries_of(Macros().note(f"symq let: {text}", Place("--let", 0)))]
 
 
-def _documents(paths: list[Path], warnings: list[str]) -> list[list[Part]]:
+def read_documents(paths: list[Path], warnings: list[str]) -> list[list[Part]]:
     """A file that another one includes is read in its place there, and only there."""
     documents, included = {}, set[Path]()
     for path in paths:
@@ -86,8 +86,8 @@ def check_files(
 ) -> Findings:
     warnings: list[str] = []
     reader = Statements(model, _glossary(let))
-    statements = [statement for parts in _documents(paths, warnings) for statement in reader.of(parts)]
-    equations, unknown = [], list[Nodes]()
+    statements = [statement for parts in read_documents(paths, warnings) for statement in reader.of(parts)]
+    equations, unknown = list[Equation](), list[Nodes]()
     with Worker() as worker:
         for given, place in reader.models.items():
             with located(str(place or "")):

@@ -30,7 +30,7 @@ class Judgement(NamedTuple):
 def judged(statement: Statement, step: int) -> Judgement:
     judgement = _judged(statement, step)
     has_notes = statement.model is not None or statement.glossary
-    if judgement.verdict in ("unchecked", "undecided") and has_notes and not judgement.unknown:
+    if judgement.verdict in ("unchecked", "undecided") and has_notes:
         algebra = _judged(replace(statement, model=None, glossary=()), step)
         return algebra if algebra.verdict == "proved" else judgement
     return judgement

@@ -22,6 +22,7 @@ from symq.systems.base import System
 from symq.verify.claims import Claim, read_claim
 from symq.verify.decide import Verdict, decide
 
+_MOST_OTHERS = 3
 _WORST_FIRST = ("refuted", "undecided", "proved")
 
 
@@ -44,7 +45,7 @@ class Trial:
         self.system, self.doubt = system_of(statement.model), ""
         self.translator = translator = Translator(chain.nodes, self.system, statement.glossary)
         sides, others = chain.sides, []
-        for side in (*sides[:step], *sides[step + 2 :]):
+        for side in (*sides[:step][:_MOST_OTHERS], *sides[step + 2 :][-_MOST_OTHERS:]):
             with suppress(InputError):  # They only tell which letters are variables.
                 others.append(translator.expression(side))
         translator.indices.clear()

@@ -1,4 +1,4 @@
-"""A tree of mathematics, written out with every bracket and operator. What two readers would read in two ways is refused."""
+"""A tree of mathematics, written out with every bracket and operator. What can be read in two ways is refused."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import pairwise
 
 from symq.common import limits
 from symq.common.names import LETTER_OF, canonical, spoken
@@ -39,7 +38,7 @@ class Unknown:
 def _pairs(nodes: Nodes) -> Iterator[tuple[Node, Node | None]]:
     """Each node, at any depth, with the first after it that is no subscript."""
     row = [node for node in nodes if node.text != "_"]
-    yield from pairwise([*row, None])  # type: ignore[misc]
+    yield from zip(row, [*row[1:], None], strict=False)
     for node in nodes:
         yield from _pairs(node.inside)
 

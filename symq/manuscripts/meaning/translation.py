@@ -25,6 +25,10 @@ def _is_a_mark(superscript: Nodes) -> bool:
     return is_wrapped or any(node.text in _MARKS or node.words for node in superscript)
 
 
+def _first_letter(nodes: Nodes) -> Nodes:
+    return nodes[: 2 if nodes[1:] and nodes[1].text == "_" else 1]
+
+
 class Translator(Chance):
     def operand(self, nodes: Nodes) -> tuple[str, Nodes]:
         head = nodes[0]
@@ -103,9 +107,8 @@ class Translator(Chance):
         elif operator == "E" and (found := self.random_at(rest)):
             # E X^2 is the mean of the square.
             after = found[1][1:] if found[1] and found[1][0].text == "^" else found[1]
-            if after and (after[0].is_bracket or after[0].is_letter) and not is_italic and after[0].text != "E":
-                if not self._is_constant(after[:1]) or self.random_at(after):
-                    raise InputError("it is ambiguous where the expectation ends")
+            if after and after[0].text not in STATISTICS and not self._is_constant(_first_letter(after)):
+                raise InputError("it is ambiguous where the expectation ends")
             inside, rest = rest[: len(rest) - len(after)], after
             key = (*named, *inside)
         elif is_italic:
@@ -124,8 +127,7 @@ class Translator(Chance):
     def _lacking(self, key: Nodes, inside: Nodes) -> str:
         starts = [i for i, node in enumerate(inside) if node.is_letter or node.text in ACCENTS]
         if starts and self._is_constant(inside):
-            letter = inside[starts[0] :]
-            letter = letter[: 1 + (letter[1:] != () and letter[1].text == "_")]
+            letter = _first_letter(inside[starts[0] :])
             if letter[0].text != "e" and self.note_for(letter):
                 return f"the note for {shown(letter)} gives a number, and {shown(key)[:60]} needs a random quantity"
         return ""

@@ -100,7 +100,7 @@ class _Builder:
         """One argument, unread."""
         if self._peek() != opening:
             return [self._rest.pop()] if self._rest and opening == "{" else []
-        tokens, depth = [], 0
+        tokens, depth = list[Token](), 0
         while self._rest and (depth or not tokens):
             tokens.append(self._rest.pop())
             depth += (tokens[-1].text == opening) - (tokens[-1].text == closing)

@@ -61,7 +61,8 @@ def model_of(text: str, folder: Path) -> Model:
 
 def _pieces(tokens: tuple[Token, ...], marks: str, most: int = -1) -> list[tuple[Token, ...]]:
     """Cut at the marks that stand outside brackets."""
-    pieces, start, depth = [], 0, 0
+    pieces: list[tuple[Token, ...]] = []
+    start = depth = 0
     for i, token in enumerate(tokens):
         depth += (token.text in ("(", "[", "{", "\\{")) - (token.text in (")", "]", "}", "\\}"))
         if depth == 0 and token.text in marks and len(pieces) != most:
@@ -87,9 +88,8 @@ def entries_of(note: Note) -> list[Entry]:
         for piece in _pieces(note.tokens, ";"):
             sides = _pieces(piece, "=", most=1)
             if len(sides) != 2 or not _key(sides[0]) or (_pieces(sides[1], ",")[1:] and "$" not in written(piece)):
-                raise InputError(
-                    f"expected entries such as W_q = waiting_time.mean, with ; between them, not {written(piece).strip()[:60]!r}"
-                )
+                wanted = "entries such as W_q = waiting_time.mean, with ; between them"
+                raise InputError(f"expected {wanted}, not {written(piece).strip()[:60]!r}")
             entries.append(Entry(_key(sides[0]), _meaning(sides[1])))
     if not entries or not all(entry.key for entry in entries):
         raise InputError(

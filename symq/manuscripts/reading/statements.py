@@ -169,7 +169,7 @@ class Statements:
         self._skips = self._is_worked = self._is_model_new = False
         self._named: tuple[str, Place] | None = None
         self._settings: list[Nodes] = []
-        items, statements = _in_context(parts), []
+        items, statements = _in_context(parts), list[Statement]()
         for at, item in enumerate(items):
             if isinstance(item, Note):
                 self._obey(item)

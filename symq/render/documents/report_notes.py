@@ -66,8 +66,12 @@ def _of_quantities(typesetter: Typesetter, system: System, text: str) -> Iterato
         if renamed := typesetter.printer.names.get(reference):
             yield renamed, reference
         elif record is not None and record.arguments is None and re.fullmatch(rf"\w+{_ARGUMENTS}", reference):
-            called = head + "(s)" * (reference != head)
-            yield written(called), called
+            if reference == head:
+                yield written(head), head
+            elif record.kind == "count":
+                yield f"{typesetter.printer.symbol(head)}(z)", f"{head}.pgf(z)"
+            else:
+                yield starred(typesetter.printer.symbol(head), 0) + "(s)", f"{head}.lst(s)"
         elif statistic is None or _HAS_OWN_NOTATION.search(reference):
             yield written(reference), reference
         elif statistic[2] == "lst":
@@ -87,7 +91,7 @@ def _of_laws(typesetter: Typesetter, system: System, latex: str) -> Iterator[tup
             elif key == "batch":
                 yield f"{printer.symbol(letter)}(z)", "batch.pgf(z)"
         for name in sorted(printer.taken) if isinstance(law, General) else ():
-            if order := re.fullmatch(rf"{law.name.lower()}_?(\d+)", name):
+            if order := re.fullmatch(rf"{letters[0].lower()}_?(\d+)", name):
                 if (symbol := printer.symbol(name)).startswith(r"\mathrm{E}["):
                     yield re.sub(r"(\^\{\d+\})?\]$", "", symbol.removeprefix(r"\mathrm{E}[")), key
                 else:
