@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from symq.manuscripts.budget import OutOfTime, Worker
 from symq.manuscripts.findings import Equation, Findings
 from symq.manuscripts.judging import Judgement, judged
 from symq.manuscripts.reading.latex import LatexDocument
-from symq.manuscripts.reading.layout import Node, Nodes, shown
+from symq.manuscripts.reading.layout import Nodes, shown
 from symq.manuscripts.reading.macros import Macros
 from symq.manuscripts.reading.markdown import markdown_parts, notebook_parts
 from symq.manuscripts.reading.notes import Entry, Model, entries_of, model_of
@@ -77,77 +78,93 @@ def read_documents(paths: list[Path], warnings: list[str]) -> list[list[Part]]:
     return [parts for path, parts in documents.items() if path not in included]
 
 
-def _build(model: Model) -> None:
-    system_of(model)
-
-
 def check_files(
     paths: list[Path], model: Model, let: Iterable[str], seconds: float, progress: Callable[..., Any] | None
 ) -> Findings:
     warnings: list[str] = []
     reader = Statements(model, _glossary(let))
     statements = [statement for parts in read_documents(paths, warnings) for statement in reader.of(parts)]
-    equations, unknown = list[Equation](), list[Nodes]()
+    equations: list[Equation] = []
     with Worker() as worker:
+        judge = _Judge(worker, seconds)
         for given, place in reader.models.items():
             with located(str(place or "")):
-                try:
-                    worker.call(seconds, _build, given) if isinstance(given, tuple) else None
-                except OutOfTime:
-                    warnings.append(f"{place or 'the model'}: building this model takes over {seconds:g} seconds")
+                judge.refuse_if_invalid(given)
         for done, statement in enumerate(statements):
             if progress is not None:
                 progress(f"{statement.file}:{statement.chain.signs[0].line}", done, len(statements))
-            equations += _equations(statement, worker, seconds, unknown)
-    notes = starter(reader.headings if model is None else [], unknown, paths[0].suffix.lower() in _LATEX)
+            equations += judge.equations(statement)
+    notes = starter(reader.headings if model is None else [], judge.unknown, paths[0].suffix.lower() in _LATEX)
     return Findings(tuple(equations), notes, tuple(dict.fromkeys(warnings)))
 
 
-def _judgement(statement: Statement, step: int, worker: Worker, seconds: float) -> Judgement:
-    chain = statement.chain
+def _build(model: Model) -> None:
+    system_of(model)
+
+
+class _Judge:
+    """Puts each question to the worker, within its budget."""
+
+    def __init__(self, worker: Worker, seconds: float) -> None:
+        self._worker, self._seconds, self._failed_repairs = worker, seconds, 0
+        self.unknown: list[Nodes] = []
+
+    def refuse_if_invalid(self, model: Model) -> None:
+        if isinstance(model, tuple):
+            with suppress(OutOfTime):  # Each of its formulas will say so.
+                self._worker.call(self._seconds, _build, model)
+
+    def equations(self, statement: Statement) -> Iterator[Equation]:
+        signs, sides, previous = statement.chain.signs, statement.chain.sides, ""
+        lines = {sign.line for sign in signs if sign.text == "="}
+        for step, sign in enumerate(signs):
+            if sign.text != "=" and sign.line in lines:
+                previous = ""
+                continue
+            found = _without_algebra(statement, sign.text, sides[step : step + 2]) or self._judgement(statement, step)
+            self.unknown += found.unknown
+            yield Equation(
+                statement.file,
+                sign.line,
+                shown(sides[step]),
+                shown(sides[step + 1]),
+                found.verdict,
+                found.reason,
+                sign.text,
+                found.counterexample,
+                found.derived,
+                self._repair(statement, step, previous) if found.verdict == "refuted" else None,
+            )
+            previous = found.verdict
+
+    def _judgement(self, statement: Statement, step: int) -> Judgement:
+        try:
+            return self._worker.call(self._seconds, judged, statement, step)
+        except (OutOfTime, RecursionError, MemoryError):
+            return Judgement("undecided", f"symq did not finish within its budget of {self._seconds:g} seconds")
+        except SymqError:
+            raise
+        except Exception as error:
+            return Judgement("undecided", f"this is a fault in symq ({type(error).__name__}: {str(error)[:200]})")
+
+    def _repair(self, statement: Statement, step: int, previous: str) -> str | None:
+        """A side that the step before proved is right, and one that it refuted is the likelier to be wrong."""
+        sides = {"proved": (step + 1,), "refuted": (step, step + 1)}.get(previous, (step + 1, step))
+        # Searches that fail shorten the later ones, or a document full of errors would be slow.
+        allowed = self._seconds * _REPAIR_SHARE * min(1, 2 / (self._failed_repairs + 1))
+        try:
+            found = self._worker.call(self._seconds, repair, statement, step, sides, allowed)
+        except Exception:  # The refutation stands without a repair.
+            found = None
+        self._failed_repairs += found is None
+        return found
+
+
+def _without_algebra(statement: Statement, sign: str, sides: list[Nodes]) -> Judgement | None:
     if statement.is_skipped:
         return Judgement("unchecked", "a note skips it")
-    if (sign := chain.signs[step].text) != "=":
+    if sign != "=":
         return Judgement("unchecked", f"it is {_KINDS.get(sign, 'no equation')}")
-    if chain.flaw or not all(chain.sides[step : step + 2]):
-        return Judgement("unchecked", chain.flaw or "one side is missing")
-    try:
-        return worker.call(seconds, judged, statement, step)
-    except (OutOfTime, RecursionError, MemoryError):
-        return Judgement("undecided", f"symq did not finish within its budget of {seconds:g} seconds")
-    except SymqError:
-        raise
-    except Exception as error:
-        return Judgement("undecided", f"this is a fault in symq ({type(error).__name__}: {str(error)[:200]})")
-
-
-def _repair(statement: Statement, step: int, previous: str, worker: Worker, seconds: float) -> str | None:
-    """A side that the step before proved is right, and one that it refuted is the likelier to be wrong."""
-    sides = {"proved": (step + 1,), "refuted": (step, step + 1)}.get(previous, (step + 1, step))
-    try:
-        return worker.call(seconds, repair, statement, step, sides, seconds * _REPAIR_SHARE)
-    except Exception:  # The refutation stands without a repair.
-        return None
-
-
-def _equations(statement: Statement, worker: Worker, seconds: float, unknown: list[Nodes]) -> Iterator[Equation]:
-    signs, sides, previous = statement.chain.signs, statement.chain.sides, ""
-    for step, sign in enumerate(signs):
-        if sign != Node("=") and any(other == Node("=") and other.line == sign.line for other in signs):
-            previous = ""
-            continue
-        found = _judgement(statement, step, worker, seconds)
-        unknown += found.unknown
-        yield Equation(
-            statement.file,
-            sign.line,
-            shown(sides[step]),
-            shown(sides[step + 1]),
-            found.verdict,
-            found.reason,
-            sign.text,
-            found.counterexample,
-            found.derived,
-            _repair(statement, step, previous, worker, seconds) if found.verdict == "refuted" else None,
-        )
-        previous = found.verdict
+    if statement.chain.flaw or not all(sides):
+        return Judgement("unchecked", statement.chain.flaw or "one side is missing")
+    return None

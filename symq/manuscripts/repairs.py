@@ -176,7 +176,9 @@ def repair(statement: Statement, step: int, sides: tuple[int, ...], seconds: flo
     chain, deadline = statement.chain, time.process_time() + seconds
     system = system_of(statement.model)
     names = sorted({*(x.name for x in system._symbols), *system._usual_letters}) if system else []
-    letters: list[Nodes] = [(Node("\\" + spoken(x) if x in LETTER_OF else x),) for x in names if x in LETTER_OF or len(x) == 1]
+    letters: list[Nodes] = [
+        (Node("\\" + spoken(x) if x in LETTER_OF else x),) for x in names if x in LETTER_OF or len(x) == 1
+    ]
     found = [x for x in _all_factors(chain.nodes) if not x[0].is_number]
     letters = list(dict.fromkeys([*(x for x in found if x[0].is_letter and x[-1].text != "!"), *letters]))
     factors = list(dict.fromkeys([(_TWO,), *letters, *[(_IDLE,)] * ("rho" in names), *found]))

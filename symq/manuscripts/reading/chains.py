@@ -54,10 +54,12 @@ def is_range(nodes: Nodes) -> bool:
 
 
 def _is_setting(nodes: Nodes) -> bool:
-    """n = 0, ρ = 1 or λ = μ."""
+    """n = 0, ρ = 1, n = c or λ = μ."""
     if len(nodes) != 3 or nodes[1].text != "=":
         return False
-    return nodes[0].is_letter and nodes[0].text.islower() and (nodes[2].is_number or nodes[2].is_letter)
+    if not (nodes[0].is_letter and nodes[0].text.islower()):
+        return False
+    return nodes[2].is_number or (nodes[2].is_letter and nodes[0].text[0] in "ijkmn\\")
 
 
 def _is_separator(node: Node, before: list[Node], after: Nodes) -> bool:

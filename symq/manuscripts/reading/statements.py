@@ -91,7 +91,8 @@ def _joined(parts: Iterable[Part]) -> list[Part]:
 def _goes_on(earlier: Mathematics, later: Mathematics) -> bool:
     last = next((x.text for x in reversed(earlier.tokens) if x.text != " "), "")
     infix = RELATIONS | OPERATORS | {"\\times"}
-    return earlier.place.file == later.place.file and (_first(later) in infix or last in infix)
+    is_negated = _first(later) == "-" and any(token.text == "=" for token in later.tokens)
+    return earlier.place.file == later.place.file and (last in infix or (_first(later) in infix and not is_negated))
 
 
 def _in_context(parts: Iterable[Part]) -> list[Heading | Note | _Formula]:
