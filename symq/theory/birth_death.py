@@ -29,16 +29,19 @@ class Piece(NamedTuple):
 
     @property
     def step(self) -> Ratio:
-        return at(unfolded(self.birth, STATE), n - 1) / unfolded(self.death, STATE)
+        birth = unfolded(self.birth, STATE)
+        return (at(birth, n - 1) if STATE in birth.atoms else birth) / unfolded(self.death, STATE)
 
 
 def stability(pieces: Sequence[Piece]) -> Condition:
     """Far out, the weights must fall at least geometrically."""
     step, limit = pieces[-1].step, ZERO
-    above, below = step.numerator.coefficients(STATE), step.denominator.coefficients(STATE)
-    if pieces[-1].last is None and len(above) >= len(below):
+    if pieces[-1].last is None and STATE not in step.atoms:
+        limit = step
+    elif pieces[-1].last is None and step.degree(STATE) >= step.denominator.degree(STATE):
+        above, below = step.numerator.coefficients(STATE), step.denominator.coefficients(STATE)
         limit = above[-1] / below[-1] if len(above) == len(below) else 2 * ONE
-        if limit == 1 and len(above) > 1:
+        if limit == 1:
             raise NotAvailableError("symq has no method for a chain whose rates up and down approach each other")
     message = "the chain is unstable: far out it must move down faster than up"
     return Condition(1 - limit, "positive", message, False, UnstableError)

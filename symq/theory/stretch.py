@@ -143,8 +143,10 @@ class Stretch:
         if (-self.low, -1) in rising and len(falling) == 1 and falling[0][1] == 1 and current().is_whole(falling[0][0]):
             value *= binomial(falling[0][0] - self.low - 1, steps)
             rising, falling = [x for x in rising if x != (-self.low, -1)], []
-        value *= product((_factorial(state, a) / _factorial(self.low, a)) ** k for a, k in rising)
-        value *= product((_factorial(-self.low - 1, b) / _factorial(-state - 1, b)) ** k for b, k in falling)
+        for a, k in rising:
+            value *= (_factorial(state, a) / _factorial(self.low, a)) ** k
+        for b, k in falling:
+            value *= (_factorial(-self.low - 1, b) / _factorial(-state - 1, b)) ** k
         if rest != 1:
             k = sp.Dummy("k")
             ends = (self.low + 1).expr, state.expr
@@ -163,6 +165,8 @@ class Stretch:
             return at(function, low) * self.first * ratio(sp.Piecewise((1, is_there), (0, True))) * (low == self.low)
         if is_short(low, high, self.step):
             return self._written_out(function, low, high)
+        if function == 1 and self.step.degree(STATE) != self.step.denominator.degree(STATE):
+            return self._plain_sum(0, low, high)
         if STATE in function.denominator.atoms:
             return kept_sum(lambda k: at(function, k) * self.weight(k), low, high)
         if self.step != 1 and STATE not in self.step.atoms and zero_status(self.step - 1):
@@ -183,8 +187,6 @@ class Stretch:
         if STATE not in function.atoms and STATE not in self.step.atoms and self.step != 1:
             return function / (self.step.numerator - self.step.denominator), {}
         above, below = self.step.numerator, self.step.denominator
-        if STATE not in function.atoms and above.degree(STATE) != below.degree(STATE):
-            return ZERO, {0: function}
         degree = max(above.degree(STATE), below.degree(STATE))
         q, remainder = ZERO, {}
         while function:

@@ -61,6 +61,8 @@ def raised(base: Ratio, exponent: Ratio) -> Ratio:
 
 
 def factorial(n: Ratio) -> Ratio:
+    if n.integer in (0, 1):
+        return ONE
     argument = held(n.expr)
     return ratio(sp.factorial(argument, evaluate=argument.is_Number))
 
