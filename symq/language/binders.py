@@ -78,7 +78,8 @@ class BinderReader(CallReader):
             raise self.error(node, "write diff(quantity, parameter) or diff(quantity, parameter, order)")
         body, name = children[0], self._name_of(children[1])
         order = self.formula(children[2])._value.integer if len(children) == 3 else 1
-        order = -1 if order is None else order
+        if order is None:
+            raise self.error(node, "the order of a derivative must be a whole number, and not a symbol")
         symbol = self.scope[name]._value.expr if name in self.scope else sp.Symbol(name)
         if name in names_in(body) and not (symbol.is_Symbol and not self._follows_from_model(name)):
             # The letter has a value here, so the derivative is taken in a stand-in, which then gets that value.

@@ -44,7 +44,8 @@ def with_scopes(pieces: list[Piece], vocabulary: Vocabulary) -> list[Piece]:
         if pieces[i].kind == "BINDER":
             pieces[i:] = _over_term(pieces[i], pieces[i + 1 :], at(pieces, i - 1).text == "/")
     while (bar := next((i for i, piece in enumerate(pieces) if piece.kind == "AT"), None)) is not None:
-        pieces[: bar + 1] = _evaluated(pieces[:bar], pieces[bar])
+        upper = pieces[bar + 1 : bar + 3] if at(pieces, bar + 1).kind == "_POWER" else []
+        pieces[: bar + 1 + len(upper)] = _evaluated(pieces[:bar], pieces[bar], upper[1:])
     return [piece for piece in pieces if piece.kind != "FROM_HERE"]
 
 
@@ -68,6 +69,16 @@ def _derivative(fraction: list[Piece], vocabulary: Vocabulary) -> list[Piece]:
     return [Piece("BINDER", "diff", start, [argument([below[1]], start), argument(order, start)])]
 
 
+def _with_differential_last(rest: list[Piece]) -> list[Piece] | None:
+    r"""\frac{x dx}{1 + x} as \frac{x}{1 + x} dx."""
+    for i, piece in enumerate(rest[: _end_of_term(rest)]):
+        above = at(rest, i + 1).inside if piece[:2] == ("PAIRED", "frac") else ()
+        if above[1:] and _is_d(above[-2]) and above[-1].kind in LETTERS and not has_terms(above):
+            numerator = argument([*above[:-2]] or [Piece("NUMBER", "1", piece.position)], piece.position)
+            return [*rest[: i + 1], numerator, rest[i + 2], *above[-2:], *rest[i + 3 :]]
+    return None
+
+
 def _integral(sign: Piece, rest: list[Piece], depth: int, vocabulary: Vocabulary) -> list[Piece]:
     """`depth` counts this sign and those just before it. If each has an upright d, a slanted one is a letter."""
     may_be_letter = sum(piece.kind == "D" for piece in rest) >= depth
@@ -83,6 +94,8 @@ def _integral(sign: Piece, rest: list[Piece], depth: int, vocabulary: Vocabulary
     if not all(end.inside for end in sign.inside):
         raise Doubt(sign.position, _RANGES["integral"])
     end = next(filter(is_differential, range(len(rest))), None)
+    if end is None and (moved := _with_differential_last(rest)):
+        return _integral(sign, moved, depth, vocabulary)
     if end is None:
         raise Doubt(sign.position, "an integral must end in its differential, such as dt")
     body, variable, after = rest[:end], rest[end + 1], rest[end + 2 :]
@@ -90,7 +103,7 @@ def _integral(sign: Piece, rest: list[Piece], depth: int, vocabulary: Vocabulary
         raise Doubt(variable.position, "symq integrates over a variable, as with dt; for dB(t) write a density")
     if mentions(after[: _end_of_term(after)], variable.text):
         raise Doubt(variable.position, "it is ambiguous where this integral ends: put its differential last")
-    body = body or [Piece("NUMBER", "1", sign.position)]
+    body = with_scopes(body, vocabulary) or [Piece("NUMBER", "1", sign.position)]
     ends = (end.inside for end in sign.inside)
     return [*call("integral", sign.position, body, [variable], *ends, binds=variable.text), *after]
 
@@ -169,8 +182,8 @@ def _over_term(sign: Piece, rest: list[Piece], is_divisor: bool) -> list[Piece]:
     return [*call(name, sign.position, term, *arguments, binds=variable * (name != "diff")), *after]
 
 
-def _evaluated(before: list[Piece], bar: Piece) -> list[Piece]:
-    r"""f|_{s=0}: all since \left., or else the last term."""
+def _evaluated(before: list[Piece], bar: Piece, upper: list[Piece]) -> list[Piece]:
+    r"""f|_{s=0}, or f|_{s=a}^{b} for f(b) − f(a): all since \left., or else the last term."""
     parts, marks = _split(bar.inside[0].inside, "RELATION")
     if marks != ["="] or len(parts[0]) != 1:
         raise Doubt(bar.position, "this bar needs a variable and its value, as in |_{s=0}")
@@ -181,4 +194,11 @@ def _evaluated(before: list[Piece], bar: Piece) -> list[Piece]:
     if not marked and mentions(before[side:start], parts[0][0].text):
         raise Doubt(bar.position, "it is ambiguous how many terms this bar applies to: add brackets")
     earlier = before[: start - bool(marked)]
-    return [*earlier, *call("limit", at(before, start).position, before[start:], *parts, binds=parts[0][0].text)]
+    place, variable = at(before, start).position, parts[0]
+
+    def value_at(point: list[Piece]) -> list[Piece]:
+        return call("limit", place, before[start:], variable, point, binds=variable[0].text)
+
+    if not upper:
+        return [*earlier, *value_at(parts[1])]
+    return [*earlier, argument([*value_at(upper), Piece("SIGN", "-", place), *value_at(parts[1])], place)]

@@ -3,10 +3,14 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
+from string import digits
 from typing import Any
 
 import sympy as sp
 
+from symq.laws import Discrete, Geometric
+from symq.laws.checks import Checks
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.nodes import Expr
@@ -41,11 +45,14 @@ class TransformReader(Reader):
         callable_ = letters_of(laws) | {ITSELF: ITSELF}
         self._laws = laws
         self.used: set[str] = set()
+        self.bare: set[str] = set()
+        """The laws that are called without .lst or .pgf."""
         super().__init__(text, names=frozenset({letter, *unknowns, *symbols}), transforms=callable_)
 
     def _transform(self, law: Any, order: int, argument: Any) -> Formula:
         point = self.formula(argument)
         self.used.add(law)
+        self.bare.add(law)
         return point._with(Ratio.atom(Called(law, order, factored(point._value), sp.false)))
 
     def _read_name(self, token: Any) -> Any:
@@ -76,15 +83,26 @@ class TransformReader(Reader):
     @property
     def chances(self) -> set[str]:
         """The parameters p for which the text has 1 − p."""
-        sums = (node.children for node in walk(self.tree) if kind(node) == "sum")
-        names = (ungrouped(parts[2]) for parts in sums if parts[:2] == ["1", "-"])
+        sums = (["+", *node.children] for node in walk(self.tree) if kind(node) == "sum")
+        pairs = (pair for parts in sums for pair in pairwise(zip(parts[::2], parts[1::2], strict=True)))
+        beside_one = (other for pair in pairs for one, other in (pair, pair[::-1]) if one == ("+", "1"))
+        names = (ungrouped(term) for sign, term in beside_one if sign == "-")
         return {str(name) for name in names if kind(name) == "NAME" and name in self.free}
 
 
-def _with_roles(given: Given) -> Given:
+def _may_be_a_count(law: Law) -> bool:
+    try:
+        law.check_as_size(Checks(""))
+    except InputError:
+        return isinstance(law, Geometric | Discrete)
+    return law.is_concrete
+
+
+def _with_roles(given: Given, bare: set[str]) -> Given:
     """Decides which calls mean a generating function, and writes out those that may have poles in the domain."""
     generating: set[str] = set()
     timed: set[str] = set()
+    evident: set[str] = set()
 
     def rule(call: Expr) -> Expr:
         if not isinstance(call, Called) or call.name == ITSELF or X not in call.free_symbols:
@@ -97,6 +115,8 @@ def _with_roles(given: Given) -> Given:
             call = Called(*call.args[:3], sp.true)
             return given.closed(call) if law.is_concrete else call
         timed.add(call.name)
+        if not start or is_exponent(given, point):
+            evident.add(call.name)
         if law.is_rational and not is_exponent(given, point):
             return given.closed(call)
         if not law.is_bounded and (is_negative(start) or (not start and falls)):
@@ -113,7 +133,13 @@ def _with_roles(given: Given) -> Given:
         return factored(given.constant(Called(*call.args[:3], sp.S(call.name in generating))))
 
     # The constants wait for the roles, and an argument that holds one is expanded with it as it stands.
-    value = nodes.rewrite(nodes.rewrite(factored(given.value), rule), constant)
+    value = nodes.rewrite(factored(given.value), rule)
+    for name in sorted((bare & given.laws.keys()) - generating - evident) if given.is_count else ():
+        if _may_be_a_count(given.laws[name]):
+            raise InputError(
+                f"{name} may be a count or a time, and no argument shows which: write {name}.pgf(...) or {name}.lst(...)"
+            )
+    value = nodes.rewrite(value, constant)
     for name in generating & timed:
         raise InputError(f"{name} is called both as a generating function and as a transform; give it two letters")
     return replace(given, value=unfolded(ratio(value), X), counts=frozenset(generating))
@@ -146,6 +172,8 @@ def _with_own_values(given: Given) -> Given:
 def _check(given: Given) -> None:
     value, unknowns = given.value, given.unknowns or {}
     for part in (part for part in nodes.walk(*value.atoms) if X in part.free_symbols):
+        if isinstance(part, nodes.Quadrature):
+            raise NotAvailableError(f"symq cannot expand an integral with no closed form in a {given.noun}")
         if isinstance(part, _NOT_ANALYTIC):
             raise InputError(f"a {given.noun} is analytic in {given.letter}, and {given.written(ratio(part))} is not")
         if given.is_count and part.is_Pow and part.base == X:
@@ -163,9 +191,9 @@ def _check(given: Given) -> None:
         )
 
 
-def prepared(given: Given) -> Given:
+def prepared(given: Given, bare: set[str]) -> Given:
     """The formula as the solvers take it. This adds to the conditions in force."""
-    given = _with_own_values(_with_roles(given))
+    given = _with_own_values(_with_roles(given, bare))
     _check(given)
     return given
 
@@ -177,7 +205,7 @@ def check_names(reader: TransformReader, letter: str, unknowns: tuple[str, ...],
         raise InputError(f"this must be a formula in {letter}{hint}")
     names = {str(node) for node in walk(reader.tree) if kind(node) == "NAME"}
     for name in unknowns:
-        if name not in names:
+        if name not in names and not any(x.startswith(name.rstrip(digits) + "_") for x in names):
             raise InputError(spoken(f"the unknown {name} is not in the formula"))
     for key in laws.keys() - reader.used:
         if not any(re.fullmatch(rf"{getattr(laws[key], 'name', '').lower()}\d+", name) for name in names):

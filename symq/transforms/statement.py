@@ -77,7 +77,7 @@ def read(statement: Statement) -> Read:
             if region.holds(chance) is None:
                 region.require(chance)
         try:
-            return Read(typed, prepared(typed), valid, tuple(region.conditions))
+            return Read(typed, prepared(typed, reader.bare), valid, tuple(region.conditions))
         except (ZeroDivisionError, NeedsNumbers):
             raise InputError(
                 f"a part of this {typed.noun} has no power series at {letter} = {typed.origin.expr}"

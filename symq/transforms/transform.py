@@ -193,8 +193,9 @@ class Transform(System):
         result = self._of(statement)
         if not result._symbols:
             # With symbols not every test can be made, so a formula's value stands only if they pass now.
-            with suppress(AccuracyError, NotAvailableError):
-                solve(statement)
+            with suppress(AccuracyError, NotAvailableError), within(()):
+                for condition in result._with_moments(solve(statement).conditions):
+                    require(condition)
         return result
 
     def _assuming(self, conditions: Iterable[Condition]) -> Self:
