@@ -224,6 +224,7 @@ class Reader(MemberReader, BinderReader, CaseReader):
         if not is_bracket:
             return
         is_number = is_given or letter in _ALWAYS_NUMBERS or self._follows_from_model(letter)
+        is_number = is_number or ("_" in letter and f"{letter.partition('_')[0]}1" in self.parameters)
         is_number = is_number or (letter in self._numbers and letter not in self._transforms)
         if isinstance(bracket.children[0], str) and bracket is right:
             is_product = is_number and left is not letter

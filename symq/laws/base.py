@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cached_property, partial
 from math import factorial
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy as sp
 
@@ -40,6 +40,7 @@ class Law(Distribution, AnyLaw):
     follow from the transform; a subclass overrides those for which it knows a shorter way.
     """
 
+    _carries_moments: ClassVar[bool] = False
     is_concrete = True
     """Whether the whole law is known, rather than only some moments or a name."""
     is_rational = False

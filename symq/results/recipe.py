@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import sympy as sp
 
@@ -25,6 +25,9 @@ _BELOW_ZERO = {"sf": 1, "cdf": 0, "pdf": 0, "pmf": 0, "renewal_function": 0}
 
 class Subject(Protocol):
     """A system or a law."""
+
+    _carries_moments: ClassVar[bool]
+    """Whether it can hold values for the moments of an unspecified law."""
 
     @property
     def _laws(self) -> Mapping[str, Any]: ...
@@ -80,6 +83,8 @@ class Recipe:
 
     def fixes_a_moment(self, symbols: Iterable[Expr]) -> bool:
         """Whether one is a moment of an unspecified law. No law could carry its value, and so no recipe."""
+        if self.subject._carries_moments:
+            return False
         own = (s.name.removesuffix("1") for law in self.subject._laws.values() for s in law.unspecified_means)
         return any(re.fullmatch(rf"{re.escape(stem)}\d+", symbol.name) for stem in own for symbol in symbols)
 

@@ -1,7 +1,7 @@
 """The one interface that queues, chains and users' transforms show to derive, verify, report, plot and simulate."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from symq import upward
 from symq.algebra.core.nodes import Expr
@@ -28,6 +28,8 @@ class Part(NamedTuple):
 
 class System:
     """A system is immutable, hashable and lazy. Its own names start with _, and leave the rest to its quantities."""
+
+    _carries_moments: ClassVar[bool] = False
 
     def derive(self, quantity: str) -> Formula:
         """A quantity typed as on the command line, such as "sum(n*number_in_system.pmf(n), n, 0, oo)"."""

@@ -9,8 +9,6 @@ from typing import Any
 
 import sympy as sp
 
-from symq.laws import Discrete, Geometric
-from symq.laws.checks import Checks
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.nodes import Expr
@@ -20,7 +18,8 @@ from symq.common.names import spoken
 from symq.errors import InputError, NotAvailableError
 from symq.language import Reader
 from symq.language.tree import kind, ungrouped, walk
-from symq.laws import General, Law
+from symq.laws import Discrete, General, Geometric, Law
+from symq.laws.checks import Checks
 from symq.results.formula import Formula
 from symq.transforms.given import ITSELF, Called, Given, X, calls_in
 from symq.transforms.rouche import is_exponent

@@ -60,6 +60,7 @@ class Transform(System):
     """
 
     _statement: Statement
+    _carries_moments = True
 
     def __init__(
         self, pgf: Any = None, lst: Any = None, unknowns: Any = (), laws: Mapping[Any, Any] | None = None

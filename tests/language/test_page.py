@@ -42,6 +42,9 @@ MEANINGS = r"""
 \frac{\partial (x^2 y)}{\partial x} x               2*x^2*y
 -\frac{d}{ds} \frac{a}{a + s} \Big|_{s=0}           1/a
 \left. x + x^2 \right|_{x=2}                        6
+\left. x^2/2 \right|_{x=1}^{3}                      4
+\int_0^1 \sum_{k=1}^2 x^k \, dx                     5/6
+\int_0^y \frac{x dx}{2}                             y^2/4
 \frac{d + 1}{d x}                                   (d + 1)/(d*x)
 (x)^+ - 1                                           max(x, 0) - 1
 [x - y]^{+}y                                        max(x - y, 0)*y

@@ -185,6 +185,8 @@ def test_numbers_face_the_tests_that_symbols_escaped():
         ({"lst": "1/(1 + s)", "laws": {"B": "Exp(1)"}}, "never calls the law B"),
         ({"lst": "X(s + 1)"}, "tends to 1"),
         ({"lst": "B(s)", "laws": {"B": "Exp(s)"}}, "two meanings"),
+        ({"pgf": "A(p*z)/A(p)", "laws": {"A": "Geometric(1/2)"}}, "a count or a time"),
+        ({"pgf": "A(1/2) + (1 - A(1/2))*z", "laws": {"A": "Deterministic(2)"}}, "a count or a time"),
         ({}, "either pgf"),
     ],
 )
@@ -232,3 +234,16 @@ def test_the_commands(run, tmp_path, pdflatex):
 def test_the_claim_file(run):
     status, out, _ = run("verify", Path(__file__).parents[2] / "derivations" / "transforms.toml")
     assert status == 0 and out.endswith("all as expected\n"), out
+
+
+@pytest.mark.parametrize("feedback", ["p*z + 1 - p", "p*(z - 1) + 1"])
+def test_an_unstable_point_gets_no_value_however_a_chance_is_written(feedback):
+    text = f"C*(1 - z)*B(lambda - lambda*z)/(({feedback})*B(lambda - lambda*z) - z)"
+    mean = Transform(pgf=text, unknowns="C", laws={"B": "General(B)"}).X.mean
+    with pytest.raises(symq.UnstableError):
+        mean.subs({"lambda": 3, "b1": 1, "b2": 1, "p": "1/2"})
+
+
+def test_unknowns_may_stand_under_a_sum():
+    text = r"\frac{\sum_{k=0}^{1} p_k (z^2 - z^k)}{z^2 (1 + \lambda - \lambda z) - 1}"
+    assert Transform(pgf=text, unknowns="p0, p1").X.mean.subs({"lambda": "3/4"}) == 1
