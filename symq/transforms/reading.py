@@ -135,9 +135,7 @@ def _with_roles(given: Given, bare: set[str]) -> Given:
     value = nodes.rewrite(factored(given.value), rule)
     for name in sorted((bare & given.laws.keys()) - generating - evident) if given.is_count else ():
         if _may_be_a_count(given.laws[name]):
-            raise InputError(
-                f"{name} may be a count or a time, and no argument shows which: write {name}.pgf(...) or {name}.lst(...)"
-            )
+            raise InputError(f"{name} may be a count or a time here: write {name}.pgf(...) or {name}.lst(...)")
     value = nodes.rewrite(value, constant)
     for name in generating & timed:
         raise InputError(f"{name} is called both as a generating function and as a transform; give it two letters")
