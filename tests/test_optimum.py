@@ -104,3 +104,10 @@ def test_a_minimum_at_the_kink_of_a_quantile():
 def test_a_quantile_keeps_its_variable_to_itself():
     quantile = Queue("Exp(1)", "Exp(2)", d_policy="D").workload.quantile("9/10")
     assert quantile.diff("D").parameters == ("D",)
+
+
+def test_a_cost_whose_formula_is_undefined_at_one_size():
+    cost = "{} + 3*number_in_queue.mean"
+    costs = {c: float(Queue("Erlang(2, 6)", "Exp(1)", servers=c).derive(cost.format(c))) for c in range(4, 9)}
+    found = symq.optimize(Queue("Erlang(2, 6)", "Exp(1)", servers="c").derive(cost.format("c")), "c")
+    assert found.points == (min(costs, key=costs.get),)

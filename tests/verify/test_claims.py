@@ -213,3 +213,15 @@ def test_a_finite_queue_is_judged_at_every_load():
     assert symq.verify(cases.format("1/(K + 1)"), Queue("M/M/1/K"))
     point = symq.verify(cases.format("1/K"), Queue("M/M/1/K")).counterexample.point
     assert point["lamda"] == point["mu"]
+
+
+def test_powers_of_one_surd_written_in_two_ways():
+    moves = ["j -> 1 at theta", "j -> 0, n -> n + 1 at theta if j = 1", "n -> n - 1 at mu"]
+    assert symq.verify(symq.Chain(["n = 0..oo", "j = 0..1"], moves)["n"].pmf("k"), E2.number_in_system.pmf("k"))
+
+
+def test_a_class_with_priority_is_judged_wherever_it_is_stable():
+    queue = Queue("[Exp(l1), Exp(l2)]", "[Exp(m1), Exp(m2)]", discipline="preemptive-priority")
+    claim = "of_class(1).sojourn_time.mean = 1/(m1 - l1)"
+    assert symq.verify(claim, queue).method.endswith("with l1 < m1")
+    assert symq.verify(f"{claim} + max(0, rho - 1)", queue).verdict == "refuted"

@@ -57,7 +57,7 @@ class Exponentials:
     def _exp_term(self, key: Ratio, weight: Any) -> Ratio:
         is_radical = len(key.atoms) == 1 and isinstance(key.atoms[0], sp.log) and key == ratio(key.atoms[0])
         if is_radical and weight.q == 1:
-            return ratio(key.atoms[0].args[0]) ** int(weight.p)
+            return self._convert(key.atoms[0].args[0]) ** int(weight.p)
         for entry in self._units:
             scale = (key / entry[0]).number if set(key.atoms) == set(entry[0].atoms) else None
             if scale is not None:
