@@ -28,7 +28,7 @@ def steps_of(rules: Rules) -> list[int] | None:
     if len(rules.variables) != 1 or rules.variables[0].values:
         return None
     steps = [(transition.changes[0][1].value - ratio(rules.symbols[0])).integer for transition in rules.transitions]
-    return steps if set(steps) <= {1, -1} else None  # type: ignore[return-value]
+    return steps if set(steps) <= {1, -1} else None
 
 
 class _Stretch(FarOut):
@@ -119,7 +119,7 @@ def pieces_of(rules: Rules) -> tuple[Ratio, list[Piece]]:
                 own.append((factor, "up" if step > 0 else "="))
         cuts += [state - (step < 0) for state in _breaks(own, level)]
     inside, point = _ordered(cuts, variable.low, variable.high)
-    first, low, pieces = variable.low, variable.low, []
+    first, low, pieces = variable.low, variable.low, list[Piece]()
     for last in (*inside, variable.high):
         rates = {}
         for step in (1, -1):
@@ -132,7 +132,7 @@ def pieces_of(rules: Rules) -> tuple[Ratio, list[Piece]]:
             rates[step] = with_values(total(map(stretch.value, own_rates)), {level: n})
         is_single = last is not None and last - low == 1
         birth, death = (at(rates[step], low + (step < 0)) for step in (1, -1))
-        if last is not None and last != variable.high and not (birth and death):
+        if last is not None and (not death if birth else last != variable.high):
             require(Condition(last - low - 1, "nonnegative", "the thresholds must differ", evident=False))
         if not birth:
             break

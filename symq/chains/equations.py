@@ -181,7 +181,8 @@ class Equations:
             right += [(unknown, rate * z ** space.level(target)) for unknown, rate in self._resets_into(target)]
         sides = [{self.function(phase): -self._entry(phase, phase)}, _side(right)]
         scale = z ** max(x.denominator.degree(z.expr) for side in sides for x in side.values())
-        return Equation(*({unknown: x * scale for unknown, x in side.items()} for side in sides))
+        own, others = ({unknown: x * scale for unknown, x in side.items()} for side in sides)
+        return Equation(own, others)
 
     def determinant(self) -> Ratio:
         """That of M(z), without its powers of z. Its pivots are not 0, since the chain is stable."""

@@ -13,7 +13,7 @@ from symq.algebra.analysis.substitution import substituted
 from symq.algebra.core.folding import factored, power
 from symq.algebra.core.polynomials import divide
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, polynomial, ratio, total
-from symq.algebra.deciding.region import Condition, current, require, within
+from symq.algebra.deciding.region import Condition, is_nonnegative, require
 from symq.algebra.deciding.zero import zero_status
 from symq.chains.balance import Key, Solution
 from symq.chains.linear import Vector
@@ -23,13 +23,15 @@ from symq.chains.terms import Clause, FarOut, State, Term, direction, exponentia
 from symq.common import limits
 from symq.errors import NeedsNumbers
 from symq.theory.state_law import StateCount, analytic, whole_order
+from symq.values.inputs import is_infinite
 from symq.variables.base import require_whole
 
 # A later term of a series comes from its partial fractions; and a formula has no more cases than this.
 _LONGEST_SERIES = 60
 # Beside named roots, the coefficients of partial fractions grow fast.
 _LONGEST_COEFFICIENT, _MOST_POLES = 4, 3
-Near, Far = Callable[[State], Ratio], Callable[[FarOut], Ratio]
+Near = Callable[[State], Ratio]
+Far = Callable[[FarOut], Ratio]
 """A weight, in one state and in a phase far out."""
 
 
@@ -39,16 +41,27 @@ class ChainCount(StateCount):
 
     least: Ratio = ZERO
 
+    def _require_unsigned(self) -> None:
+        """Formulas in a symbolic level take the count to be 0 or more."""
+        if not is_nonnegative(self.least):
+            raise NeedsNumbers
+
     def pmf(self, n: Ratio) -> Ratio:
-        return self.probability(n) if n.integer is not None else super().pmf(n)  # type: ignore[misc]
+        assert self.probability is not None
+        if n.integer is not None:
+            return self.probability(n)
+        self._require_unsigned()
+        return super().pmf(n)
 
     def sf(self, x: Ratio) -> Ratio:
-        return self.tail(ratio(x.number.floor())) if x.number is not None else super().sf(x)  # type: ignore[misc]
+        assert self.tail is not None
+        if x.free_symbols:
+            self._require_unsigned()
+        return super().sf(x) if x.free_symbols or is_infinite(x) else self.tail(ratio(sp.floor(x.expr)))
 
-    def member(self, name: str) -> Callable[..., Ratio]:
-        if name == "given_positive" and direction(self.least) < 0:
-            raise NeedsNumbers
-        return super().member(name)
+    def given_positive(self) -> StateCount:
+        self._require_unsigned()
+        return super().given_positive()
 
     def quantile(self, p: Ratio, cdf: Callable[[Ratio], Ratio]) -> Ratio:
         self._require_probability(p)
@@ -238,12 +251,8 @@ class Measure:
         def beyond_below(weight: tuple[Near, Far]) -> list[tuple[Ratio, _Spread]]:
             return self._spreads(place, lambda x: weight[0](x) - below[0](x), lambda x: weight[1](x) - below[1](x))
 
-        with within(current().conditions):
-            return (
-                self.total(*below)
-                + self._mass(beyond_below(at), False, level)
-                + self._mass(beyond_below(above), True, level)
-            )
+        corrections = self._mass(beyond_below(at), False, level) + self._mass(beyond_below(above), True, level)
+        return self.total(*below) + corrections
 
     def _threshold(self, gap: Term) -> tuple[int, Ratio, int] | None:
         """The place of x, the level k and the sign, if the gap is ±(x − k)."""
@@ -254,7 +263,7 @@ class Measure:
         level = ratio(symbol) - gap.value * (slope or 0)
         is_far = place in self.space.rules.endless and (level.integer or 0) > self.space.base + _LONGEST_SERIES
         is_special = symbol not in level.free_symbols and (level.free_symbols or is_far)
-        return (place, level, slope) if slope in (1, -1) and is_special else None  # type: ignore[return-value]
+        return (place, level, slope) if slope in (1, -1) and is_special else None
 
 
 def _tails_of(function: Ratio) -> Ratio:

@@ -144,10 +144,10 @@ def stability(piece: Piece) -> Condition:
 def law_of(pieces: list[Piece], first: Ratio) -> StateLaw:
     require(stability(pieces[-1]))
     segments, low, weight = [], first, ONE
-    for piece in pieces:
-        is_last = piece is pieces[-1] or piece.last is None
-        segments.append(Products(low, piece.last if is_last else piece.last - 1, weight, _step(piece)))
-        if not is_last:
-            low, weight = piece.last, segments[-1].weight(piece.last)
+    for piece in pieces[:-1]:
+        assert piece.last is not None
+        segments.append(Products(low, piece.last - 1, weight, _step(piece)))
+        low, weight = piece.last, segments[-1].weight(piece.last)
+    segments.append(Products(low, pieces[-1].last, weight, _step(pieces[-1])))
     masses = [segment.total(ONE, ONE, segment.low, segment.high) for segment in segments]
     return StateLaw(tuple(segments), pieces[-1].last, inverse_of(masses, "P0"), total(masses))

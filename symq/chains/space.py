@@ -120,7 +120,8 @@ def _descents(tails: Mapping[State, tuple[Jump, ...]]) -> Callable[[int, State],
             at, own = point
             return [] if at is None or at < 0 else [(drop and at + drop, other) for drop, other in exits[own]]
 
-        return {(at, own) for at, own in reached([(height, phase)], following) if at is None or at < 0}
+        start: tuple[int | None, State] = height, phase
+        return {(at, own) for at, own in reached([start], following) if at is None or at < 0}
 
     order, size = list(tails), -1
     while size < (size := sum(map(len, exits.values()))):

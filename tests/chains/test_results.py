@@ -159,6 +159,12 @@ def test_rates_that_are_any_function_of_the_level():
     assert float(mean.subs(c="1/2")) == pytest.approx(sum(k * x for k, x in enumerate(weights)) / sum(weights), 1e-12)
 
 
+def test_a_stretch_without_moves_down_may_be_empty():
+    moves = ["n -> n + 1 at 1", "n -> n - 1 at 3 if n <= N"]
+    empty = Chain("n = 0..K", moves)["n"].pmf(0)
+    assert (empty.subs(N=1, K=2), 4 * empty.subs(N=1, K=1)) == (0, 3)
+
+
 def test_a_variable_may_be_negative():
     stock = Chain("x = -1..1", ["x -> x - 1 at 1", "x -> 1 at 1 if x = -1"])["x"]
     assert (stock.mean, 3 * stock.pmf(-1), 3 * stock.cdf("-1/2"), stock.quantile("1/4")) == (0, 1, 1, -1)

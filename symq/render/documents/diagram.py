@@ -100,7 +100,7 @@ def _layout(rules: Rules, printer: LatexPrinter) -> tuple[dict[str, Any], bool]:
     widest = max((width_of(printer(factored(rate))) for _, _, rate in moves), default=0)
     step = 2 * radius + max(_GAP, 0.9 * widest)
     places = {state: (column * step, row * _ROW_GAP) for state, (column, row) in grid.items()}
-    states, arrows = [], []
+    states, arrows = list[dict[str, Any]](), []
     for state, place in places.items():
         text = ", ".join(variable.shown(x) for variable, x in zip(rules.variables, state, strict=True))
         states.append({"at": place, "latex": names[state], "text": text})
