@@ -1,6 +1,7 @@
 """Mixtures and sums of laws."""
 
-from functools import reduce
+from collections.abc import Iterable
+from functools import cached_property, reduce
 from math import comb
 from typing import Any
 
@@ -8,14 +9,16 @@ import sympy as sp
 
 from symq.algebra.analysis.series import Coefficients, Series
 from symq.algebra.core.folding import factored
-from symq.algebra.core.nodes import Expr
+from symq.algebra.core.nodes import Expr, MissingMoment
 from symq.algebra.core.ratio import ZERO, Ratio, product, total
-from symq.algebra.deciding.region import Region, within
+from symq.algebra.deciding.region import Condition, Region, is_positive, within
 from symq.common import limits
 from symq.laws.base import Law
 from symq.laws.checks import Checks
 from symq.laws.convert import as_law
 from symq.laws.phases import choose
+
+_MOST_EXPANDED = 4
 
 
 class _Combination(Law):
@@ -37,7 +40,17 @@ class Mixture(_Combination):
 
     def __init__(self, probabilities: Any, laws: Any) -> None:
         checks = Checks("Mixture")
-        weights, parts = checks.distribution("probabilities", probabilities), checks.entries("laws", laws)
+        self._mix(checks, checks.distribution("probabilities", probabilities), checks.entries("laws", laws))
+
+    @classmethod
+    def of_rates(cls, rates: list[Ratio], laws: list[Law], conditions: Iterable[Condition]) -> "Mixture":
+        """Each law in proportion to its rate, which the conditions make positive. Nothing is left to prove."""
+        mixture, checks, whole = cls.__new__(cls), Checks("Mixture"), total(rates)
+        checks.region = Region(conditions)
+        mixture._mix(checks, [rate / whole for rate in rates], laws)
+        return mixture
+
+    def _mix(self, checks: Checks, weights: list[Ratio], parts: list[Any]) -> None:
         if len(weights) != len(parts):
             raise checks.fail(
                 f"give one law for each probability, not {len(weights)} probabilities and {len(parts)} laws"
@@ -47,7 +60,15 @@ class Mixture(_Combination):
         self.weighted = list(zip(filter(None, weights), self.laws, strict=True))
         self.has_atoms = any(law.has_atoms for law in self.laws)
         self.minimum = _least([law.minimum for law in self.laws], checks.region)
-        super().__init__(checks, weights, every)
+        Law.__init__(self, checks, weights, every)
+
+    @cached_property
+    def exponential_rate(self) -> Ratio | None:
+        """Many symbolic laws are not brought over one denominator to see whether they cancel to a single phase."""
+        rates = {law.exponential_rate for law in self.laws}
+        if None not in rates or (len(self.laws) > _MOST_EXPANDED and self.symbols):
+            return rates.pop() if len(rates) == 1 else None
+        return super().exponential_rate
 
     @property
     def atom_at_zero(self) -> Ratio:
@@ -57,7 +78,13 @@ class Mixture(_Combination):
         return sp.Add(*(factored(p) * law.expression(s) for p, law in self.weighted))
 
     def raw_moment(self, n: int) -> Ratio:
-        return total(p * law.raw_moment(n) for p, law in self.weighted)
+        moments = [(p, law.raw_moment(n)) for p, law in self.weighted]
+        for p, moment in moments:
+            if moment.size == 1 and isinstance(moment.expr, MissingMoment) and moment.expr.infinite and is_positive(p):
+                return moment
+        # Shares of one total have one denominator, which is cheapest to divide by last.
+        below = moments[0][0].denominator
+        return total(p * below * moment for p, moment in moments) / below
 
     def taylor(self, point: Ratio, value: Ratio | None = None) -> Coefficients:
         parts = [(p, law.taylor(point)) for p, law in self.weighted]
@@ -112,6 +139,7 @@ class Sum(_Combination):
 
 def _least(values: list[Ratio], region: Region) -> Ratio:
     """The least value if that can be proved, and otherwise the lower bound 0."""
+    values = list(dict.fromkeys(values))
     with within(region.conditions) as known:
         is_least = (v for v in values if all((known.sign(other - v) or (-1,))[0] >= 0 for other in values))
         return next(is_least, ZERO)

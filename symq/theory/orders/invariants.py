@@ -44,7 +44,7 @@ class SameWork(Borrowing):
         return model.discipline is not None and has_one_stream(model)
 
     def checks(self, fresh: Fresh) -> Iterator[Check]:
-        if self.model.first_service is None:
+        if self.model.first_service is None and self.is_stable is not False:
             yield Check("Wald's identity for the busy period", "busy_period.mean = number_served.mean*service.mean")
 
 
@@ -81,10 +81,13 @@ class SameCounts(Borrowing):
         return by_moments(DISCIPLINES[self.model.discipline or ""], time.mean)
 
     @classmethod
+    def offers(cls, name: str) -> bool:
+        return False
+
+    @classmethod
     def gives(cls, model: Model, name: str) -> bool:
-        if name in ("waiting_time", "sojourn_time", "wait_probability"):
-            return any(lenders(cls.twin_of(model), name))
-        return super().gives(model, name)
+        is_known = cls.shares(name) or name in ("waiting_time", "sojourn_time", "wait_probability")
+        return is_known and any(lenders(cls.twin_of(model), name))
 
     @quantity("Little's law; the order of service does not change the counts")
     def waiting_time(self) -> Time:

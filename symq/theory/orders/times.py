@@ -11,12 +11,15 @@ from symq.algebra.analysis.series import Value
 from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, total
+from symq.algebra.core.structure import plain
 from symq.algebra.deciding.region import sign
 from symq.algebra.form.parts import part
 from symq.errors import NotAvailableError
 from symq.laws import Deterministic, Law
 from symq.variables import Time, independent_sum
 from symq.variables.shapes import Shape, distinct
+
+_MOST_IN_PARTS = 4
 
 
 def from_zero(chance: Callable[[], Ratio], whole: Iterable[Law], cut: Iterable[Law], **more: Any) -> Shape:
@@ -60,7 +63,8 @@ def one_of(weights: Sequence[Ratio], times: Sequence[Time], whole: Ratio) -> Tim
     """One of the times, with chances in proportion to the weights, whose sum is `whole`."""
 
     def average(of: Callable[[Time], Value]) -> Value:
-        return loose_total(w * part(of(time)) for w, time in zip(weights, times, strict=True)) / part(whole)
+        terms = [w * part(of(time)) for w, time in zip(weights, times, strict=True)]
+        return total(terms) / part(whole) if len(terms) <= _MOST_IN_PARTS else plain(loose_total(terms)) / whole
 
     def variance() -> Ratio:
         second = average(lambda time: part(time.variance()) + part(time.mean()) ** 2)
