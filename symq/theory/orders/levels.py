@@ -13,6 +13,7 @@ from typing import Any
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.series import Coefficients, InverseFunction, Value
+from symq.algebra.core.folding import folded
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, total
 from symq.algebra.deciding.region import Condition
 from symq.algebra.form.parts import part
@@ -21,6 +22,7 @@ from symq.laws import Exponential, Law
 from symq.results.formula import Formula
 from symq.theory.orders.blend import Totals
 from symq.theory.orders.groups import Group
+from symq.theory.orders.times import MOST_IN_PARTS
 from symq.theory.plain.mg1 import MG1
 from symq.variables import Time
 
@@ -42,8 +44,9 @@ class Levels:
         return self.moment(1, k)
 
     def free(self, k: int) -> Ratio:
-        """1 − σₖ."""
-        return part(1 - self.load(k))
+        """1 − σₖ. A long sum over classes forgets the parts of its terms, so there it is folded."""
+        free = 1 - self.load(k)
+        return part(free) if len(self.groups) <= MOST_IN_PARTS else folded(free.expr)
 
     def work(self, after: int, through: int, u: Value) -> Value:
         """The exponent of the classes that come after one, through another."""

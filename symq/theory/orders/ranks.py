@@ -65,15 +65,18 @@ class ByPriority(ByGroup):
             return self.stability
         load = total(x.rate * x.law.raw_moment(1) for x in self.groups[:k]) / (self.model.servers or 1)
         is_infinite = nodes.MissingMoment in nodes.kinds_in(*load.atoms)
-        shown = "infinite" if is_infinite else inputs.short(load)
+        shown = "infinite" if is_infinite else "1 or more" if load.free_symbols else inputs.short(load)
         message = f"class {k} is unstable: with the classes above it, its load is {shown}, and must be below 1"
         return Condition(ZERO if is_infinite else 1 - load, "positive", message, False, UnstableError)
 
+    @cached_property
+    def _last_not_overloaded(self) -> int:
+        down = range(len(self.groups), 0, -1)
+        return next((k for k in down if current().holds(self.stability_of(k)) is not False), 0)
+
     def last_stable(self, k: int) -> int:
         """The lowest class that is served in full, which must be class k or below. It is taken as low as can be."""
-        last = len(self.groups)
-        while last > k and current().holds(self.stability_of(last)) is False:
-            last -= 1
+        last = max(k, self._last_not_overloaded)
         require(self.stability_of(last))
         return last
 
@@ -101,13 +104,25 @@ class ByPriority(ByGroup):
         self.require_stable()
         return total(x.rate * self.must_wait(x) for x in self.groups) / self.lam
 
+    @quantity()
+    def sojourn_time(self) -> Time:
+        def mean() -> Ratio:
+            return part(self._of_all(self.wait).mean()) + part(self._serving / self.lam)
+
+        return replace(super().sojourn_time(), known_mean=mean)
+
+    @property
+    def _serving(self) -> Ratio:
+        """The mean number in service."""
+        return self.rho * (self.model.servers or 1)
+
     @quantity("Little's law")
     def number_in_queue(self) -> Count:
         return Count(known_mean=lambda: self.lam * self._of_all(self.wait).mean())
 
     @quantity("Little's law")
     def number_in_system(self) -> Count:
-        return Count(known_mean=lambda: self.lam * self._of_all(self.sojourn).mean())
+        return Count(known_mean=lambda: self.number_in_queue().mean() + self._serving)
 
     @quantity("Little's law; Poisson arrivals see time averages")
     def number_at_arrival(self) -> Count:

@@ -19,7 +19,7 @@ from symq.laws import Deterministic, Law
 from symq.variables import Time, independent_sum
 from symq.variables.shapes import Shape, distinct
 
-_MOST_IN_PARTS = 4
+MOST_IN_PARTS = 4
 
 
 def from_zero(chance: Callable[[], Ratio], whole: Iterable[Law], cut: Iterable[Law], **more: Any) -> Shape:
@@ -64,7 +64,7 @@ def one_of(weights: Sequence[Ratio], times: Sequence[Time], whole: Ratio) -> Tim
 
     def average(of: Callable[[Time], Value]) -> Value:
         terms = [w * part(of(time)) for w, time in zip(weights, times, strict=True)]
-        return total(terms) / part(whole) if len(terms) <= _MOST_IN_PARTS else plain(loose_total(terms)) / whole
+        return total(terms) / part(whole) if len(terms) <= MOST_IN_PARTS else plain(loose_total(terms)) / whole
 
     def variance() -> Ratio:
         second = average(lambda time: part(time.variance()) + part(time.mean()) ** 2)
