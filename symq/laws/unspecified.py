@@ -44,7 +44,13 @@ class Moments(Law):
         return [ONE, *self.moments][n] if n <= len(self.moments) else Ratio.atom(MissingMoment(repr(self), n, sp.false))
 
     def check_as_size(self, checks: Checks) -> None:
-        checks.require(self.raw_moment(1) - 1, "nonnegative", "the mean size of a batch must be 1 or more")
+        mean = self.raw_moment(1)
+        checks.require(mean - 1, "nonnegative", "the mean size of a batch must be 1 or more")
+        if len(self.moments) > 1 and mean.number is not None:
+            # The least variance is that of the two whole numbers around the mean. A mean of 1 allows no other.
+            variance, fraction = self.moments[1] - mean**2, mean - int(mean.number.floor())
+            slack = -variance if mean == 1 else variance - fraction * (1 - fraction)
+            checks.require(slack, "nonnegative", "no law on the whole numbers from 1 has these moments")
 
     def expression(self, s: Expr) -> Expr:
         raise NotAvailableError(
