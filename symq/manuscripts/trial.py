@@ -117,7 +117,8 @@ class Trial:
         stated = [*self._assumed, *conditions]
         used = set(re.findall(r"\w+", " ".join([text, *stated])))
         ranges = self.translator.ranges([*self._texts, *self._others], stated)
-        return read_claim(text, self.system, [*(x for x in ranges if used & set(SYMBOL.findall(x))), *stated])
+        system = self.system if self.translator.speaks_of_the_model(used) else None
+        return read_claim(text, system, [*(x for x in ranges if used & set(SYMBOL.findall(x))), *stated])
 
     def _with_roots(self, claim: Claim) -> Claim:
         values = {}

@@ -82,7 +82,11 @@ def test_markdown(read, text):
 
 def test_rows_chains_and_conditions(read):
     first, second, third = read(
-        "\\begin{align}\n a &= b \\\\\n &\\quad - c \\\\\n &= d, & e &= f \\\\\n -g &= h \\quad n = 0,1,\\dots\n\\end{align}"
+        r"""\begin{align}
+         a &= b \\
+           &\quad - c \\
+           &= d, & e &= f \\
+        -g &= h \quad n = 0,1,\dots \end{align}"""
     )
     assert formulas([first, second, third]) == ["a = b - c = d", "e = f", "-g = h"]
     assert lines([first, second, third]) == [2, 4, 4, 5]

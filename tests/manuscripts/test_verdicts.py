@@ -28,7 +28,7 @@ SLIPS = [
     ("M/M/1", r"L_q = \frac{\rho}{1 - \rho}", r"\rho should be \rho^2"),
     ("M/M/1", r"P(N > n) = \rho^n", "the exponent n should be n + 1"),
     ("M/M/1", r"E[T] = \frac{1}{\lambda (1 - \rho)}", r"\lambda should be \mu"),
-    ("M/M/1", r"E[T] = \frac{1}{\lambda - \mu}", r"should change places"),
+    ("M/M/1", r"L = \frac{\mu}{\lambda - \mu}", r"should change places"),
     ("M/G/1", r"E[W] = \frac{\lambda E[S^2]}{1 - \rho}", "lacks a division by 2"),
     ("M/G/1", r"E[W] = \frac{E[S^2]}{2 (1 - \rho)}", r"lacks a factor \lambda"),
     (

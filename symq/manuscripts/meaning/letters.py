@@ -85,6 +85,11 @@ class Letters(Arithmetic):
     def restored(self, text: str) -> str:
         return SYMBOL.sub(lambda found: self.spelt.get(found[0], found[0]), text)
 
+    def speaks_of_the_model(self, names: set[str]) -> bool:
+        own = {*self.parameters, *self._usual, *(self._system._quantities if self._system else ())}
+        is_own = (canonical(name) in own or self._of_laws.fullmatch(name) for name in names if name[0].isalpha())
+        return bool(self.roots) or any(is_own)
+
     def unknown_in(self, *texts: str) -> list[Unknown]:
         """The letters without a meaning. An index that also stands outside its sum has none."""
         bound = {self.spelt[name] for name in self.indices}

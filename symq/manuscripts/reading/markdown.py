@@ -26,7 +26,7 @@ _PATTERN = re.compile(
     rf"""<!--(?P<comment>.*?)(?:-->|\Z)
     |\0(?P<fenced>[^\0]*)\0
     |\$`(?P<quoted>[^`]+)`\$
-    |(?P<ticks>`+){_IN_A_PARAGRAPH}{{1,2000}}?(?P=ticks)
+    |(?<!`)(?P<ticks>`++){_IN_A_PARAGRAPH}{{1,2000}}?(?P=ticks)
     |<(?P<tag>pre|code|script|style)\b.*?(?:</(?P=tag)>|\Z)
     |\$\$(?P<display>.*?)\$\$
     |(?P<environment>\\begin\{{(?P<name>(?:{_ENVIRONMENTS})\*?)\}}.*?(?:\\end\{{(?P=name)\}}|\Z))
