@@ -144,8 +144,6 @@ class Law(Distribution, AnyLaw):
             return self.transform(s)
         return polynomial(self.fraction[0], s) / polynomial(self.fraction[1], s)
 
-    continued = transform_anywhere
-
     @cached_property
     def exponential_rate(self) -> Ratio | None:
         """The rate, if the law is exponential, in whatever way it was written."""

@@ -67,7 +67,8 @@ class Results:
 
     @property
     def names(self) -> set[str]:
-        return {s.name for item in self.items for s in item.formula._symbols} | {d.symbol.name for d in self.where}
+        defined = {d.symbol.name for d in self.shown_where if d.symbol.is_Symbol}
+        return {s.name for item in self.items for s in item.formula._symbols} | defined
 
     @property
     def systems(self) -> list[System]:

@@ -76,13 +76,12 @@ def presented(
     names = Names(reserved, shortener(tuple(aliases)))
     readers = ReadersNames(names, equations)
     results = []
-    for expr, (_, conditions, own) in zip(written, requests, strict=True):
+    for expr, (_, conditions, _) in zip(written, requests, strict=True):
         with within(conditions):
             stated = [c for c in conditions if not c.evident and not is_numerical(c.value)]
-            usable = [x for x in aliases if x in own]
             shown = [] if expr is None else [expr]
             flat = [names(x) for x in shown]
-            relations = tuple(dict.fromkeys(names(relation(c, usable, used)) for c in stated))
+            relations = tuple(dict.fromkeys(names(relation(c, aliases, used)) for c in stated))
             read = [readers.whole(x) for x in shown]
             reading = Reading(read[0] if read else None, readers.needed([*read, *relations]))
             where = readers.with_calls(names.needed([*flat, *relations]))

@@ -10,7 +10,7 @@ from symq.algebra.analysis.roots import square_root
 from symq.algebra.analysis.series import abbreviated, named_if_dense
 from symq.algebra.core import nodes
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
-from symq.algebra.core.structure import plain
+from symq.algebra.core.structure import SquareRoot, plain, shaped
 from symq.algebra.deciding.region import Condition, is_negative, require
 from symq.algebra.form.parts import restated
 from symq.common import limits
@@ -134,7 +134,11 @@ class Variable(Members):
         variance = self.variance()
         if nodes.MissingMoment in nodes.kinds_in(*variance.atoms):
             return variance  # It is infinite or unknown, and then so is its root.
-        return variance if inputs.is_infinite(variance) else ratio(square_root(variance))
+        if inputs.is_infinite(variance):
+            return variance
+        # A short variance gives up its square factors, and a long one keeps its parts.
+        value = ratio(square_root(variance))
+        return shaped(value, SquareRoot(variance)) if variance.size > _LARGEST_SQUARED // 2 else value
 
     def _chance_positive(self) -> Ratio:
         chance = self.sf(ZERO)

@@ -167,9 +167,6 @@ def named_if_dense(value: Value) -> Value:
     return abbreviated(value) if len(roots) > 2 else value
 
 
-among_roots = named_if_dense
-
-
 def abbreviated(value: Ratio) -> Ratio:
     """A name would hide an auxiliary variable from the step that has yet to read its powers."""
     return value if any(symbol.is_Dummy for symbol in value.free_symbols) else named("c", value)

@@ -30,6 +30,10 @@ class Power(NamedTuple):
     exponent: int
 
 
+class SquareRoot(NamedTuple):
+    radicand: Ratio
+
+
 class Part(NamedTuple):
     """A value that is kept together, under a name if it has one."""
 
@@ -70,7 +74,7 @@ class WithEquation(NamedTuple):
     sides: Callable[[Ratio], tuple[Ratio, Ratio]]
 
 
-Shape = Sum | Product | Power | Part | Application | Restatement | Typed | WithEquation
+Shape = Sum | Product | Power | SquareRoot | Part | Application | Restatement | Typed | WithEquation
 
 
 class Structured(Ratio):
@@ -96,6 +100,9 @@ class Structured(Ratio):
 
     def __pow__(self, exponent: int) -> Ratio:
         return self if exponent == 1 else shaped(self.plain**exponent, Power(self, exponent), self.parts)
+
+    def derivative(self, atom: Expr) -> Ratio:
+        return self.plain.derivative(atom)
 
     def __eq__(self, other: object) -> bool:
         return self.plain == plain(other)

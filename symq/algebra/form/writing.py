@@ -16,6 +16,7 @@ from symq.algebra.core.structure import (
     Power,
     Product,
     Restatement,
+    SquareRoot,
     Structured,
     Sum,
     Typed,
@@ -58,6 +59,8 @@ class Writer:
         return with_named_radicals(written, _shown_parts(written))
 
     def _best(self, value: Ratio, is_whole: bool = False) -> Expr:
+        if isinstance(shape := getattr(value, "shape", None), SquareRoot):
+            return sp.sqrt(self._best(shape.radicand, is_whole))
         forms = list(self._forms(value)) if isinstance(value, Structured) and as_surds(value) is None else []
         if is_whole:
             forms = [(self._without_needless_names(x), liking) for x, liking in forms]
@@ -65,7 +68,7 @@ class Writer:
         if not forms:
             return (self._shortener.whole if is_whole else self._shorten)(plain(value))
         forms = [(x, liking * (_LIKING_FOR_NAMES if nodes.contains(x, Applied) else 1)) for x, liking in forms]
-        if _may_compete(value):
+        if _may_compete(value, min(_whole_length(x) for x, _ in forms)):
             forms.insert(0, (self._shorten(plain(value)), 1))
         return min(forms, key=lambda form: form[1] * _whole_length(form[0]))[0]
 
@@ -139,6 +142,8 @@ class Writer:
                 return Applied(name, latex, 0, sp.Tuple(), inner, sp.nan, sp.true) if is_named else inner
             case Application() as application:
                 return self._applied(application)
+            case SquareRoot():
+                return self._best(value)
             case Typed(expr):
                 return self._shortener.as_given(expr).build()
         return self._shorten(value)
@@ -219,9 +224,11 @@ class Writer:
         return nodes.rewrite(expr, written_out) if needless else expr
 
 
-def _may_compete(value: Ratio) -> bool:
-    is_deferred = nodes.Deferred in nodes.kinds_in(*value.atoms)
-    return not is_deferred and value.size <= _MOST_TERMS_TO_COMPETE and unfolded_size(value) < _MOST_UNFOLDED
+def _may_compete(value: Ratio, rival: float) -> bool:
+    """Whether the single fraction could be shorter than a form of that length."""
+    if nodes.Deferred in nodes.kinds_in(*value.atoms):
+        return False
+    return value.size <= max(_MOST_TERMS_TO_COMPETE, rival) and unfolded_size(value) < _MOST_UNFOLDED
 
 
 def _is_open(value: Ratio) -> bool:

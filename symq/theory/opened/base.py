@@ -19,7 +19,7 @@ from symq.errors import InputError, NotAvailableError
 from symq.laws import Deterministic
 from symq.theory.base import LI_NIU, Theory, quantity, residual
 from symq.theory.guide import Check, Fresh, MainRoot, Relation
-from symq.theory.opened.openings import DPolicy, opening_of
+from symq.theory.opened.openings import DPolicy, NPolicy, opening_of
 from symq.theory.opened.relations import with_opening
 from symq.theory.opened.shapes import Shapes
 from symq.theory.plain.base import OF_ANY_CYCLE, Plain
@@ -120,7 +120,11 @@ class Opened(Theory):
 
     @quantity(MECHANISM)
     def waiting_time(self) -> Time:
-        return beyond(self._wait(self._all_waits, self._no_wait), self._plain_wait)
+        time = beyond(self._wait(self._all_waits, self._no_wait), self._plain_wait)
+        if isinstance(self.opening, DPolicy | NPolicy):
+            # The openers' waits depend on later arrivals, so the plain wait is no natural factor of the transform.
+            del time.written["lst"]
+        return time
 
     def _plain_wait(self) -> Time:
         return self.plain.waiting_time()
