@@ -62,7 +62,8 @@ def stability(system: System, names: Mapping[str, str], width: float) -> dict[st
         sentence = ["The queue is stable at any load." * is_queue]
         return {"is_stable": True, "condition": rf"{load} < \infty", "sentence": sentence}
     stated = [typesetter.printer(c) for c in shown.items[0].conditions if not shown.where]
-    short = [text for text in stated if width_of(text) < width - 40]
+    # Past a few letters, the load says the same sooner.
+    short = [text for text in stated if width_of(text) < (60 if is_queue else width - 40)]
     condition = short[-1] if short else load and f"{load} < 1"
     is_stable = None if gap.free_symbols else bool(Formula(gap).evalf(3) > 0)
     verdict = {None: "stable for", True: "stable, since", False: "unstable, since it fails"}[is_stable]

@@ -23,6 +23,7 @@ from symq.render.documents.references import references
 from symq.render.documents.report_notes import ReportNotes
 from symq.render.documents.report_plots import report_plots
 from symq.render.latex.environment import rendered
+from symq.render.latex.paper import require_settable
 from symq.render.latex.typeset import WIDTHS, Typesetter, checked_names, points_of
 from symq.render.reasoning.derivations import step_context
 from symq.render.results import results
@@ -107,6 +108,8 @@ def report_files(
     shown = results(formulas, at, digits)
     numbers = count(1)
     typesetter, renamed = Typesetter(shown, names, points, numbers), checked_names(names, shown)
+    if is_tex:
+        require_settable(typesetter)
     steps = derivation(formulas)
     has_plots = over or importlib.util.find_spec("matplotlib") is not None
     plots, images = _plots(queue, formulas, target, at, over, typesetter) if has_plots else ([], {})
