@@ -43,7 +43,8 @@ def _slope(argument: Expr, s: Expr, parameters: set[Expr]) -> tuple[Expr, Expr] 
 
 @lru_cache(maxsize=32)
 def marked(transform: Expr, s: Expr) -> Marked:
-    parameters, marks = transform.free_symbols - {s}, {}
+    parameters = transform.free_symbols - {s}
+    marks: dict[Expr, Expr] = {}
 
     def mark(part: Expr) -> Expr:
         if not isinstance(part, sp.exp | sp.expint) or s not in part.args[-1].free_symbols:
@@ -58,9 +59,7 @@ def marked(transform: Expr, s: Expr) -> Marked:
     for factor in sp.Mul.make_args(transform):
         if isinstance(factor, sp.exp) and (found := _slope(factor.args[0], s, parameters)):
             advance, factor = advance + found[0], sp.exp(found[1])
-            factors.append(factor)
-        else:
-            factors.append(nodes.rewrite(factor, mark))
+        factors.append(nodes.rewrite(factor, mark))
     return Marked(sp.Mul(*factors), marks, advance)
 
 

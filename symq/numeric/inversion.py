@@ -136,7 +136,7 @@ class _Band:
         best, repairs = Value(NAN, False), 0
         for sizes in ladder:
             sums = [self._sum(time, run, sizes) for run in (0, 1)]
-            if not sum(sums).is_finite():
+            if not all(total.is_finite() for total in sums):
                 break
             may_repair = repairs < 2 and self._is_worth_repair(sizes[0], sizes is ladder[-1])
             if may_repair or self._agree(*sums) or sizes is ladder[-1]:

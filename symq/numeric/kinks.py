@@ -13,7 +13,8 @@ _MOST_EDGES = 200
 
 def steps(node: Expr) -> list[Expr] | None:
     """The kinks lie at the sums of these. None if the integrand may jump at other places."""
-    x, found, harmless = node.variable, [], {}
+    x, harmless = node.variable, {}
+    found: list[Expr] = []
     for part in nodes.walk(node.term):
         if x not in part.free_symbols:
             continue

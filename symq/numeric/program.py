@@ -104,7 +104,8 @@ class Program:
         return self._places[None]
 
     def _fixed_point(self, root: Expr) -> int:
-        disc, inner = tuple(map(self._context, root.disc[1:])), []
+        disc = tuple(map(self._context, root.disc[1:]))
+        inner: list[Program] = []  # Built on first use: real arguments need no slope.
 
         def solved(arguments: tuple[Ball, ...], _: Any) -> Ball:
             if any(isinstance(x, acb) for x in arguments):

@@ -23,6 +23,7 @@ from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.deciding.region import Condition, current, is_negative, is_nonnegative, is_positive, within
 from symq.algebra.deciding.zero import zero_status
 from symq.errors import InputError, NeedsNumbers
+from symq.numeric.delays import marked
 from symq.numeric.sampled import Sampled
 from symq.variables.base import Variable, require_nonnegative, require_right_half_plane
 
@@ -143,8 +144,10 @@ class Time(Variable):
             with within([*current().conditions, Condition(ratio(s), "nonnegative", "")]):
                 slope = differentiated(self.tail(ratio(s)), s)
             return -limit_at(slope, {s: x})
-        hints = self.hints(s)
-        return invert(self._transform(ratio(s)), s, x, replace(hints, start=None, jumps=hints.jumps + self.kinks))
+        transform, hints = self._transform(ratio(s)), self.hints(s)
+        if hints.jumps and s not in marked(factored(transform), s).body.free_symbols:
+            return ZERO  # A function of delays alone is the transform of atoms.
+        return invert(transform, s, x, replace(hints, start=None, jumps=hints.jumps + self.kinks))
 
     def renewal_function(self, t: Ratio) -> Ratio:
         if is_negative(t):

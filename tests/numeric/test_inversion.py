@@ -142,8 +142,8 @@ def test_a_ripple_that_lives_on_is_not_smoothed_away():
 
 def test_a_time_that_is_known_only_roughly_widens_the_value():
     busy = Queue("Exp(1)", "Exp(2)").busy_period
-    rough = symq.Formula("(sqrt(10^30 + 4*10^15) - 10^15)")
-    assert busy.cdf(rough).evalf(10) == busy.cdf(2).evalf(10)
+    rough = symq.Formula("sqrt(10^44 + 8*10^22/3) - 10^22")
+    assert busy.cdf(rough).evalf(10) == busy.cdf("4/3").evalf(10)
 
 
 def test_no_two_sums_of_delays_share_a_power():
@@ -160,3 +160,20 @@ def test_pieces_that_grow_though_the_whole_does_not():
     transform = (sp.exp(-200) - sp.exp(-s)) / (s - 200) + 1 / sp.sqrt(s)
     value = symq.Formula(invert(ratio(transform), s, ratio(1)))
     assert_digits(value, 1 / mp.sqrt(mp.pi), 8)
+
+
+def test_a_jump_of_a_time_that_is_never_short():
+    rate, busy = mp.mpf(1) / 4, Queue("Exp(1/4)", "Discrete([1, 2], [1/2, 1/2])").busy_period
+    assert_digits(busy.cdf(2), (takacs(rate, 1, 1) + takacs(rate, 1, 2)) / 2 + takacs(rate, 2, 2) / 4, 6)
+    assert busy.pdf("5/4") == 0
+
+
+def test_a_curve_from_one_inversion_agrees_with_the_closed_form_at_each_time():
+    tail, times = Queue("Exp(1)", "Uniform(0, 1)").waiting_time.sf, [0, 0.3, 1, 2.5]
+    assert list(tail("t").to_function()(t=times)) == pytest.approx([float(tail(t)) for t in times], rel=1e-8)
+
+
+def test_a_delay_within_a_root_within_an_exponential():
+    """A period that starts with work 1 ends at time 1 + n if n customers come, with Borel and Tanner's chance."""
+    busy = Queue("Exp(1/2)", "Deterministic(1)").busy_period.given_work(1)
+    assert_digits(busy.cdf(2), mp.exp(-0.5) + mp.exp(-1) / 2, 6)

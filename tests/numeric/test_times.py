@@ -26,7 +26,9 @@ def test_a_transform_lies_between_0_and_1_and_falls(seed):
     rng = Random(seed)
     arrival = rng.choice(["Exp(1)", "Erlang(2, 2)"])
     service = rng.choice(SERVICES if arrival == "Exp(1)" else SERVICES[:3])
-    queue = Queue(arrival, service, **rng.choice([{}, {"n_policy": 2}, {"first_service": "Exp(2)"}]))
+    queue = Queue(
+        arrival, service, **rng.choice([{}, {"n_policy": 2}, {"first_service": "Exp(2)"}, {"setup": "Exp(1)"}])
+    )
     # Whole numbers are the rates of these models, where singularities cancel.
     points, checked = sorted({Fraction(rng.randint(1, 99), 20), 1, 2, 3, 6}), 0
     for name in rng.sample(TIMES, 4):
