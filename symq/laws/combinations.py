@@ -13,7 +13,7 @@ from symq.algebra.core.nodes import Expr, MissingMoment
 from symq.algebra.core.ratio import ZERO, Ratio, product, total
 from symq.algebra.deciding.region import Condition, Region, is_positive, within
 from symq.common import limits
-from symq.laws.base import Law
+from symq.laws.base import Law, typed
 from symq.laws.checks import Checks
 from symq.laws.convert import as_law
 from symq.laws.phases import choose
@@ -38,6 +38,8 @@ class _Combination(Law):
 class Mixture(_Combination):
     """Mixture(probabilities, laws): one of the laws, chosen at random."""
 
+    _rates: list[Ratio] | None = None
+
     def __init__(self, probabilities: Any, laws: Any) -> None:
         checks = Checks("Mixture")
         self._mix(checks, checks.distribution("probabilities", probabilities), checks.entries("laws", laws))
@@ -48,6 +50,7 @@ class Mixture(_Combination):
         mixture, checks, whole = cls.__new__(cls), Checks("Mixture"), total(rates)
         checks.region = Region(conditions)
         mixture._mix(checks, [rate / whole for rate in rates], laws)
+        mixture._rates = rates
         return mixture
 
     def _mix(self, checks: Checks, weights: list[Ratio], parts: list[Any]) -> None:
@@ -82,9 +85,11 @@ class Mixture(_Combination):
         for p, moment in moments:
             if moment.size == 1 and isinstance(moment.expr, MissingMoment) and moment.expr.infinite and is_positive(p):
                 return moment
-        # Shares of one total have one denominator, which is cheapest to divide by last.
-        below = moments[0][0].denominator
-        return total(p * below * moment for p, moment in moments) / below
+        if self._rates is None or not self.symbols:
+            return total(p * moment for p, moment in moments)
+        # Times the total rate, this is the load as a person writes it: one term for each class.
+        terms = (factored(rate * moment) for rate, (_, moment) in zip(self._rates, moments, strict=True))
+        return typed(sp.Add(*terms) / factored(total(self._rates)))
 
     def taylor(self, point: Ratio, value: Ratio | None = None) -> Coefficients:
         parts = [(p, law.taylor(point)) for p, law in self.weighted]
