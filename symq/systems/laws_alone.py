@@ -12,6 +12,7 @@ from symq.laws.base import Law
 from symq.systems.base import System
 from symq.systems.queue import QUANTITIES
 from symq.systems.records import Quantity
+from symq.theory.guide import Guide
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,8 @@ class LawsAlone(_Given, System):
         self._refuse()
 
     @property
-    def _guides(self) -> NoReturn:
-        self._refuse()
+    def _guides(self) -> list[Guide]:
+        return []
 
     @property
     def _headlines(self) -> list[str]:

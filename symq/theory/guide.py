@@ -4,7 +4,7 @@ Equations are text in quantities, as a user would type them, so that each can be
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from symq.results.step import Statement, Step
 
@@ -46,6 +46,8 @@ class MainRoot(NamedTuple):
 class Guide:
     why_root: ClassVar[Mapping[str, str]] = {}
     """For the name of each root, why the one that is selected is the right one."""
+    outermost_roots: ClassVar[Mapping[str, Literal["least", "largest"]]] = {}
+    """The roots that are the least or the largest of all the real solutions of their equation."""
     general_role: str | None = None
     """The law, if any, for which a derivation first states the formula that holds whatever that law is."""
 

@@ -1,6 +1,7 @@
 """Results in the Wolfram Language, each with its roots."""
 
 import re
+from collections.abc import Mapping
 from typing import ClassVar
 
 import sympy as sp
@@ -103,7 +104,7 @@ class _MathematicaPrinter(Printer):
         return f"({self(term)} /. {self(variables[0])} -> {self(points[0])})"
 
 
-def _meaning(definition: Definition, write: _MathematicaPrinter) -> str:
+def _meaning(definition: Definition, write: _MathematicaPrinter, outermost: Mapping[str, str]) -> str:
     x, equation = definition.symbol, definition.equation
     if definition.abbreviates is not None:
         return write(definition.abbreviates)
@@ -114,9 +115,9 @@ def _meaning(definition: Definition, write: _MathematicaPrinter) -> str:
         # Rounding lets a pair of conjugates tie in the real part.
         key = "{Round[10^30*Re[N[#, 60]]], Im[N[#, 60]]} &"
         return f"SortBy[{roots}, {key}][[{(definition.rank or 0) + 1}]]"
-    if equation.is_polynomial(x) and not definition.interior:
+    if equation.is_polynomial(x) and definition.node.name in outermost:
         # Root counts the real roots first, from the least.
-        mirrored = definition.is_largest
+        mirrored = outermost[definition.node.name] == "largest"
         return f"{'-' * mirrored}Root[{write.pure(equation.xreplace({x: -x}) if mirrored else equation, x)}, 1]"
     low, high = map(write, definition.interval)
     sign = "<" if definition.interior else "<="
@@ -124,17 +125,19 @@ def _meaning(definition: Definition, write: _MathematicaPrinter) -> str:
     return f"{'Max' if definition.is_largest else 'Min'}[{solutions}]"
 
 
-def _expression(item: Result) -> str:
+def _expression(item: Result, outermost: Mapping[str, str]) -> str:
     require_closed_form(item, "Mathematica")
     write = _MathematicaPrinter()
     text = write(item.expr)
     if item.conditions:
         text = f"ConditionalExpression[{text}, {' && '.join(map(write, item.conditions))}]"
     for definition in reversed(item.where):
-        text = f"With[{{{write(definition.symbol)} = {_meaning(definition, write)}}},\n  {text}]"
+        text = f"With[{{{write(definition.symbol)} = {_meaning(definition, write, outermost)}}},\n  {text}]"
     label = re.sub(r"(?<=\()(?=\*)|(?<=\*)(?=\))", " ", ascii(item.label or "result")[1:-1].replace("\\", ""))
     return f"(* {label} *)\n{text}"
 
 
 def as_mathematica(shown: Results) -> str:
-    return "\n\n".join(map(_expression, shown.items))
+    guides = [guide for system in shown.systems for guide in system._guides] if shown.where else []
+    outermost = {name: end for guide in guides for name, end in guide.outermost_roots.items()}
+    return "\n\n".join(_expression(item, outermost) for item in shown.items)

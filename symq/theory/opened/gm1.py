@@ -30,7 +30,7 @@ def _of_plain_queue(name: str) -> Any:
 class OpenedGM1(Lift, LatticeOpeners):
     title = "G/M/1 with a set-up, a first service or a policy"
     base = GM1
-    why_root = GM1.why_root
+    why_root, outermost_roots = GM1.why_root, GM1.outermost_roots
     letters_themselves = GM1.letters_themselves
 
     eta, sigma, beta, s_hat, K, k = map(_of_plain_queue, ("eta", "sigma", "beta", "s_hat", "K", "k"))

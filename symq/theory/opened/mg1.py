@@ -22,7 +22,7 @@ _DECOMPOSITION = "the decomposition of Fuhrmann and Cooper"
 class OpenedMG1(Opened):
     title = "M/G/1 with a set-up, a first service or a policy"
     base = MG1
-    why_root = MG1.why_root
+    why_root, outermost_roots = MG1.why_root, MG1.outermost_roots
     rank = 15
 
     def overshoot(self, work: Transform, s: Value) -> Value:

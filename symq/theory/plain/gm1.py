@@ -6,7 +6,7 @@ and Perry, who write G* for A. A bare equation number is theirs.
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import sympy as sp
 
@@ -41,6 +41,11 @@ class GM1(Plain):
     title = "G/M/1"
     general_role = "arrival"
     letters_themselves = ("load", "sigma")
+    outermost_roots: ClassVar[Mapping[str, Literal["least", "largest"]]] = {
+        "eta": "largest",
+        "s_hat": "largest",
+        "w": "least",
+    }
     why_root: ClassVar[Mapping[str, str]] = {
         "eta": "The root 0 gives no distribution. The right side is concave, and has a slope above 1 at 0 when "
         "the queue is stable, so exactly one root lies between 0 and the service rate",

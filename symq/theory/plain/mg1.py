@@ -6,7 +6,7 @@ The sources are Rosenkrantz and Neuts.
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import sympy as sp
 
@@ -38,6 +38,7 @@ class MG1(Transient):
     title = "M/G/1"
     rank = 5
     general_role = "service"
+    outermost_roots: ClassVar[Mapping[str, Literal["least", "largest"]]] = {"gamma": "least", "w": "least"}
     why_root: ClassVar[Mapping[str, str]] = {
         "gamma": "A transform has modulus at most 1, and this is the least such root of the busy period's equation",
         "w": WHY_W,

@@ -12,7 +12,7 @@ where gᵣ depends only on the πₙ from c on. At a random time, λπₙ₋₁ 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import sympy as sp
 
@@ -147,6 +147,7 @@ class GMc(_Takacs):
     understands = BLIND_ORDERS | {"servers"}
     _unit_name = "C"
     letters_themselves = (*Occupancy.letters_themselves, "sigma")
+    outermost_roots: ClassVar[Mapping[str, Literal["least", "largest"]]] = {"eta": "largest"}
     why_root: ClassVar[Mapping[str, str]] = {
         "eta": "The root 0 gives no distribution. The right side is concave, and has a slope above 1 at 0 when "
         "the queue is stable, so exactly one root lies between 0 and the rate of all servers together"
