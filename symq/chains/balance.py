@@ -63,7 +63,7 @@ class Balance:
     s: Ratio = ZERO
     layers: int = 1
     lost: Collection[State] = ()
-    """States and `lost_phases` have no equations: what enters them is gone."""
+    """What enters a lost state or phase is gone."""
     lost_phases: Collection[State] = ()
     escapes: bool = False
     """Whether the chain drifts outwards, so that the functions have poles on the unit circle."""
@@ -90,10 +90,11 @@ class Balance:
                 leave(key, space.moves[state].values())
                 for target, rate in space.moves[state].items():
                     enter(target, layer, key, rate)
-            for phase in (phase for phase in space.tails if phase not in self.lost_phases):
+            for phase, jumps in space.tails.items():
                 kept.append(key := Key("function", phase, layer))
-                leave(key, (jump.rate for jump in space.tails[phase]))
-                for rate, step, target in space.tails[phase]:
+                # A lost phase keeps an equation, since that fixes the flows into its states below the base.
+                leave(key, [ONE] if phase in self.lost_phases else (jump.rate for jump in jumps))
+                for rate, step, target in () if phase in self.lost_phases else jumps:
                     if step is None:
                         enter(target, layer, Key("total", phase, layer), rate)
                         continue
