@@ -1,24 +1,26 @@
-"""Sums, integrals and limits: what binds a variable."""
+"""Sums, products and integrals of formulas."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from math import prod
 
 import sympy as sp
 
 from symq.algebra.analysis.calculus import integral, product_over, summation
+from symq.algebra.analysis.far import whole_integral
 from symq.algebra.analysis.residues import loose_total, sum_over_roots
-from symq.algebra.analysis.substitution import may_jump_at, substituted
 from symq.algebra.core import nodes
+from symq.algebra.core.folding import factored
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
-from symq.algebra.deciding.region import Condition, Kind, Region, within
+from symq.algebra.deciding.region import Condition, Kind, Region, is_negative, is_nonnegative, require, within
 from symq.algebra.deciding.terms import line
 from symq.common import limits
-from symq.errors import InputError, NotAvailableError
+from symq.errors import InputError
+from symq.language.approaching import NO_SLOPE, Term
+from symq.language.approaching import limit as limit
 from symq.results.formula import Formula
 from symq.values import inputs
-
-Term = Callable[[Formula], Formula]
 
 _MOST_SPECIAL_TERMS = 3
 
@@ -42,29 +44,60 @@ def _over_range(
         raise InputError("the terms of a sum or an integral must be finite")
     every = [*own._conditions, *term._conditions]
     with within(c for c in every if symbol not in c.value.free_symbols) as region:
-        if end is not None:
-            slack = int(operation is not integral)
-            region.require(
-                Condition(end - low._value + slack, "nonnegative", "the range must not run backwards", False)
-            )
+        length = None if end is None else end - low._value + int(operation is not _integral)
+        forward = (
+            [] if length is None else [Condition(length, "nonnegative", "the range must not run backwards", False)]
+        )
+        may_run_backwards = operation is not _integral and any(_is_open(region, c) for c in forward)
+        for condition in () if may_run_backwards else forward:
+            region.require(condition)
         for condition in term._conditions:
             if symbol in condition.value.free_symbols and condition not in own._conditions:
-                linear = line(condition.value, symbol)
-                if linear is None or condition.kind == "nonzero":
-                    raise InputError(f"symq cannot tell whether this holds over the whole range: {condition.message}")
-                region.require(condition.about(substituted(condition.value, {symbol: low._value})))
-                if condition.kind == "integer" or end is None:
-                    kind: Kind = "integer" if condition.kind == "integer" else "nonnegative"
-                    region.require(Condition(linear[1], kind, condition.message, condition.evident))
-                else:
-                    region.require(condition.about(substituted(condition.value, {symbol: end})))
-                if condition.kind == "integer" and operation is integral:
-                    raise InputError(condition.message)
-        try:
-            value = operation(term._value, symbol, low._value, end)
-        except ZeroDivisionError:
-            raise InputError("division by zero: the term is infinite somewhere in its range") from None
+                _require_throughout(condition, symbol, low._value, end, operation is _integral)
+        with within([*region.conditions, *forward]) if may_run_backwards else nullcontext():
+            try:
+                value = operation(term._value, symbol, low._value, end)
+            except ZeroDivisionError:
+                raise InputError("division by zero: the term is infinite somewhere in its range") from None
+    if may_run_backwards and length is not None:
+        value = ratio(sp.Piecewise((factored(value), length.expr > 0), (int(operation is product_over), True)))
     return term._with(value, own, _conditions=region.conditions)
+
+
+def _is_open(region: Region, forward: Condition) -> bool:
+    """Whether the model or an assumption gives the ends their values, and lets the range run backwards.
+
+    It is then empty, as for numbers. Of ends that are free letters, it is required instead that it does not.
+    """
+    bounds = (c.value.free_symbols for c in region.conditions if c.kind in ("positive", "nonnegative"))
+    return not region.holds(forward) and forward.value.free_symbols <= frozenset().union(*bounds)
+
+
+def _require_throughout(condition: Condition, symbol: Expr, low: Ratio, end: Ratio | None, is_integral: bool) -> None:
+    if is_integral and condition.message == NO_SLOPE:
+        return
+    linear = line(condition.value, symbol)
+    if linear is None or condition.kind == "nonzero":
+        raise InputError(f"symq cannot tell whether this holds over the whole range: {condition.message}")
+    offset, slope = linear
+    if condition.kind == "integer":
+        require(condition.about(offset + slope * low))
+        require(condition.about(slope))
+        if is_integral:
+            raise InputError(condition.message)
+        return
+    if end is None or not is_negative(slope):
+        require(condition.about(offset + slope * low))
+    if end is None:
+        require(Condition(slope, "nonnegative", condition.message, condition.evident))
+    elif not is_nonnegative(slope):
+        require(condition.about(offset + slope * end))
+
+
+def _integral(term: Ratio, t: Expr, low: Ratio, high: Ratio | None) -> Ratio:
+    is_whole = not low and high is None and nodes.UnknownTransform in nodes.kinds_in(*term.atoms)
+    found = whole_integral(term, t) if is_whole else None
+    return integral(term, t, low, high) if found is None else found
 
 
 def added(terms: list[Formula]) -> Formula:
@@ -102,7 +135,7 @@ def integrated(term: Term, name: str, low: Formula, high: Formula) -> Formula:
     if low == high:
         return low * 0
     symbol, variable = _bound(name, low, high, "positive")
-    return _over_range(term(variable), symbol, variable, low, high, integral)
+    return _over_range(term(variable), symbol, variable, low, high, _integral)
 
 
 def summed_over_roots(term: Term, polynomial: Term, name: str) -> Formula:
@@ -133,31 +166,6 @@ def under_guard(branch: Formula, compared: list[tuple[Formula, str, Formula]]) -
     gaps = [((b - a if op[0] == "<" else a - b)._value, op) for a, op, b in compared if op[0] in "<>"]
     guard = Region(Condition(gap, "nonnegative" if "=" in op else "positive", "") for gap, op in gaps)
     return branch._with(branch._value, _conditions=[c for c in branch._conditions if not guard.holds(c)])
-
-
-def limit(term: Term, name: str, point: Formula) -> Formula:
-    """The point may lie on the edge of the region, as in heavy traffic."""
-    symbol = sp.Dummy(name)
-    general = term(Formula(ratio(symbol)))
-    if inputs.is_infinite(point._value):
-        raise InputError("a limit needs a finite point; for one at infinity, let x go to 0 in the term at 1/x")
-    kept, values = [], {symbol: point._value}
-    with within([*point._conditions, *(c for c in general._conditions if symbol not in c.value.free_symbols)]):
-        if may_jump_at(general._value, symbol, point._value):
-            raise NotAvailableError("the term may jump at that point, so symq cannot take its limit")
-        for condition in general._conditions:
-            if condition.kind != "positive" or not _is_zero_at(condition.value, values):
-                kept.append(condition)
-            elif nodes.contains(general._value.expr, (nodes.Binder, nodes.Deferred)):
-                raise NotAvailableError("symq cannot take the limit of a root at the edge of its region")
-    return general._with(general._value, _conditions=kept)._substituted({symbol: point})
-
-
-def _is_zero_at(value: Ratio, values: dict[Expr, Ratio]) -> bool:
-    try:
-        return not substituted(value, values)
-    except ZeroDivisionError:
-        return False
 
 
 def multiplied(term: Term, name: str, low: Formula, high: Formula) -> Formula:

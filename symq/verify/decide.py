@@ -89,10 +89,18 @@ def _proved_region(gap: Ratio, claim: Claim, region: Region) -> Region | None:
     return None
 
 
+def _is_covered(condition: Condition, region: Region) -> bool:
+    """Whether it says that one of some cases applies, and the other conditions see to that."""
+    if condition.kind != "nonzero" or not isinstance(condition.value.expr, sp.Piecewise):
+        return False
+    with within(c for c in region.conditions if c is not condition):
+        return vanishes(condition.value - 1)
+
+
 def _stated(setting: Setting, region: Region) -> tuple[Expr, ...]:
     """Every condition and equation beyond the validity of the model."""
     given = {c.key for c in setting.given if c.evident}
-    stated = [replace(c, evident=c.key in given) for c in region.conditions]
+    stated = [replace(c, evident=c.key in given) for c in region.conditions if not _is_covered(c, region)]
     equations = (sp.Eq(s, Formula(unfolded(x)).expr, evaluate=False) for s, x in setting.values.items())
     return (*equations, *Formula(0, _conditions=stated).conditions)
 

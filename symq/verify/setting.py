@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from symq.algebra.analysis.substitution import Transform, substituted
 from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import ONE
 from symq.algebra.deciding.region import Condition, within
 from symq.errors import InputError, SymqError, UnstableError
 from symq.laws import Deterministic
@@ -24,6 +25,8 @@ class Setting:
         sides = (claim.left, claim.right)
         mentioned = [*(x.free_symbols for x in self.values.values()), *(c.value.free_symbols for c in claim.assumed)]
         laws = open_laws(claim.queues, sides, {*self.values}.union(*mentioned, *(side._symbols for side in sides)))
+        named = frozenset().union(*(side._symbols for side in sides))
+        self.values |= {s: ONE for s in named for law in laws if law.name and s.name == f"{law.name.lower()}0"}
         own = [c for system in claim.queues for c in system._conditions]
         with within([*own, *claim.assumed]):
             for law in laws:

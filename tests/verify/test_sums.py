@@ -148,3 +148,10 @@ def test_no_derivative_in_a_bound():
     with pytest.raises(symq.InputError, match="c is a bound of a sum"):
         symq.verify("diff(sum(x^k/k!, k, 0, c), c) = 0")
     assert symq.verify("diff(sum(x^k/k!, k, 0, c), x) = sum(x^k/k!, k, 0, c - 1)")
+
+
+def test_a_range_that_runs_backwards_is_empty():
+    claim = "1/number_in_system.pmf(0) = 1 + c*rho + sum((c*rho)^n/n!, n, 2, c - 1) + (c*rho)^c/(c!*(1 - rho))"
+    assert symq.verify(claim, Queue("M/M/c")).counterexample.point["c"] == 1
+    assert symq.verify(claim, Queue("M/M/c"), assume="c >= 2")
+    assert symq.verify("sum(k, k, 2, n) = n*(n + 1)/2 - 1", assume="n >= 0").counterexample.point == {"n": 0}

@@ -225,6 +225,8 @@ class UnknownTransform(Node):
     mean = property(lambda self: self.args[3])
 
     def _eval_derivative(self, symbol: Expr) -> Expr:
+        if symbol in self.mean.free_symbols:
+            raise NotAvailableError(f"{symbol} is a moment of {self.name}, and cannot vary while {self.name} stays")
         return self.func(self.name, self.order + 1, self.point, self.mean) * self.point.diff(symbol)
 
 
