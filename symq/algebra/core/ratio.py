@@ -6,7 +6,7 @@ treated as an indeterminate. Relations between atoms are the business of `identi
 
 from collections.abc import Iterable
 from fractions import Fraction
-from math import comb, prod
+from math import comb, gcd, lcm, prod
 from typing import Any
 
 import sympy as sp
@@ -18,6 +18,7 @@ from symq.algebra.core.rings import NUMBERS, Ring, context_of, joined, moved, ri
 from symq.common import limits
 
 _ONE = fmpq(1)
+_MOST_ATOMS_FACTORED = 24
 
 
 def rational(number: Any) -> Expr:
@@ -157,7 +158,7 @@ class Ratio:
             return isinstance(other, _SCALARS) and self._ring is NUMBERS and self._num == ratio(other)._num
         if self._ring is other._ring:
             return self._num == other._num and self._den == other._den
-        return len(self.atoms) == len(other.atoms) and self.size == other.size and not self - other
+        return set(self.atoms) == set(other.atoms) and self.size == other.size and not self - other
 
     def __hash__(self) -> int:
         return hash(self._num) if self._ring is NUMBERS else hash((frozenset(self.atoms), self.size))
@@ -260,7 +261,7 @@ class Ratio:
         return self._factors[0], list(self._factors[1])
 
     def _factorised(self) -> tuple[Any, list[tuple["Ratio", int]]]:
-        (top, above), (bottom, below) = self._num.factor(), (_ONE, []) if self._den.is_one() else self._den.factor()
+        (top, above), (bottom, below) = _factor(self._num), (_ONE, []) if self._den.is_one() else self._den.factor()
         found = [(self._polynomial(factor), int(power)) for factor, power in above]
         return top / bottom, found + [(self._polynomial(factor), -int(power)) for factor, power in below]
 
@@ -330,6 +331,19 @@ class Ratio:
 
 
 _SCALARS = (int, fmpq, fmpz, Fraction)
+
+
+def _factor(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
+    """FLINT needs seconds for the load of a hundred classes. But a·x + b is irreducible if a and b are coprime."""
+    degrees = polynomial.degrees()
+    if sum(map(bool, degrees)) > _MOST_ATOMS_FACTORED:
+        slopes = (polynomial.derivative(i) for i, degree in enumerate(degrees) if degree == 1)
+        if any(len(slope) == 1 and slope.gcd(polynomial).is_constant() for slope in slopes):
+            coefficients = polynomial.coeffs()
+            content = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
+            content *= 1 if coefficients[0] > 0 else -1
+            return content, [(polynomial / content, 1)]
+    return polynomial.factor()
 
 
 def _unpickle(atoms: tuple[Expr, ...], *parts: dict[tuple[int, ...], Fraction]) -> Ratio:

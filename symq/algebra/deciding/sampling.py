@@ -15,7 +15,7 @@ from symq.numeric.precision import NAN, precision
 
 Point = dict[Expr, Expr]
 
-_REPAIRS = 400
+_REPAIRS, _MOST_WALKED = 400, 10
 
 
 def satisfies(point: Point, condition: Condition) -> bool:
@@ -38,6 +38,14 @@ def satisfies(point: Point, condition: Condition) -> bool:
     return number > 0 if condition.kind == "positive" else number >= 0
 
 
+def _is_closer(trial: Point, point: Point, condition: Condition) -> bool:
+    value = condition.value
+    try:
+        return not all(atom in point for atom in value.atoms) or bool(value.at(trial) > value.at(point))
+    except ZeroDivisionError:
+        return True
+
+
 def repaired(point: Point, region: Region, rng: Random, draw: "Draw") -> Point | None:
     """The point, moved one coordinate at a time until every condition holds."""
     conditions = sorted(region.conditions, key=lambda condition: len(condition.value.free_symbols))
@@ -51,6 +59,9 @@ def repaired(point: Point, region: Region, rng: Random, draw: "Draw") -> Point |
             return None
         symbol = rng.choice(symbols[worst])
         trial = point | {symbol: draw.move(symbol, point[symbol], attempt)}
+        # A long sum has too many coordinates for a blind walk to bring them all down.
+        if len(symbols[worst]) > _MOST_WALKED and not _is_closer(trial, point, conditions[worst]):
+            continue
         touched = {i for i, names in enumerate(symbols) if symbol in names}
         failing = (broken - touched) | {i for i in touched if not satisfies(trial, conditions[i])}
         if min(failing, default=len(conditions)) > worst or (min(failing) == worst and failing <= broken):

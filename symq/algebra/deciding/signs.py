@@ -15,6 +15,7 @@ from symq.algebra.core.nodes import Expr, Named, Product, Root, Summation, Unkno
 from symq.algebra.core.ratio import Ratio, ratio
 
 _LARGEST = 400
+_MOST_ATOMS_CHANGED = 24
 _HIGHEST_DEGREE = 60
 _MOST_POWERS = 4
 _KEEP_REAL = (
@@ -55,7 +56,10 @@ class SignProver:
     def _learn(self, value: Ratio, strict: bool) -> None:
         if not value.atoms or value.size > _LARGEST:
             return
-        self._stated.append((value, strict))
+        below = self._plain_sign(value.denominator)
+        self._stated.append((value if below is None else value.numerator * below.direction, strict))
+        if len(value.atoms) > _MOST_ATOMS_CHANGED:
+            return
         value = self._changed(unfolded(value))
         below = self._plain_sign(value.denominator)
         if below is None:
@@ -227,6 +231,8 @@ class SignProver:
         if found is not None and found.strict:
             return found
         for stated, strict in self._stated:
+            if factor.size != stated.size:
+                continue
             if (scale := (factor / stated).number) is not None and (strict or found is None):
                 found = Sign(1 if scale > 0 else -1, strict)
         if (found is not None and found.strict) or factor.size > _LARGEST or factor.total_degree > _HIGHEST_DEGREE:

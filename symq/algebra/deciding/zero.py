@@ -3,9 +3,12 @@
 from symq.algebra.core.nodes import NUMERICAL, MissingMoment, Root, walk
 from symq.algebra.core.ratio import Ratio
 from symq.algebra.deciding.identity import vanishes
+from symq.algebra.deciding.region import sign
 from symq.algebra.deciding.sampling import sample
 from symq.algebra.deciding.signs import Sign
 from symq.errors import AccuracyError
+
+_MOST_SAMPLED_FIRST = 24
 
 
 def _is_plainly_nonzero(value: Ratio) -> bool:
@@ -24,6 +27,9 @@ def zero_status(value: Ratio) -> bool | None:
     if _is_plainly_nonzero(value):
         return False
     top = value.numerator
+    # Among so many parameters, a point of the region is hard to find.
+    if len(top.free_symbols) > _MOST_SAMPLED_FIRST and (found := sign(top)) is not None and found.strict:
+        return False
     if not sample(top).contains(0):
         return False
     if vanishes(top):
