@@ -146,7 +146,7 @@ def test_two_inequalities_may_pin_a_number_down():
 
 def test_no_derivative_in_a_bound():
     with pytest.raises(symq.InputError, match="c is a bound of a sum"):
-        symq.verify("diff(sum(x^k/k!, k, 0, c), c) = 0")
+        symq.Formula("sum(x^k/k!, k, 0, c)").diff("c")
     assert symq.verify("diff(sum(x^k/k!, k, 0, c), x) = sum(x^k/k!, k, 0, c - 1)")
 
 
