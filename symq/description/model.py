@@ -181,26 +181,24 @@ def _classes(given: Mapping[str, Any], checks: Checks) -> tuple[CustomerClass, .
         checks.inherit(law.conditions)
     for role, laws in (("interarrival", arrivals), ("service", services)):
         for law in laws:
-            with within(checks.region.conditions) as checks.region:
+            own = Checks(checks.owner)
+            with within(law.conditions) as own.region:
                 mean = law.raw_moment(1)
             if not isinstance(mean.expr, nodes.MissingMoment):
-                checks.require(mean, "positive", f"the mean {role} time must be positive")
+                own.require(mean, "positive", f"the mean {role} time must be positive")
             elif role == "interarrival":
                 raise checks.fail(f"the mean interarrival time must be finite, and that of {law} is not")
+            checks.inherit(own.region.conditions)
     return tuple(map(CustomerClass, arrivals, services))
 
 
 def _all_customers(classes: tuple[CustomerClass, ...], checks: Checks) -> CustomerClass:
     """The merged stream is Poisson only if each class's is; otherwise its law here has just the right rate."""
     rates = [1 / x.arrival.raw_moment(1) for x in classes]
-
-    def valid(value: Ratio) -> Formula:
-        return Formula(value, _conditions=checks.region.conditions)
-
-    services = [x.service for x in classes]
-    shares = [valid(rate / total(rates)) for rate in rates]
+    services, conditions = [x.service for x in classes], checks.region.conditions
     return CustomerClass(
-        Exponential(valid(total(rates))), services[0] if len(set(services)) == 1 else Mixture(shares, services)
+        Exponential(Formula(total(rates), _conditions=conditions)),
+        services[0] if len(set(services)) == 1 else Mixture.of_rates(rates, services, conditions),
     )
 
 

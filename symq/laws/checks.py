@@ -35,6 +35,15 @@ class Checks:
             self.region.require(condition)
 
     def inherit(self, conditions: Iterable[Condition]) -> None:
+        """The conditions are those of a valid law. If they are about new symbols, nothing can contradict them."""
+        stated = {condition.key for condition in self.region.conditions}
+        conditions = [condition for condition in conditions if condition.key not in stated]
+        if not conditions:
+            return
+        known = {symbol for condition in self.region.conditions for symbol in condition.value.free_symbols}
+        if all(c.value.free_symbols and known.isdisjoint(c.value.free_symbols) for c in conditions):
+            self.region = Region([*self.region.conditions, *conditions])
+            return
         for condition in conditions:
             self.region.require(condition)
 

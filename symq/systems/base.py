@@ -130,8 +130,11 @@ class System:
                 is_simple = name in self._quantities and wanted in ("", "mean", "variance")
                 found = self._member(name) if is_simple else self.derive(text)
                 formulas.append(getattr(found, wanted) if is_simple and wanted else found)
-            except UnstableError:
-                raise
+            except UnstableError as refusal:
+                # A high class keeps its results when only lower ones are overloaded.
+                if not any(other.startswith("of_class") for other in self._headlines):
+                    raise
+                refusals.insert(0, refusal)
             except InputError as refusal:
                 refusals.append(refusal)
         if not any("." in (formula.label or "") for formula in formulas):

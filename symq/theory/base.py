@@ -23,6 +23,7 @@ ABP = "Adan, Boxma and Perry"
 NOTES = "lecture notes on G/M/1"
 LI_NIU = "Li and Niu"
 
+_MOST_ATOMS_SHOWN = 12
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
@@ -108,7 +109,8 @@ class Theory(Guide):
         if isinstance(self.mean_service.expr, nodes.MissingMoment):
             return Condition(ZERO, "positive", "the queue is unstable: its load is infinite", False, UnstableError)
         load = self.load()
-        shown = "" if load.number is not None and load.number < 1 else inputs.short(load)
+        is_needed = load.number >= 1 if load.number is not None else len(load.atoms) <= _MOST_ATOMS_SHOWN
+        shown = inputs.short(load) if is_needed else "1 or more"
         message = f"the queue is unstable: its load is {shown}, and this quantity needs a load below 1"
         return Condition(1 - load, "positive", message, False, UnstableError)
 
