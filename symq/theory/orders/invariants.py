@@ -100,7 +100,8 @@ class SameCounts(Borrowing):
     @quantity(reason)
     def wait_probability(self) -> Ratio:
         model = self.model
-        # A service of length 0 spares the wait only of those behind it; constant times make ties between classes.
-        if model.discipline not in ("lcfs", "random", "priority") or self.B.atom_at_zero or self.A.jumps:
+        # The order decides whether the customer who reaches an N-policy's threshold starts at once, and whom a service
+        # of length 0 spares the wait.
+        if model.discipline not in ("lcfs", "random", "priority") or model.n_policy is not None or self.B.atom_at_zero:
             raise NotAvailableError("no theory in symq gives wait_probability for this queue")
         return self.borrowed("wait_probability")

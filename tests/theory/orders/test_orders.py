@@ -210,6 +210,7 @@ def test_the_printed_formula_agrees_with_the_numeric_twin(laws, options, texts):
         (ONE, {"discipline": "random"}, "waiting_time.moment(3)", "the mean and the variance"),
         (ONE, {"discipline": "ps"}, "sojourn_time.variance", "processor sharing"),
         (ONE, {"discipline": "lcfs", "d_policy": 1}, "number_in_system.mean", "d_policy"),
+        (ONE, {"discipline": "lcfs", "n_policy": 3}, "wait_probability", "n_policy"),
         (ONE, {"discipline": "sjf", "vacation": "Exp(1)"}, "waiting_time.mean", "vacation"),
         (("Exp(1)", "General(B)"), {"discipline": "srpt"}, "sojourn_time.mean", "whole law"),
         (TWO, {"discipline": "priority"}, "number_in_system.variance", "only the mean"),
