@@ -30,7 +30,7 @@ from symq.errors import AccuracyError, NeedsNumbers
 from symq.numeric.precision import precision
 
 MOST_WITH_SYMBOLS = 400
-_WIDEST_WITH_SYMBOLS, _WIDEST_IN_NUMBERS = 40, 130
+_WIDEST_WITH_SYMBOLS, _WIDEST_IN_NUMBERS = 15, 130
 S = sp.Dummy("s")
 """The variable of a passage time's transform."""
 

@@ -17,7 +17,7 @@ from symq.errors import NeedsNumbers
 
 Vector = dict[Any, Ratio]
 # Past these, the formula would fill hundreds of pages, so the result waits for numbers.
-_MOST_TERMS, _MOST_WORK = 20_000, 30_000_000
+_MOST_TERMS, _MOST_WORK = 20_000, 300_000_000
 
 
 def _plan(equations: Sequence[Mapping[Any, Any]], unknowns: Sequence[Any], given: Sequence[Any]) -> Any:
@@ -90,7 +90,7 @@ def _polynomial_kernel(rows: list[dict[int, Ratio]], width: int, first_given: in
         top = rest.pop(i)
         done.append((column, top))
         size = max(len(x) for row in (top, *rest) for x in row.values())
-        if size > _MOST_TERMS or size * len(top[column]) * max(len(rest), 1) * len(top) > _MOST_WORK * 10:
+        if size > _MOST_TERMS or size * len(top[column]) * max(len(rest), 1) * len(top) > _MOST_WORK:
             raise NeedsNumbers
         pivot, updated = top[column], []
         for row in rest:
