@@ -77,7 +77,7 @@ def test_breaking_keeps_the_value():
     from symq.printers.latex import LatexPrinter
     from symq.render.latex.breaking import Breaker
 
-    formula = E2.K("s", "a", "b")
+    formula = E2.K("s", "a", "b").expanded()
     breaker = Breaker(LatexPrinter(), 160)
     text = " ".join(breaker.lines(formula.expr, 120))
     assert breaker.pieces

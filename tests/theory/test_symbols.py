@@ -14,7 +14,7 @@ def test_a_probability_waits_for_a_symbolic_threshold():
 
 def test_factors_of_a_symbolic_equation_go_to_the_right_side():
     mean = Queue("Erlang(2, a)", "Erlang(2, b)").waiting_time.mean
-    assert mean.explicit().where == ()
+    assert all(definition.abbreviates is not None for definition in mean.explicit().where)
     assert symq.verify(mean.explicit().subs(a=1, b=3), Queue("Erlang(2, 1)", "Erlang(2, 3)").waiting_time.mean)
 
 

@@ -269,7 +269,8 @@ def _checked(other: Any, value: Ratio) -> Ratio:
 
 def _shown_parts(expr: Expr) -> Iterator[Expr]:
     """Each part that the reader meets, as often as it is met, in the formula and in the definitions under it."""
-    stack, defined = [expr], set()
+    stack = [expr]
+    defined: set[Expr] = set()
     while stack:
         yield (part := stack.pop())
         if isinstance(part, Applied):
