@@ -11,6 +11,7 @@ import sympy as sp
 
 import symq
 from symq import Erlang, Exponential, Formula, General, Queue
+from symq.algebra.core.ratio import Ratio
 from symq.results.root_sum import RootSum
 
 PRINTED = runpy.run_path(str(Path(__file__).with_name("printed.py")))
@@ -89,6 +90,7 @@ def test_the_gallery_is_right_as_printed(entry):
             {"first_service": "MixedErlang([q, 0, 1 - q], nu)"},
             "joint(idle_period, busy_period).lst(s, x)",
         ),
+        ("Hyperexponential([p, 1 - p], [a, b])", {"first_service": "Erlang(m, nu)"}, JOINT),
         ("Deterministic(t)", {"n_policy": "N"}, "busy_period.lst(s)"),
         ("Erlang(2, b)", {"setup": "Exp(nu)"}, "busy_period.lst(s)"),
         ("Erlang(2, b)", {"first_service": "Erlang(2, mu)"}, JOINT),
@@ -100,6 +102,17 @@ def test_the_gallery_is_right_as_printed(entry):
 def test_forms_in_K_are_right_at_coincidences_too(arrival, opening, quantity):
     formula = Queue(arrival, "Exp(mu)", **opening).derive(quantity)
     assert mp.almosteq(*as_printed_and_as_derived(formula), 1e-20), formula
+
+
+@pytest.mark.parametrize("arrival", ["Erlang(2, 2)", "Deterministic(1)"])
+def test_23_of_symbolic_order_is_in_K_for_people_and_evaluates_for_programs(arrival):
+    formula = Queue(arrival, "Exp(3)", first_service="Erlang(m, nu)").derive("busy_period.lst(1)")
+    known = {d.symbol: Formula(Ratio.atom(d.node)).evalf(30) for d in formula.where} | {
+        sp.Symbol("m"): 3,
+        sp.Symbol("nu"): 5,
+    }
+    assert "K^(m - 1)(nu)" in str(formula)
+    assert float(formula.expr.subs(known).doit()) == pytest.approx(float(formula.subs(m=3, nu=5)), rel=1e-12)
 
 
 def test_the_length_of_K_does_not_grow_with_the_phases():

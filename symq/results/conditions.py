@@ -8,7 +8,7 @@ from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
 from symq.algebra.deciding.region import Condition, sign
-from symq.algebra.form.shorten import Shortener
+from symq.algebra.form.shorten import Shortener, is_vast
 
 # An alias that the formula does not use costs a definition, which pays for a condition with more leaves than this.
 _LONGEST_WITHOUT_ALIAS = 4
@@ -19,6 +19,9 @@ def relation(condition: Condition, aliases: Iterable[Expr], used: Collection[Exp
     value, shorten = unfolded(condition.value), Shortener()
     if condition.kind == "integer":
         return sp.Contains(shorten(value), sp.S.Integers, evaluate=False)
+    for alias in filter(is_vast, aliases := list(aliases)):
+        if condition.kind == "positive" and unfolded(1 - ratio(alias)) == value:
+            return sp.Lt(alias, 1, evaluate=False)
     written = [(shorten(less), shorten(more)) for less, more in _sides(value)]
     less, more = min(written, key=lambda pair: _leaves(*pair) + 3 * (pair[1].is_number and pair is not written[0]))
     for alias in aliases:

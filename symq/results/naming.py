@@ -83,11 +83,6 @@ class Names:
         return symbol
 
     def _symbolic(self, call: Expr) -> Expr:
-        if call.content is sp.nan:
-            body = self(call.body)
-            x = self.free_letter("sxuy", body)
-            slope = sp.Derivative(nodes.replace(body, {ARGUMENT: x}), (x, self(call.order)))
-            return sp.Subs(slope, x, self(call.arguments[0]))
         if _is_bound(call.arguments):
             return self(call.content)
         name = {0: "", 1: "d"}.get(call.order, f"d{call.order}") + call.name

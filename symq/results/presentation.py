@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
+import sympy as sp
+
 from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.core.structure import plain
 from symq.algebra.deciding.canonical import is_true_root
 from symq.algebra.deciding.region import Condition, Region, current, within
 from symq.algebra.form.parts import NamedFunction
+from symq.algebra.form.pieces import Applied
 from symq.algebra.form.shorten import Shortener, names_a_sum
 from symq.algebra.form.writing import Writer
 from symq.results.conditions import relation
@@ -76,11 +80,15 @@ def presented(
     names = Names(reserved, shortener(tuple(aliases)))
     readers = ReadersNames(names, equations)
     results = []
-    for expr, (_, conditions, _) in zip(written, requests, strict=True):
+    for expr, (value, conditions, own) in zip(written, requests, strict=True):
         with within(conditions):
             stated = [c for c in conditions if not c.evident and not is_numerical(c.value)]
             shown = [] if expr is None else [expr]
-            flat = [names(x) for x in shown]
+            is_closed = not any(isinstance(x, Applied) and x.content is sp.nan for x in nodes.walk(*shown))
+            # Programs get a sum over roots, if there is one, for what people read as a derivative of symbolic order.
+            flat = [
+                names(x if is_closed else shortener(tuple(a for a in aliases if a in own))(plain(value))) for x in shown
+            ]
             relations = tuple(dict.fromkeys(names(relation(c, aliases, used)) for c in stated))
             read = [readers.whole(x) for x in shown]
             reading = Reading(read[0] if read else None, readers.needed([*read, *relations]))

@@ -13,10 +13,12 @@ import sympy as sp
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.series import Series, Value
+from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, folded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ZERO, Ratio, ratio
 from symq.algebra.core.structure import Application, Part, Restatement, Typed, WithEquation, shaped
+from symq.common.names import unused
 
 
 def _at_constant_term(mark: Callable[[Ratio], Ratio], value: Value) -> Value:
@@ -76,6 +78,8 @@ class NamedFunction:
 
     def unevaluated(self, order: Ratio, point: Ratio) -> Ratio:
         """A derivative whose order is a symbol. It can be printed, and has no value."""
-        x = sp.Symbol("_x")
-        slope = sp.Derivative(factored(self.rule(ratio(x))), (x, order.expr))
+        dummy = sp.Dummy("x")
+        body = self.rule(ratio(dummy))
+        x = sp.Symbol(unused("x", {s.name for value in (body, order, point) for s in value.free_symbols - {dummy}}))
+        slope = sp.Derivative(nodes.replace(factored(body), {dummy: x}), (x, order.expr))
         return shaped(Ratio.atom(sp.Subs(slope, x, point.expr)), Application(self, order, point, None))

@@ -20,6 +20,7 @@ from symq.algebra.form.radicals import as_surds, is_surd, rationalised
 from symq.algebra.form.separation import cases, summands, with_powers_split
 from symq.algebra.form.sizes import expanded_size, leaves, unfolded_size
 
+_MOST_PARAMETERS_UNFOLDED = 24
 _MOST_TO_UNFOLD = 6000
 _MOST_TO_VARY, _MOST_TO_MIX = 400, 8
 # Collecting terms is the costly part, so only the forms that look best without it are tried with it.
@@ -48,6 +49,11 @@ def _holds_for_every_law(value: Ratio) -> bool:
 
 def _is_at_a_root(name: Expr) -> bool:
     return name.name[-1:].isdigit() and bool(name.free_symbols) and nodes.contains(name, nodes.Root)
+
+
+def is_vast(alias: Expr) -> bool:
+    """Whether it has so many parameters, as the load of many classes has, that it is never written out."""
+    return len(alias.free_symbols) > _MOST_PARAMETERS_UNFOLDED
 
 
 class Shortener:
@@ -83,6 +89,8 @@ class Shortener:
         if _is_at_a_root(node) and expanded_size(node.value) < _LONG and (value := ratio(node.value)).size <= 6:
             return self._layout.factored(self._without_short_roots(value)).build()
         shorten = Shortener() if node in self._aliases else self
+        if is_vast(node):
+            return shorten.as_given(node.value).build()
         given, best = shorten.as_given(node.value), shorten._either(node.value)
         return with_powers_joined((given if given.cost < _LIKING_FOR_THE_GIVEN * best.cost else best).build())
 
@@ -171,7 +179,7 @@ class Shortener:
         if is_short and in_field is not None:
             return self._costed(self._without_short_roots(in_field))
         starts = [value, *filter(None, [in_field])]
-        plain = value.substitute({alias: ratio(alias.value) for alias in self._aliases})
+        plain = value.substitute({alias: ratio(alias.value) for alias in self._aliases if not is_vast(alias)})
         if any(isinstance(atom, Named) for atom in plain.atoms):
             starts.append(plain)
         names = [atom for atom in value.atoms if isinstance(atom, Named)]
@@ -207,7 +215,7 @@ class Shortener:
         consider([*starts, *(form for start in starts for form in _reduced_forms(start))])
         # In a long formula, one more letter or another layout gains the reader little, and is slow to find.
         is_long = min(rough.values()) > _LONG
-        for alias in self._aliases:
+        for alias in (alias for alias in self._aliases if not is_vast(alias)):
             for form in best(1 if is_long else 2):
                 most = form.size + 8 if is_long else 3 * form.size + 8
                 consider(other for other in self._in_terms_of(form, alias) if other.size <= most)

@@ -255,13 +255,16 @@ def _is_fraction(expr: Expr) -> bool:
 
 
 def _checked(other: Any, value: Ratio) -> Ratio:
-    """The other form, unless it fails here: at a removable singularity, say, or for want of a moment."""
+    """The other form, unless it fails here: at a removable singularity, say, or for want of a moment.
+
+    A derivative of symbolic order has no value to compare.
+    """
     try:
         with within(current().conditions):
             found = other()
     except (SymqError, ZeroDivisionError):
         return value
-    if found == value:
+    if found == value or any(isinstance(atom, sp.Subs) for atom in found.atoms):
         return found
     gap = sample(plain(found)) - sample(plain(value))
     return found if gap.is_finite() and gap.contains(0) else value

@@ -94,5 +94,6 @@ class Theorem3:
 
     def erlang(self, phases: Ratio, rate: Ratio) -> Ratio:
         """(23), for a number of phases that is a symbol."""
+        self.K(rate)  # It fails at a removable singularity.
         weight = power(-ONE, phases - 1) * power(rate, phases) / ratio(sp.factorial((phases - 1).expr))
         return self._finished(weight * self._quotient.unevaluated(phases - 1, rate))
