@@ -8,6 +8,7 @@ import sympy as sp
 
 from symq.algebra.core.ratio import ratio
 from symq.language import operators
+from symq.language.approaching import differentiable
 from symq.language.calls import CallReader
 from symq.language.spellings import is_variable_name
 from symq.language.tree import kind, names_in, walk
@@ -63,7 +64,7 @@ class BinderReader(CallReader):
         return term
 
     def _bound_call(self, node: Any, name: str, children: tuple[Any, ...]) -> Formula:
-        if len(children) != BINDERS[name]:
+        if len(children) != BINDERS[name] and (name, len(children)) != ("limit", 4):
             usage = {"limit": "term, x, point", "sum_over_roots": "term, x, polynomial"}.get(name, "term, n, low, high")
             raise self.error(node, f"write {name}({usage})")
         variable = self._name_of(children[1])
@@ -85,8 +86,10 @@ class BinderReader(CallReader):
             # The letter has a value here, so the derivative is taken in a stand-in, which then gets that value.
             symbol = sp.Dummy(name)
             general = self._function_of(body, name)(Formula(ratio(symbol)))
-            return _slope(general, symbol, order)._substituted({symbol: self.formula(children[1])})
-        formula = self.formula(body)
+            return _slope(differentiable(general, symbol), symbol, order)._substituted(
+                {symbol: self.formula(children[1])}
+            )
+        formula = differentiable(self.formula(body), symbol)
         if name in names_in(body) and symbol not in formula._symbols:
             return _slope(formula, symbol, order)
         return formula.diff(self.scope.get(name, name), order)

@@ -37,7 +37,7 @@ class Page:
         pieces = self._without_gaps(self._without_braces(_with_fraction(holder)))
         for i, piece in enumerate(pieces):
             if piece[:2] == ("BINDER", "limit"):
-                pieces[i] = _from_either_side(piece)
+                pieces[i] = _with_side(piece)
         pieces = [piece._replace(inside=self._level(piece)) if piece.inside else piece for piece in pieces]
         pieces = self._with_calls(pieces)
         for i in range(len(pieces)):
@@ -166,11 +166,15 @@ def _do_braces_matter(before: Piece, inside: Sequence[Piece], after: Piece) -> b
     return is_open or (is_held and not is_one_factor and not (is_called and before.text == "/"))
 
 
-def _from_either_side(limit: Piece) -> Piece:
-    """symq finds a limit only if it is the same from each side on which the term is defined."""
+def _with_side(limit: Piece) -> Piece:
+    """0^+ and 0- are written as the arrows that say the same."""
     below, above = limit.inside
-    is_sided = at(below.inside, len(below.inside) - 1).kind in ("SIDE", "SIGN")
-    return limit._replace(inside=[below._replace(inside=below.inside[:-1]) if is_sided else below, above])
+    last = at(below.inside, len(below.inside) - 1)
+    if last.kind not in ("SIDE", "SIGN"):
+        return limit
+    arrow = "\\downarrow" if last.text == "+" else "\\uparrow"
+    inside = [piece._replace(text=arrow) if piece.kind == "TO" else piece for piece in below.inside[:-1]]
+    return limit._replace(inside=[below._replace(inside=inside), above])
 
 
 def _logarithm(sign: Piece, operand: Piece, after: Piece) -> list[Piece]:

@@ -131,7 +131,8 @@ def _range(sign: Piece) -> tuple[str, list[list[Piece]]]:
     if name == "diff":
         return name, [below, above]
     if name == "limit" and len(marks) == 1 and not above:
-        return name, parts
+        sides = {"\\downarrow": [], "\\uparrow": [Piece("SIGN", "-", start)]}
+        return name, [*parts, [*sides[marks[0]], Piece("NUMBER", "1", start)]] if marks[0] in sides else parts
     if len(above) == 1 and above[0].kind == "SQUARE":
         raise Doubt(above[0].position, r"these brackets may mean the whole part: write \lfloor and \rfloor, or none")
     if marks == ["="] and above:
@@ -197,7 +198,9 @@ def _evaluated(before: list[Piece], bar: Piece, upper: list[Piece]) -> list[Piec
     place, variable = at(before, start).position, parts[0]
 
     def value_at(point: list[Piece]) -> list[Piece]:
-        return call("limit", place, before[start:], variable, point, binds=variable[0].text)
+        return call(
+            "limit", place, before[start:], variable, point, [Piece("NUMBER", "0", place)], binds=variable[0].text
+        )
 
     if not upper:
         return [*earlier, *value_at(parts[1])]

@@ -191,8 +191,10 @@ class Arithmetic:
         letter, point = pieces
         is_one_sided = point[-1].text in "+-" or point[-1] in (Node("^", (Node("+"),)), Node("^", (Node("-"),)))
         target = self.expression(point[:-1] if is_one_sided else point)
+        is_from_above = point[-1].text == "+" or point[-1] == Node("^", (Node("+"),))
+        side = ", 0" if sign == "=" else "" if not is_one_sided else ", 1" if is_from_above else ", -1"
         with self.varying(letter, "limit", body) as name:
-            return f"limit({self.expression(body)}, {name}, {target})"
+            return f"limit({self.expression(body)}, {name}, {target}{side})"
 
     def _derivative(self, above: Nodes, below: Nodes, rest: Nodes) -> tuple[str, Nodes]:
         _, order, body = scripts(above)

@@ -29,10 +29,13 @@ _OPEN_ENDED = {
     ("integral", 4): r"\int_{#3}^{#4} #1 \, \mathrm{d}#2",
     ("sum_over_roots", 3): r"\sum_{#2 \colon #3 = 0} #1",
     ("limit", 3): r"\lim_{#2 \to #3} #1",
+    ("limit", 4): r"\lim_{#2 \to #3} #1",
     ("diff", 2): r"\frac{\partial}{\partial #2} #1",
     ("diff", 3): r"\frac{\partial^{#3}}{\partial #2^{#3}} #1",
 }
 """Operators that reach to the end of their term."""
+_SIDED = {"1": r"\lim_{#2 \downarrow #3} #1", "-1": r"\lim_{#2 \uparrow #3} #1", "0": r"\left. #1 \right|_{#2 = #3}"}
+"""A limit by its side."""
 _LOOSE = ("sum", "sign", "relation", "both", "either", "negation")
 
 
@@ -221,9 +224,9 @@ class AsTyped:
         if key in _OPEN_ENDED:
             key = ("diff", 2) if lower == "diff" and ungrouped(children[-1]) == "1" else key
             variable = self._print.symbol(str(ungrouped(children[1])))
-            return filled(
-                _OPEN_ENDED[key], [self._operand(lower, children[0]), variable, *self._arguments(children[2:])]
-            )
+            arguments = [self._operand(lower, children[0]), variable, *self._arguments(children[2:])]
+            sided = _SIDED.get(arguments[-1]) if key == ("limit", 4) else None
+            return filled(sided or _OPEN_ENDED[key], arguments)
         if key == ("factorial", 1):
             return self._factorial(children[0])
         if key == ("exp", 1) and value_of(children[0]) is ungrouped(children[0]) and "e" not in self._print.taken:
