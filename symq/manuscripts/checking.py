@@ -11,9 +11,9 @@ from symq.manuscripts.budget import OutOfTime, Worker
 from symq.manuscripts.findings import Equation, Findings
 from symq.manuscripts.judging import Judgement, judged
 from symq.manuscripts.reading.latex import LatexDocument
-from symq.manuscripts.reading.layout import Nodes, shown
 from symq.manuscripts.reading.macros import Macros
 from symq.manuscripts.reading.markdown import markdown_parts, notebook_parts
+from symq.manuscripts.reading.nodes import Nodes, shown
 from symq.manuscripts.reading.notes import Entry, Model, entries_of, model_of
 from symq.manuscripts.reading.spellings import ORDERS
 from symq.manuscripts.reading.statements import Statement, Statements

@@ -8,7 +8,7 @@ from symq.laws import General
 from symq.manuscripts.examples import as_an_example
 from symq.manuscripts.meaning.letters import INDICES
 from symq.manuscripts.reading import prose
-from symq.manuscripts.reading.layout import Node, Nodes, shown, walk
+from symq.manuscripts.reading.nodes import Node, Nodes, shown, walk
 from symq.manuscripts.reading.notes import Entry, Meaning, Model
 from symq.manuscripts.reading.statements import Statement
 from symq.manuscripts.trial import Trial, verdict_of

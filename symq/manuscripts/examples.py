@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from symq.manuscripts.reading.layout import Node, Nodes, walk
+from symq.manuscripts.reading.nodes import Node, Nodes, walk
 from symq.manuscripts.reading.statements import Statement
 from symq.manuscripts.trial import Trial
 from symq.verify.decide import Verdict

@@ -8,7 +8,7 @@ from symq.errors import AccuracyError, SymqError
 from symq.manuscripts.doubts import doubt_about
 from symq.manuscripts.findings import Difference
 from symq.manuscripts.meaning.letters import Unknown
-from symq.manuscripts.reading.layout import Nodes, shown
+from symq.manuscripts.reading.nodes import Nodes, shown
 from symq.manuscripts.reading.statements import Statement
 from symq.manuscripts.trial import Trial
 from symq.printers.text import plain_text

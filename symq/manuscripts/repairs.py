@@ -10,7 +10,7 @@ from symq.algebra.deciding.sampling import sample
 from symq.common.names import LETTER_OF, spoken
 from symq.errors import SymqError
 from symq.manuscripts.meaning.arithmetic import terms
-from symq.manuscripts.reading.layout import Node, Nodes, shown, walk
+from symq.manuscripts.reading.nodes import Node, Nodes, shown, walk
 from symq.manuscripts.reading.spellings import OPERATORS, RELATIONS, STATISTICS
 from symq.manuscripts.reading.statements import Statement
 from symq.manuscripts.trial import Trial, system_of, verdict_of

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from symq.language.hints import meant_by
-from symq.manuscripts.reading.layout import Nodes, shown, split, walk
+from symq.manuscripts.reading.nodes import Nodes, shown, split, walk
 from symq.manuscripts.reading.spellings import RELATIONS, STATISTICS
 from symq.manuscripts.reading.tokens import Place
 from symq.systems.queue import QUANTITIES

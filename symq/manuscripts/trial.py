@@ -15,7 +15,7 @@ from symq.loading import system_or_laws_from
 from symq.manuscripts.meaning.letters import SYMBOL, Unknown
 from symq.manuscripts.meaning.translation import Translator
 from symq.manuscripts.reading.chains import branches, chains_of
-from symq.manuscripts.reading.layout import Nodes, split
+from symq.manuscripts.reading.nodes import Nodes, split
 from symq.manuscripts.reading.notes import Meaning, Model
 from symq.manuscripts.reading.statements import Statement
 from symq.systems.base import System

@@ -6,7 +6,7 @@ import pytest
 
 from symq.errors import InputError
 from symq.manuscripts.checking import read_documents
-from symq.manuscripts.reading.layout import shown
+from symq.manuscripts.reading.nodes import shown
 from symq.manuscripts.reading.statements import Statements
 
 

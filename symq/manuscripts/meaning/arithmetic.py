@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from symq.errors import InputError
-from symq.manuscripts.reading.layout import Node, Nodes, shown, split
+from symq.manuscripts.reading.nodes import Node, Nodes, shown, split
 from symq.manuscripts.reading.spellings import CLOSERS, FUNCTIONS, UNIT
 
 _FENCES = {"\\lfloor": "floor", "\\lceil": "ceiling", "\\left|": "abs"}

@@ -6,7 +6,7 @@ from symq.errors import InputError
 from symq.manuscripts.meaning.arithmetic import terms
 from symq.manuscripts.meaning.glossary import name_of
 from symq.manuscripts.meaning.letters import ARGUMENTS, Letters
-from symq.manuscripts.reading.layout import Node, Nodes, shown, split, walk
+from symq.manuscripts.reading.nodes import Node, Nodes, shown, split, walk
 from symq.manuscripts.reading.spellings import ORDERS, STATISTICS
 
 _HIGHEST_POWER = 6

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from symq.common.names import canonical
-from symq.manuscripts.reading.layout import Node, Nodes, walk
+from symq.manuscripts.reading.nodes import Node, Nodes, walk
 from symq.manuscripts.reading.notes import Entry
 from symq.manuscripts.reading.spellings import ACCENTS, EXPECTATION, PROBABILITY, RELATIONS
 

@@ -13,7 +13,7 @@ from symq.language.tokens import is_variable_name
 from symq.laws import General
 from symq.manuscripts.meaning.arithmetic import Arithmetic, terms
 from symq.manuscripts.meaning.glossary import NAME, Match, lookup, name_of, same_brackets
-from symq.manuscripts.reading.layout import Node, Nodes, shown, split, walk
+from symq.manuscripts.reading.nodes import Node, Nodes, shown, split, walk
 from symq.manuscripts.reading.notes import Entry, Meaning
 from symq.manuscripts.reading.spellings import RELATIONS
 from symq.systems.base import System

@@ -9,7 +9,7 @@ from symq.manuscripts.meaning.chance import Chance, NoMeaning
 from symq.manuscripts.meaning.glossary import name_of
 from symq.manuscripts.meaning.letters import INDICES, SYMBOL, Unknown, is_argument, is_lone
 from symq.manuscripts.reading.chains import branches, has_relation
-from symq.manuscripts.reading.layout import Node, Nodes, shown, split, walk
+from symq.manuscripts.reading.nodes import Node, Nodes, shown, split, walk
 from symq.manuscripts.reading.spellings import ACCENTS, NUMBER_COMMA, ORDERS, STATISTICS
 
 _MARKS = {"*", "\\prime", "\\dagger", "\\circ", "\\top", ","}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from symq.manuscripts.reading.layout import Node, Nodes, shown, split
+from symq.manuscripts.reading.nodes import Node, Nodes, shown, split
 from symq.manuscripts.reading.spellings import NUMBER_COMMA, OPERATORS, ORDERS, RELATIONS
 
 _CONDITIONAL = re.compile(

@@ -1,90 +1,23 @@
-"""Mathematics as a tree, in one spelling for all that looks the same on the page."""
+"""From tokens to a tree, in one spelling for all that looks the same on the page."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from symq.common import limits
-from symq.common.names import LETTER_OF, spoken
 from symq.errors import InputError
 from symq.manuscripts.reading import spellings as known
+from symq.manuscripts.reading.nodes import LETTER, SCRIPTS, Node, Nodes, split
 from symq.manuscripts.reading.tokens import Token, in_ascii, written
-
-
-@dataclass(frozen=True)
-class Node:
-    """A symbol, or what holds others: a bracket, a script (_ or ^), an accent, \\frac with two { or an environment."""
-
-    text: str
-    inside: "Nodes" = ()
-    line: int = field(default=0, compare=False)
-    is_spaced: bool = field(default=False, compare=False)
-    closing: str = field(default="", compare=False)
-
-    @property
-    def is_letter(self) -> bool:
-        return _LETTER.fullmatch(self.text) is not None
-
-    @property
-    def is_number(self) -> bool:
-        return self.text[-1].isdigit() and self.text[0] in "0123456789."
-
-    @property
-    def is_bracket(self) -> bool:
-        return self.text in ("(", "[", "\\{")
-
-    @property
-    def words(self) -> str:
-        """What stands in \\text, or nothing."""
-        return self.text[6:-1] if self.text.startswith("\\text{") else ""
-
-
-Nodes = tuple[Node, ...]
-
-_GREEK = "|".join(map(spoken, LETTER_OF))
-_LETTER = re.compile(rf"[A-Za-z]|\\(?:{_GREEK}|ell)|\\math(?:cal|scr|frak|bb|bf)\{{\\?\w+\}}")
-_SCRIPTS = ("_", "^")
 
 
 def laid_out(tokens: Iterable[Token]) -> Nodes:
     return _Builder(in_ascii(tokens)).row(0)
 
 
-def walk(nodes: Iterable[Node]) -> Iterator[Node]:
-    for node in nodes:
-        yield node
-        yield from walk(node.inside)
-
-
-def split(nodes: Nodes, marks: Iterable[str]) -> tuple[list[Nodes], list[Node]]:
-    """The pieces between these marks, and the marks."""
-    cuts = [i for i, node in enumerate(nodes) if node.text in marks]
-    starts, ends = [0, *(i + 1 for i in cuts)], [*cuts, len(nodes)]
-    return [nodes[start:end] for start, end in zip(starts, ends, strict=True)], [nodes[i] for i in cuts]
-
-
-def shown(nodes: Iterable[Node]) -> str:
-    """LaTeX that reads back to the same tree."""
-    text, last = "", ""
-    for node in nodes:
-        piece = _shown(node)
-        is_infix = last not in ("", *known.RELATIONS) and node.text in known.RELATIONS | known.OPERATORS - {"/"}
-        is_glued = piece[0].isalnum() and re.search(r"\\[A-Za-z]+$|[_^].$", text) is not None
-        is_apart = is_infix or is_glued or last == "," or (node.is_number and text[-1:].isdigit())
-        text += " " * (is_apart and not text.endswith(" ")) + piece + " " * is_infix
-        last = node.text
-    return text.strip()
-
-
-def _shown(node: Node) -> str:
-    inner = shown(node.inside)
-    if node.text in _SCRIPTS:
-        return node.text + (inner if len(inner) == 1 else f"{{{inner}}}")
-    if node.text in known.CLOSERS:
-        return f"{node.text}{' ' * node.text[-1].isalpha()}{inner}{node.closing}"
-    if node.text.startswith("\\begin"):
-        return f"{node.text} {inner} {node.text.replace('begin', 'end', 1)}"
-    return f"{node.text}{{{inner}}}" if node.text in known.ACCENTS.values() else node.text + inner
+def _check_depth(depth: int) -> None:
+    if depth > limits.NESTING:
+        raise InputError(f"the formula is nested too deeply: the limit is {limits.NESTING} levels")
 
 
 class _Builder:
@@ -112,8 +45,6 @@ class _Builder:
         return _tidied(self._read(self._rest.pop(), depth + 1))
 
     def row(self, depth: int) -> Nodes:
-        if depth > limits.NESTING:
-            raise InputError(f"the formula is nested too deeply: the limit is {limits.NESTING} levels")
         nodes: list[Node] = []
         is_spaced = False
         while self._rest:
@@ -126,13 +57,14 @@ class _Builder:
         return _tidied(nodes, depth)
 
     def _read(self, token: Token, depth: int) -> Sequence[Node]:
+        _check_depth(depth)
         text, line = known.SAME.get(token.text, token.text), token.line
         if text in known.IGNORED or text in known.SIZES:
             return self._delimiter(token) if text in ("\\left", "\\right") else ()
         if text == "{":
             self._rest.append(token)
             return self._group(self._argument(depth), line)
-        if text in _SCRIPTS:
+        if text in SCRIPTS:
             return [Node(text, inside, line)] if (inside := self._argument(depth)) else ()
         if text == "'":
             return [Node("^", (Node("\\prime"),), line)]
@@ -171,7 +103,7 @@ class _Builder:
         """Braces are invisible. They are kept where a script follows more than a letter."""
         following = self._peek()
         scripts = [node.text for node in inside[1:]]
-        if following not in _SCRIPTS or not inside or (set(scripts) <= set(_SCRIPTS) and following not in scripts):
+        if following not in SCRIPTS or not inside or (set(scripts) <= set(SCRIPTS) and following not in scripts):
             return inside
         return [Node("{", inside, line, closing="}")]
 
@@ -188,7 +120,7 @@ class _Builder:
             ]
         if named := known.OPERATOR_NAMES.get(f"{font} {name}") or (font != "plain" and known.OPERATOR_NAMES.get(name)):
             return [Node(named, (), line)]
-        if font.startswith("\\") and _LETTER.fullmatch(name):
+        if font.startswith("\\") and LETTER.fullmatch(name):
             return [Node(f"{font}{{{name}}}", (), line)]
         is_prose = font == "text" and re.search(r"[A-Za-z]{2}|^\s+[A-Za-z]|^\s*\(", words)
         if is_prose or (font != "plain" and re.fullmatch(r"[A-Za-z]{2}[A-Za-z ,]*", name)):
@@ -202,7 +134,7 @@ class _Builder:
         self._raw("[", "]")
         count, kept = known.ONE_OF[command]
         arguments = [self._raw() for _ in range(count)]
-        if command.endswith("brace") and self._peek() in _SCRIPTS:
+        if command.endswith("brace") and self._peek() in SCRIPTS:
             self._rest.pop()
             self._raw()
         if command in ("\\overset", "\\stackrel") and known.CHANGES_EQUALITY.search(written(arguments[0])):
@@ -238,6 +170,8 @@ def _joined(nodes: Iterable[Node]) -> list[Node]:
             result[-1] = replace(last, text=digits + last.text + node.text)
         elif last.text + node.text in known.PAIRS:
             result[-1] = replace(last, text=known.PAIRS[last.text + node.text])
+        elif (last.text, node.text) == ("!", "=") and last.is_spaced and not node.is_spaced:
+            result[-1] = replace(last, text="\\ne")
         elif node.text == last.text == "^":
             is_mark = "\\prime" in (last.inside[-1].text, node.inside[0].text)
             result[-1:] = [replace(last, inside=last.inside + node.inside)] if is_mark else [last, node]
@@ -273,8 +207,7 @@ def _bracketed(nodes: list[Node], depth: int) -> Nodes:
         elif node.closing or node.inside:
             stack[-1][1].append(node)
         elif node.text in known.CLOSERS or node.text.startswith("\\begin"):
-            if len(stack) + depth > limits.NESTING:
-                raise InputError(f"the formula is nested too deeply: the limit is {limits.NESTING} levels")
+            _check_depth(len(stack) + depth)
             stack.append((node, []))
         elif node.text == "\\right." and not (opening.text == "\\{" and _is_table(stack[-1][1])):
             if opening.text == "\\left|":

@@ -30,8 +30,8 @@ _PATTERN = re.compile(
     |<(?P<tag>pre|code|script|style)\b.*?(?:</(?P=tag)>|\Z)
     |\$\$(?P<display>.*?)\$\$
     |(?P<environment>\\begin\{{(?P<name>(?:{_ENVIRONMENTS})\*?)\}}.*?(?:\\end\{{(?P=name)\}}|\Z))
-    |^[^\S\n]*\\\[(?P<square>{_IN_A_PARAGRAPH}{{1,9000}}?)\\\]
-    |\\\((?P<round>{_IN_A_PARAGRAPH}{{1,2000}}?)\\\)
+    |^[^\S\n]*\\\[(?P<square>(?:(?!^\\\[){_IN_A_PARAGRAPH}){{1,9000}}?)\\\]
+    |\\\((?P<round>(?:(?!\\\(){_IN_A_PARAGRAPH}){{1,2000}}?)\\\)
     |\\\[(?P<marked>(?=[^]\n]*(?:\\[a-z]|\^))[^\n]{{1,2000}}?)\\\]
     |^\$[^\S\n]*\n(?P<tall>(?:(?!\$){_IN_A_PARAGRAPH}){{1,9000}})\$(?!\d)
     |\\[$`\\]

@@ -11,7 +11,8 @@ from symq.description.flags import add_model_flags
 from symq.description.kendall import is_kendall
 from symq.errors import InputError, suggestion
 from symq.loading import model_texts
-from symq.manuscripts.reading.layout import Nodes, laid_out
+from symq.manuscripts.reading.layout import laid_out
+from symq.manuscripts.reading.nodes import Nodes
 from symq.manuscripts.reading.tokens import Note, Token, tokenised, written
 from symq.systems.base import System
 

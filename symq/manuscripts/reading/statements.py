@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from symq.errors import InputError, located, suggestion
 from symq.manuscripts.reading import prose
 from symq.manuscripts.reading.chains import Chain, chains_of, is_range
-from symq.manuscripts.reading.layout import Node, Nodes, laid_out, shown
+from symq.manuscripts.reading.layout import laid_out
+from symq.manuscripts.reading.nodes import Node, Nodes, shown
 from symq.manuscripts.reading.notes import KEYWORDS, Entry, Meaning, Model, assumptions_of, entries_of, model_of
 from symq.manuscripts.reading.spellings import OPERATORS, RELATIONS
 from symq.manuscripts.reading.tokens import Heading, Mathematics, Note, Part, Place, Prose, Token
 
 _MOST_HINTS = 8
+_LONGEST_LEAD = 1000
 _LOAD = (Node("\\rho"),)
 
 
@@ -45,10 +48,10 @@ class _Formula:
     after: str = ""
     is_condition: bool = False
 
-    @property
+    @cached_property
     def hints(self) -> list[Nodes]:
         settings = (c.nodes for c in self.chains if self.is_condition or is_range(c.nodes) or _sets_a_letter(c))
-        return [*self.conditions, *settings]
+        return [*self.conditions, *settings][: 2 * _MOST_HINTS]
 
 
 def _sets_a_letter(chain: Chain) -> bool:
@@ -127,11 +130,11 @@ def _neighbours(items: list[Heading | Note | _Formula], at: int, step: int) -> I
 
 def _surroundings(items: list[Heading | Note | _Formula], at: int, formula: _Formula) -> tuple[str, list[Nodes]]:
     """The text of the formula's sentence and of the one before, and the conditions in them."""
-    lead, hints = formula.before, list[Nodes]()
+    lead, hints = formula.before[-_LONGEST_LEAD:], list[Nodes]()
     for other in _neighbours(items, at, -1):
         if len(prose.sentences(lead.rstrip())) > 2:
             break
-        lead = f"{other.before}{other.text}{'. ' * other.source.is_display}{lead}"
+        lead = f"{other.before[-_LONGEST_LEAD:]}{other.text}{'. ' * other.source.is_display}{lead}"
         hints += other.hints
     gap = formula.after.lstrip()
     for other in _neighbours(items, at, 1):
@@ -223,9 +226,8 @@ class Statements:
             outer = self._assumed[:], self._skips
             while inner and inner[0].place.line < chain.signs[-1].line:
                 self._obey(inner.pop(0))
-            near = [
-                x for x in (*formula.hints, *hints, *self._settings[::-1]) if x not in (chain.nodes, *chain.conditions)
-            ]
+            candidates = (*formula.hints, *hints, *reversed(self._settings[-_MOST_HINTS:]))
+            near = [x for x in candidates if x not in (chain.nodes, *chain.conditions)]
             yield Statement(
                 replace(chain, doubt=chain.doubt or self._doubt(formula, lead)),
                 formula.source.place.file,
