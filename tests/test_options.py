@@ -91,6 +91,8 @@ def test_the_signature_and_the_flags_follow_from_the_options(run):
     [
         ("m/m/1/inf/∞/FCFS", {}),
         ("M/M/c/K/N", {"servers": "c", "capacity": "K", "population": "N"}),
+        ("M/M/1//5", {"population": 5}),
+        ("M/M/2/FCFS/9/inf", {"servers": 2, "capacity": 9}),
         ("M/M/oo", {"servers": "oo"}),
         ("M/M/2/oo/5", {"servers": 2, "population": 5}),
         ("M/M/c+M", {"servers": "c", "patience": "Exp(theta)"}),
@@ -127,7 +129,7 @@ def test_an_option_takes_the_place_of_its_letter():
         ({"kendall": "M/M/0"}, "servers must be positive"),
         ({"kendall": "M/M/1.5"}, "whole number"),
         ({"kendall": "M/U/1"}, "give the law too"),
-        ({"kendall": "M/M/1-PSS"}, "did you mean ps"),
+        ({"kendall": "M/M/1-PSS"}, "no discipline PSS"),
         ({"kendall": "M/G/1", "service": "Poisson(2)"}, "stream of arrivals"),
         ({"kendall": "M/G/1", "batch": "Poisson(2)"}, "stream of arrivals"),
         ({"kendall": "M/G/1", "batch": "Exp(2)"}, "a batch is a whole number"),

@@ -1,5 +1,6 @@
 """One function for each command."""
 
+import re
 from argparse import Namespace
 from dataclasses import replace
 from functools import cache
@@ -24,6 +25,8 @@ def _formulas(options: Namespace, queue: System, progress: Progress) -> list[For
     formulas = [] if options.quantities else queue._summary()
     for i, text in enumerate(options.quantities):
         progress(text, i, len(options.quantities))
+        if re.fullmatch(r"\s*\w+\s*=\s*[\d./]+\s*", text):
+            raise InputError(f"{text.strip()} is no quantity; to give a value, write --at {text.strip()}")
         formulas.append(read_quantity(text, queue))
     formulas = [formula.expanded() for formula in formulas] if options.form == "expanded" else formulas
     return [formula.explicit() for formula in formulas] if options.explicit else formulas
@@ -62,7 +65,7 @@ def run_derive(options: Namespace, progress: Progress) -> Outcome:
     if chosen == "csv":
         from symq.render.terminal.tables import as_csv
 
-        over = inputs.span(options.over, with_count=True) if options.over else None
+        over = inputs.span(options.over) if options.over else None
         text, warning = as_csv(formulas, at, over, _digits(options, _DIGITS), progress)
         return replace(done(options, text), message=warning)
     shown = results(formulas, at, _digits(options, _LATEX_DIGITS if chosen == "latex" else _DIGITS))

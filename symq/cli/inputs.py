@@ -40,13 +40,11 @@ def point(options: Namespace) -> dict[str, Formula]:
     return values
 
 
-def span(word: str, with_count: bool = False) -> tuple[str, Formula, Formula, int | None]:
-    form = "NAME=LOW:HIGH" + ":COUNT" * with_count
+def span(word: str) -> tuple[str, Formula, Formula, int | None]:
+    form = "NAME=LOW:HIGH or NAME=LOW:HIGH:COUNT"
     ((name, text),) = pairs([word], "--over", form).items()
     low, *rest = text.split(":")
-    if not 1 + with_count <= len(rest) <= 2 or (
-        len(rest) == 2 and not (rest[1].strip().isdecimal() and len(rest[1]) < 20)
-    ):
+    if not 1 <= len(rest) <= 2 or (len(rest) == 2 and not (rest[1].strip().isdecimal() and len(rest[1]) < 20)):
         raise InputError(f"--over needs the form {form}, not {word[:60]!r}")
     with located("--over"):
         return canonical(name), Formula(low), Formula(rest[0]), int(rest[1]) if len(rest) == 2 else None

@@ -54,6 +54,10 @@ def read_kendall(text: Any) -> Kendall:
     letters = {"arrival": _letter(found[1]), "service": _letter(found[3])}
     options = {"batch": "General(X)"} if found[2] else {}
     rest = found[4].strip()
+    if middle := re.fullmatch(r"([^/]+)/(GD|FCFS|FIFO|LCFS|LIFO|SIRO)(/.*)", rest, re.IGNORECASE):
+        rest = f"{middle[1]}{middle[3]}-{middle[2]}"  # Lee's form has the order in the fourth place.
+    if re.search(r"\bGD$", rest, re.IGNORECASE):
+        raise InputError(f"GD in {text} leaves the order of service open; write FCFS, or another order")
     if impatient := re.search(rf"\s*\+\s*({_LAW})(?=$|[\s/-])", rest, re.IGNORECASE):
         letters["patience"], rest = _letter(impatient[1]), rest.replace(impatient[0], "", 1)
     sizes, ending = re.fullmatch(r"(.*?)(?:[\s/-]+([A-Za-z]{2}[A-Za-z -]*))?", rest, re.DOTALL).groups()  # type: ignore[union-attr]
@@ -62,7 +66,7 @@ def read_kendall(text: Any) -> Kendall:
         sizes += f"/{size}"
     if ending:
         options["discipline"] = discipline_named(ending)
-    places = [place.strip() for place in sizes.split("/")]
+    places = [place.strip() for place in sizes.replace("//", "/oo/").split("/")]
     if len(places) > len(_SIZES):
         raise InputError(f"{text} has too many places; they are arrival/service/servers/capacity/population")
     for key, place in zip(_SIZES, places, strict=False):

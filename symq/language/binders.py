@@ -50,7 +50,12 @@ class BinderReader(CallReader):
 
     def _function_of(self, body: Any, name: str) -> operators.Term:
         if self.queue is not None and sp.Symbol(name) in self.queue._symbols and name not in self.scope:
-            return operators.over_parameter(self.formula(body), sp.Symbol(name))
+            formula = self.formula(body)
+            calls = (part for part in walk(body) if kind(part) == "method")
+            if any(name in names_in(argument) for call in calls for argument in call.children[1].children[1:]):
+                problem = f"{name} is a parameter of the model, so this would vary the model too; use another letter"
+                raise self.error(body, problem)
+            return operators.over_parameter(formula, sp.Symbol(name))
         if self._follows_from_model(name) and name not in self.scope:
             tied = [x for x in names_in(body) - {name, *self.scope} if self._follows_from_model(x)]
             if self._names_a_quantity(body) or tied or {"lamda", "mu"} & names_in(body) - {name}:

@@ -28,7 +28,7 @@ def meant_by(word: str, quantities: Mapping[str, Quantity], bare: bool = False) 
             return name + ".mean" * (record.kind in ("time", "count", "law") and not bare)
     if "number_in_system" in quantities and (key in _EMPTY or (chance and word != "pik")):
         return f"number_in_system.pmf({chance[1] if chance else 0})"
-    return None
+    return "waiting_time.cdf(t)" if key == "servicelevel" and "waiting_time" in quantities else None
 
 
 def hint_for(word: str, quantities: Mapping[str, Quantity], others: list[str], bare: bool = False) -> str:

@@ -19,7 +19,7 @@ from symq.laws.discrete import Size
 from symq.results.formula import Formula
 from symq.results.recipe import Aliases, Recipe
 from symq.systems.base import ALWAYS_STABLE, Part, System
-from symq.systems.constant_rates import refuse_state_in_law
+from symq.systems.clashes import refuse_size_as_variable, refuse_state_in_law
 from symq.systems.quantities import ClassOfCustomers, OfQueue
 from symq.systems.records import Quantity, called, records_of
 from symq.theory import Theory, theories
@@ -185,7 +185,9 @@ class Queue(System, OfQueue):
     def _absence(self, name: str) -> str:
         model, message = self._model, f"no theory in symq gives {name} for {self._in_words}"
         if self._offers("waiting_time") or model.features - OPENINGS:
-            offering = [theory for theory in theories() if theory.offers(name)]
+            # A title in Kendall's notation names queues; the others name properties that queues share.
+            offering = [theory for theory in theories() if theory.offers(name) and "/" in theory.title]
+            offering = [theory for theory in offering if model.classes or "priority" not in theory.title]
             near = [theory for theory in offering if model.features and model.features <= theory.understands]
             titles = list(dict.fromkeys(theory.title for theory in near or offering))
             message += f"; these queues have it: {'; '.join(titles)}" * (0 < len(titles) <= _MOST_TITLES)
@@ -217,6 +219,7 @@ class Queue(System, OfQueue):
 
     def _answer(self, recipe: Recipe) -> tuple[Any, Aliases]:
         refuse_state_in_law(recipe)
+        refuse_size_as_variable(recipe, self._sizes)
         value, theory = self._solved(recipe)
         if recipe.path[0].name in theory.letters_themselves:
             return unfolded(value) if value.size == 1 else value, tuple

@@ -63,3 +63,23 @@ def test_json_keeps_the_spelling_of_lambda1_that_a_program_may_rely_on(run):
         "--arrival", "[Exp(lambda1), Exp(1)]", *LAWS[2:]
     )
     assert expression("--arrival", "Exp(lambda1)", *LAWS[2:]) == "1/lamda1" and expression("M/M/1") == "1/lamda"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (("M/Ek/1", "sum(number_in_system.pmf(k), k, 1, 2)"), "k is a parameter of the model"),
+        (("M/M/s", "waiting_time.lst(s)"), "s is a size of this model"),
+        (("M/M/1", "lambda=3"), "--at lambda=3"),
+        (("M/M/c", "service_level"), "waiting_time.cdf(t)"),
+        (("M/G/2", "waiting_time.mean"), "G/M/c; G/M/c/K; symq simulate"),
+    ],
+)
+def test_one_letter_for_two_things_and_other_slips(words, message, run):
+    status, _, error = run("derive", *words)
+    assert status == 2 and message in error
+
+
+def test_a_table_over_a_whole_parameter_steps_by_one(run):
+    out = run("derive", "M/M/c/c", "blocking_probability", "--at", "lambda=1", "--at", "mu=1", "--over", "c=1:3")[1]
+    assert [tuple(map(float, line.split(","))) for line in out.split()[1:]] == [(1, 0.5), (2, 0.2), (3, 0.0625)]

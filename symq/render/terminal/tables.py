@@ -8,6 +8,7 @@ from math import floor, log10
 from typing import TYPE_CHECKING, Any
 
 from symq.algebra.deciding.digits import check_digits
+from symq.algebra.deciding.region import Region
 from symq.common import limits
 from symq.common.names import spoken
 from symq.errors import InputError
@@ -48,6 +49,12 @@ def as_csv(
     if over and over[0] in at:
         raise InputError(spoken(f"{over[0]} has both a value and a range"))
     known = symbols_of(formulas)
+    is_whole = over is not None and any(over[0] in map(str, Region(f._conditions).integers) for f in formulas)
+    if over and over[3] is None:
+        steps = (over[2] - over[1])._value.integer
+        if not is_whole or steps is None:
+            raise InputError("a table needs the number of its points: --over NAME=LOW:HIGH:COUNT")
+        over = (*over[:3], abs(steps) + 1)
     points = [point_of({**at, over[0]: x}, known) for x in spaced(over)] if over else [point_of(at, known)]
     if free := {name for formula in formulas for name in formula.parameters} - {s.name for s in points[0]}:
         raise InputError(spoken(f"a table needs values for {', '.join(sorted(free))}: give --at NAME=VALUE"))

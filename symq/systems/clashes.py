@@ -1,5 +1,8 @@
-"""A queue's laws do not depend on its state, though `Exp(n*mu)` beside `pmf(n)` looks as if one did."""
+"""An argument that is also a parameter of the model, where the user surely meant two things by one letter."""
 
+import warnings
+
+from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
 from symq.algebra.deciding.region import Region
 from symq.common.names import spoken
@@ -11,7 +14,22 @@ _SIZES = ("c", "K", "N")
 """The usual letters for servers, room and sources, by which a rate may well be scaled."""
 
 
+def refuse_size_as_variable(recipe: Recipe, sizes: frozenset[Expr]) -> None:
+    """In M/M/s, lst(s) would be the transform at the number of servers."""
+    name, arguments = recipe.path[-1]
+    letter = arguments[0].expr if arguments and isinstance(arguments[0], Ratio) else None
+    if letter not in sizes:
+        return
+    if name in ("lst", "pgf"):
+        raise InputError(
+            f"{letter} is a size of this model, so it cannot be the transform's variable; use another letter"
+        )
+    if name == "pmf" and letter.name == "n":
+        warnings.warn("n is a size of this model, so pmf(n) is one chance; for all, write pmf(j)", stacklevel=2)
+
+
 def refuse_state_in_law(recipe: Recipe) -> None:
+    """A queue's laws do not depend on its state, though `Exp(n*mu)` beside `pmf(n)` looks as if one did."""
     name, arguments = recipe.path[-1]
     level = arguments[0] if arguments and name in ("pmf", "cdf", "sf") else None
     if not isinstance(level, Ratio) or not any(link.name in _STATES for link in recipe.path):
