@@ -124,3 +124,19 @@ def test_the_command_line(capsys):
     assert "no value of mu meets" in capsys.readouterr().out
     staffing = ["--arrival", "Exp(10)", "--service", "Exp(1)", "--servers", "c", "--for", "c"]
     assert main(["solve", "c + 5*number_in_queue.mean < 16", *staffing]) == 3
+
+
+def test_staffing_with_regular_arrivals():
+    found = symq.solve("waiting_time.mean <= 0.1", Queue("D/M/c"), "c", at={"lambda": 20, "mu": 1})
+    (_, before), (_, after) = found.checks
+    assert found.least == 23 and float(after) < 0.1 < float(before)
+
+
+def test_the_end_of_a_search_is_no_lone_solution():
+    found = symq.solve("blocking_probability <= 0.01", Queue("M/D/1/K"), "K", at={"lambda": 0.98, "mu": 1})
+    assert repr(found).startswith("K >= 28") and not found.points
+
+
+def test_no_closed_form_is_shown_where_it_fails():
+    found = symq.solve("waiting_time.cdf(t) >= 0.5", Queue("M/M/3"), "t", at={"lambda": 2, "mu": 1})
+    assert found.least == 0 and found.closed_form is None

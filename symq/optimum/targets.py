@@ -9,7 +9,7 @@ from symq import upward
 from symq.algebra.core.nodes import Expr
 from symq.algebra.deciding.region import Condition
 from symq.common.names import canonical, spoken
-from symq.errors import InputError, NotAvailableError, UnstableError
+from symq.errors import InputError, NotAvailableError, SymqError, UnstableError
 from symq.language import Reader
 from symq.optimum import real_targets, whole_targets
 from symq.optimum.crossing import crossing
@@ -121,6 +121,8 @@ def solve(
         )
     spans = reduce(common, (answer.spans for answer in answers))
     closed = _closed_form(general[0].domain(x, _conditions(general, []))) if point and len(general) == 1 else None
+    if closed is not None and not _holds_at(closed[0], point):
+        closed = None
     return Solution(
         canonical(x.name),
         spans,
@@ -164,6 +166,14 @@ def _closed_form(domain: Domain) -> tuple[Formula, int] | None:
         return None
     formula = domain.formula(found.point)
     return formula._with(found.point, _conditions=found.conditions), found.direction
+
+
+def _holds_at(formula: Formula, point: Point) -> bool:
+    try:
+        at_point(formula, point)
+    except SymqError:
+        return False
+    return True
 
 
 def _in_symbols(domains: list[Domain], wanted: set[int], free: list[str]) -> Solution:

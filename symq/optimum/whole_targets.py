@@ -1,6 +1,7 @@
 """The whole values of x at which one formula compares with another as wanted, when x is their only parameter."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from itertools import pairwise
 
@@ -117,6 +118,10 @@ class _Search:
             method = f"every {self._name} from {dense[0]} to {dense[-1]} was tried, so {PROVED}"
             return Found(self._cells(list(dense), self._last), True, method, self._last)
         visited = [*dense[:-1], *self._visited(dense[-1], lambda n: bool(meeting) or self._signs(n) in self._wanted)]
+        if not meeting and self._signs(visited[-1]) in self._wanted and visited[-1] < self._reach:
+            with suppress(InputError, AccuracyError):
+                # One more value shows whether the solution stands alone.
+                visited += self._visited(visited[-1] + 1, lambda n: True)
         tried = f"every {self._name} from {dense[0]} to {dense[-1]} was tried"
         tried += f", and some up to {visited[-1]}" * (visited[-1] > dense[-1])
         return Found(self._cells(visited, visited[-1]), False, f"{tried}; nothing is proved of others", visited[-1])

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
-from symq.algebra.core.ratio import Ratio
+from symq.algebra.core.ratio import Ratio, ratio
 from symq.algebra.deciding.region import Condition
 from symq.language import Reader
 from symq.language.members import transforms_of
@@ -43,6 +44,10 @@ def _side(reader: Reader, node: Any, other: Formula, spoken_of: set[str]) -> For
     known = usual | reader.parameters | spoken_of | {symbol.name for symbol in other._symbols}
     if unknown := set(filter(is_variable_name, names_in(node))) - known:
         reader.scope = {d.symbol.name: other._with(Ratio.atom(d.node)) for d in other.where if d.symbol.name in unknown}
+        for part in (*nodes.walk(*other._value.atoms), *other._aliases):
+            # Beside other results, symq may have printed a name that this one alone does without.
+            if isinstance(part, nodes.Named) and part.name in unknown and part.name[0].isupper():
+                reader.scope.setdefault(part.name, other._with(ratio(part.value)))
         reader.meanings |= reader.scope
     return reader.formula(node)
 

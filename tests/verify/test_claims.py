@@ -225,3 +225,8 @@ def test_a_class_with_priority_is_judged_wherever_it_is_stable():
     claim = "of_class(1).sojourn_time.mean = 1/(m1 - l1)"
     assert symq.verify(claim, queue).method.endswith("with l1 < m1")
     assert symq.verify(f"{claim} + max(0, rho - 1)", queue).verdict == "refuted"
+
+
+def test_a_name_that_symq_prints_beside_other_results():
+    verdicts = [symq.verify(f"number_in_system.pmf(0) = {x}", Queue("M/M/c")) for x in ("P0", "2*P0")]
+    assert [v.verdict for v in verdicts] == ["proved", "refuted"] and "P0 = " in repr(verdicts[0])

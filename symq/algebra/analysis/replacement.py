@@ -23,6 +23,7 @@ Transform = Callable[[int, Ratio], Ratio]
 """Gives a derivative of some order at some point."""
 
 _LONGEST_WRITTEN_SUM = 24
+_MOST_EXPONENTIALS = 3
 _LARGEST_FACTORIAL = 1000
 
 
@@ -140,7 +141,10 @@ def _simplified(node: Expr) -> Expr:
         length = int(node.high - node.low) + 1
         if length <= _LONGEST_WRITTEN_SUM:
             terms = (_Substitution({node.variable: node.low + k}, {})(node.term) for k in range(length))
-            return (sp.Add if isinstance(node, nodes.Summation) else sp.Mul)(*terms)
+            written = (sp.Add if isinstance(node, nodes.Summation) else sp.Mul)(*terms)
+            # Over one denominator, many different exponentials would have too many terms.
+            is_varied = len(written.atoms(sp.exp)) > _MOST_EXPONENTIALS
+            return nodes.Named("", written) if is_varied else written
     if isinstance(node, nodes.Quadrature) and node.low == node.high:
         return sp.S.Zero
     if isinstance(node, nodes.Quadrature) and node.low is not -sp.oo and nodes.switches(node.term):

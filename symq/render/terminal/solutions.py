@@ -62,6 +62,8 @@ def solution_text(found: "Solution", digits: int) -> str:
     if found.spans and found.last is not None and found.spans[-1].high == found.last != found.spans[-1].low:
         why = "where its range ends" if found.is_complete else "where the search stopped"
         lines[-1] = f"{name} >= {found.spans[-1].low}, up to {found.last}, {why}"
+    elif found.spans and not found.is_complete and found.last is not None and found.spans[-1].low == found.last:
+        lines[-1] += f", where the search stopped; larger {name} may meet the condition too"
     lines = [f"or {line}" if i else line for i, line in enumerate(lines)]
     lines = lines or [f"no value of {name} {'meets' if found.is_complete else 'was found that meets'} the condition"]
     closed = found.closed_form
