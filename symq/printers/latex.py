@@ -36,6 +36,7 @@ _NAMED = {
     "log": r"\ln",
     "gamma": r"\Gamma",
     "uppergamma": r"\Gamma",
+    "lowergamma": r"\gamma",
     "Min": r"\min",
     "Max": r"\max",
 }

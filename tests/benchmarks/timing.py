@@ -16,8 +16,8 @@ def clear_caches():
     for name, module in list(sys.modules.items()):
         if name.startswith("symq"):
             for member in vars(module).values():
-                # The parser's tables are part of the import.
-                if hasattr(member, "cache_clear") and member.__name__ != "_parser":
+                # The parser's table and the list of theories are part of the import.
+                if hasattr(member, "cache_clear") and member.__name__ not in ("_stored", "_load_all"):
                     member.cache_clear()
 
 
