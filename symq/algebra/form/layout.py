@@ -17,6 +17,7 @@ from symq.algebra.deciding.region import Region, sign
 from symq.algebra.deciding.sampling import sample
 from symq.algebra.form.assembling import power_of, product_of, sum_of
 
+_MOST_SAMPLED_FIRST = 24
 _MOST_TO_FACTOR = 1500
 _MOST_TO_COLLECT = 300
 _MOST_COLLECTED = 2
@@ -202,4 +203,7 @@ def _is_negative_at_a_sample(factor: Ratio, typical: Region | None) -> bool:
     costly = (*nodes.NUMERICAL, nodes.TransformIntegral, nodes.SumOverRoots)
     if any(isinstance(part, costly) for part in nodes.walk(*factor.atoms)):
         return False
+    # Among very many parameters, a point of the region is slow to find.
+    if len(factor.free_symbols) > _MOST_SAMPLED_FIRST and (found := sign(factor)) is not None:
+        return found.direction < 0
     return bool(sample(factor, region=typical).real < 0)
