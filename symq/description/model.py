@@ -44,8 +44,8 @@ class Model(Options):
         if "kendall" in given:
             given = with_kendall(given.pop("kendall"), given)
         checks = Checks("Queue")
-        classes = _classes(given, checks)
-        parts = {key: _checked(key, x, given[key], checks) for key, x in OPTIONS.items() if key in given.keys() - _BOTH}
+        classes, others = _classes(given, checks), given.keys() - _BOTH
+        parts = {key: _checked(key, x, given[key], checks) for key, x in OPTIONS.items() if key in others}
         parts = {key: part for key, part in parts.items() if part is not None}
         _check_together(parts, len(classes), checks)
         whole = classes[0] if len(classes) == 1 else _all_customers(classes, checks)
@@ -184,7 +184,7 @@ def _classes(given: Mapping[str, Any], checks: Checks) -> tuple[CustomerClass, .
             own = Checks(checks.owner)
             with within(law.conditions) as own.region:
                 mean = law.raw_moment(1)
-            if not isinstance(mean.expr, nodes.MissingMoment):
+            if mean.number is not None or not isinstance(mean.expr, nodes.MissingMoment):
                 own.require(mean, "positive", f"the mean {role} time must be positive")
             elif role == "interarrival":
                 raise checks.fail(f"the mean interarrival time must be finite, and that of {law} is not")
@@ -203,6 +203,8 @@ def _all_customers(classes: tuple[CustomerClass, ...], checks: Checks) -> Custom
 
 
 def _check_together(parts: dict[str, Any], classes: int, checks: Checks) -> None:
+    if not parts:
+        return
     for keys, words in EXCLUSIVE.items():
         if len(parts.keys() & set(keys)) > 1:
             raise NotAvailableError(f"no theory in symq covers this combination: give at most one of {words}")

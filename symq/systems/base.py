@@ -123,7 +123,8 @@ class System:
         return []
 
     def _summary(self) -> list[Formula]:
-        formulas, refusals = [], []
+        formulas: list[Formula] = []
+        refusals: list[InputError] = []
         for text in self._headlines:
             name, _, wanted = text.partition(".")
             try:

@@ -1,6 +1,6 @@
 """The front door: a Queue finds the theory that answers."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from inspect import Parameter, signature
@@ -147,7 +147,7 @@ class Queue(System, OfQueue):
     def _offers(self, name: str) -> bool:
         if QUANTITIES[name].kind == "law":
             return name in self._model.parts
-        return name == "plain" or any(theory.gives(self._model, name) for theory in self._theories)
+        return name == "plain" or any(self._giving(name))
 
     @property
     def _usual_letters(self) -> Mapping[str, str]:
@@ -164,10 +164,25 @@ class Queue(System, OfQueue):
         law = getattr(self._model, key)
         return Size(law) if key == "batch" else law
 
-    @cached_property
+    @property
     def _theories(self) -> list[type[Theory]]:
-        with within(self._conditions):
-            return [self._only] if self._only else [theory for theory in theories() if theory.covers(self._model)]
+        return [self._only] if self._only else list(filter(self._is_covered_by, theories()))
+
+    def _giving(self, name: str) -> Iterator[type[Theory]]:
+        """The theories that have this quantity, by rank. Most requests need only the first."""
+        for theory in [self._only] if self._only else theories():
+            if self._only or self._is_covered_by(theory):
+                yield from [theory] * theory.gives(self._model, name)
+
+    @cached_property
+    def _coverage(self) -> dict[type[Theory], bool]:
+        return {}
+
+    def _is_covered_by(self, theory: type[Theory]) -> bool:
+        if theory not in self._coverage:
+            with within(self._conditions):
+                self._coverage[theory] = theory.covers(self._model)
+        return self._coverage[theory]
 
     def _ask(self, name: str, *arguments: Any) -> Recipe:
         if not self._offers(name):
@@ -202,13 +217,12 @@ class Queue(System, OfQueue):
 
     def _solved(self, recipe: Recipe) -> tuple[Any, Theory]:
         name, refusals = recipe.path[0].name, []
-        for kind in self._theories:
-            if kind.gives(self._model, name):
-                theory = kind(self._model)
-                try:
-                    return recipe.follow(theory), theory
-                except NotAvailableError as refusal:
-                    refusals.append(str(refusal))
+        for kind in self._giving(name):
+            theory = kind(self._model)
+            try:
+                return recipe.follow(theory), theory
+            except NotAvailableError as refusal:
+                refusals.append(str(refusal))
         if not refusals:
             raise NotAvailableError(self._absence(name))
         message = refusals[0].replace("this queue", self._in_words)
@@ -229,7 +243,7 @@ class Queue(System, OfQueue):
         try:
             return self._solved(recipe)[1]
         except NeedsNumbers:
-            return next(kind for kind in self._theories if kind.gives(self._model, recipe.path[0].name))(self._model)
+            return next(self._giving(recipe.path[0].name))(self._model)
 
     @property
     def _guides(self) -> list[Theory]:

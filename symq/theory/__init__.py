@@ -17,6 +17,6 @@ def _load_all() -> None:
 
 
 def theories() -> list[type[Theory]]:
+    """By rank."""
     _load_all()
-    every: list[type[Theory]] = [*Theory.known, Theory]
-    return sorted(every, key=lambda theory: (theory.rank, theory.title))
+    return [*Theory.known, Theory]

@@ -1,5 +1,6 @@
 """What every queue has: a load, and the condition that it be stable."""
 
+from bisect import insort
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -66,7 +67,7 @@ class Theory(Guide):
         if unknown := cls.understands - FEATURES:
             raise TypeError(f"{cls.__name__} understands {sorted(unknown)}, which no model has")
         if "title" in vars(cls):
-            Theory.known.append(cls)
+            insort(Theory.known, cls, key=lambda theory: (theory.rank, theory.title))
 
     def __init__(self, model: Model) -> None:
         self.model, self.A, self.B = model, model.arrival, model.service

@@ -28,7 +28,8 @@ _SPECIAL_FUNCTIONS = {
     r"\pi": [(r"\pi", "pi")],
     "W_{0}(": [("W_{0}(x)", "lambertw(x)")],
     **{f"I_{{{order}}}(": [("I_{n}(x)", "besseli(n, x)")] for order in "01nk"},
-    **{f"{{{name}}}(": [(rf"\mathrm{{{name}}}(a, x)", f"{name}(a, x)")] for name in ("lowergamma", "expint")},
+    r"\gamma(": [(r"\gamma(a, x)", "lowergamma(a, x)")],
+    "{expint}(": [(r"\mathrm{expint}(a, x)", "expint(a, x)")],
 }
 _LINE = 100
 

@@ -4,11 +4,11 @@ import sympy as sp
 
 from symq.algebra.analysis.roots import real_root
 from symq.algebra.core import nodes
+from symq.algebra.core.building import added_up, multiplied_out
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.polynomials import polynomial_degree
 from symq.algebra.core.ratio import Ratio, ratio
-from symq.algebra.form.assembling import difference, product_of, sum_of
 from symq.algebra.form.sizes import expanded_size
 from symq.laws.base import Law, S
 from symq.printers.text import TextPrinter
@@ -26,10 +26,13 @@ def eta_root(arrival: Law, rate: Ratio) -> Ratio:
     if any(issubclass(kind, nodes.Binder) for kind in nodes.kinds_in(transform, mu)):
         x = nodes.bound_variable(arrival.expression(S), mu)
         transform = arrival.expression(x)
-    if (polynomial := _irreducible(transform, x, rate)) is not None:
+    if (arrival.symbols or rate.atoms) and (polynomial := _irreducible(transform, x, rate)) is not None:
         return Ratio.atom(nodes.Root("eta", x, polynomial.expr, sp.S.Zero, mu, sp.true, sp.Tuple()))
-    # A rational rate is spread over the terms anyway, and this way is quicker.
-    equation = difference(sum_of([x, product_of([mu, transform])]), mu) if mu.is_Rational else x - mu * (1 - transform)
+    if mu.is_Rational and transform.is_Pow and transform.exp.is_Integer:
+        # SymPy would spread the rate over the terms too, and take longer than finding the root does.
+        equation = added_up([x, -mu, multiplied_out(mu, [(transform.base, int(transform.exp))])])
+    else:
+        equation = x - mu * (1 - transform)
     return real_root("eta", x, equation, sp.S.Zero, mu, interior=True)
 
 
