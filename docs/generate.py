@@ -12,6 +12,7 @@ from symq.results.handles import JointQuantity, RandomQuantity
 from symq.systems.queue import QUANTITIES
 from symq.systems.records import GROUPS
 
+SOURCES = ("adan_boxma_perry", "lecture_notes", "li_niu", "neuts", "rosenkrantz")
 HIDDEN = ("self", "bare")
 FOLDER = Path(__file__).parent
 RATIONAL, OTHER, EXPONENTIAL = "Erlang(2, 5)", "Gamma(3/2, rate=5)", "Exp(4)"
@@ -127,7 +128,7 @@ has `.pgf(z)` and `.pmf(n)`. [Closed forms](closed-forms.md#conditional-and-join
 
 The entries come from deriving each quantity for Erlang-2 laws ("rational") and for a gamma law of shape 3/2
 ("other"). Constant and uniform times give more closed forms than "other" shows, such as the M/D/1 wait. M/M/1 has
-all that G/M/1 and M/G/1 have. `dual_workload` needs an overloaded G/M/1 queue.
+all that G/M/1 and M/G/1 have. A count's far probabilities may be [numerical](accuracy.md#methods) even so. `dual_workload` needs an overloaded G/M/1 queue.
 
 {capabilities(PLAIN, random)}
 
@@ -147,7 +148,7 @@ With a set-up, an exceptional first service, the N-policy or the D-policy:
 
 def misprints_page():
     sections = []
-    for path in sorted((FOLDER.parent / "derivations").glob("*.toml")):
+    for path in (FOLDER.parent / "derivations" / f"{name}.toml" for name in SOURCES):
         document = tomllib.loads(path.read_text(encoding="utf-8"))
         claims = document["claim"]
         wrong = [(claim, claims[i + 1]) for i, claim in enumerate(claims) if claim.get("expect") == "refuted"]
