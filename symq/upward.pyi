@@ -27,5 +27,4 @@ from .steps.chain import derivation as derivation
 # isort: split
 # Mathematics that is recursive by nature: a sign may need a proof, and a proof a substitution.
 from .algebra.analysis.expansions import limit_at as limit_at
-from .algebra.analysis.substitution import substituted as substituted
 from .algebra.deciding.zero import sign_of_number as sign_of_number

@@ -6,8 +6,9 @@ from itertools import combinations
 
 import sympy as sp
 
+from symq.algebra.analysis.expansions import may_jump_at
 from symq.algebra.analysis.far import limit_at_infinity
-from symq.algebra.analysis.substitution import may_jump_at, substituted
+from symq.algebra.analysis.substitution import substituted
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr

@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 import sympy as sp
 
 from symq.algebra.analysis import series
+from symq.algebra.analysis.expansions import expansion
 from symq.algebra.analysis.laplace import Hints, numerical_coefficient
 from symq.algebra.analysis.series import Coefficients, Series, Value
-from symq.algebra.analysis.substitution import expansion, substituted
+from symq.algebra.analysis.substitution import substituted
 from symq.algebra.core.folding import factored, folded, power, unfolded
 from symq.algebra.core.nodes import Expr, Named
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, polynomial, ratio

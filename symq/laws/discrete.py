@@ -7,8 +7,8 @@ import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
 
 from symq.algebra.analysis import series
+from symq.algebra.analysis.expansions import expansion
 from symq.algebra.analysis.series import Coefficients, Series, Value
-from symq.algebra.analysis.substitution import expansion
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, power
 from symq.algebra.core.nodes import Expr

@@ -5,8 +5,8 @@ from math import lcm
 
 import sympy as sp
 
+from symq.algebra.analysis.derivatives import differentiated
 from symq.algebra.analysis.roots import quadratic_formula
-from symq.algebra.analysis.substitution import differentiated
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.nodes import Expr

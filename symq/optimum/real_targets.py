@@ -7,8 +7,9 @@ from itertools import pairwise
 
 import sympy as sp
 
+from symq.algebra.analysis.derivatives import differentiated
 from symq.algebra.analysis.roots import written_out
-from symq.algebra.analysis.substitution import differentiated, substituted
+from symq.algebra.analysis.substitution import substituted
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from symq import upward
+from symq.algebra.analysis.derivatives import differentiated
+from symq.algebra.analysis.expansions import limit_at
 from symq.algebra.analysis.explicit import explicit
-from symq.algebra.analysis.substitution import Transform, differentiated, limit_at, substituted
+from symq.algebra.analysis.substitution import Transform, substituted
 from symq.algebra.core import nodes
 from symq.algebra.core.held import LARGEST_WORKED_OUT
 from symq.algebra.core.nodes import Expr

@@ -11,8 +11,9 @@ import sympy as sp
 from sympy.core.add import _unevaluated_Add
 
 from symq.algebra.analysis import series
+from symq.algebra.analysis.derivatives import differentiated
+from symq.algebra.analysis.expansions import limit_at
 from symq.algebra.analysis.series import Coefficients, Value
-from symq.algebra.analysis.substitution import differentiated, limit_at
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored
 from symq.algebra.core.held import raised

@@ -10,7 +10,7 @@ from math import factorial, pi
 
 from flint import acb, arb
 
-from symq.algebra.analysis.substitution import derivative
+from symq.algebra.analysis.derivatives import derivative
 from symq.algebra.core.nodes import Expr
 from symq.errors import AccuracyError
 from symq.numeric import solve

@@ -12,10 +12,11 @@ from math import factorial, perm
 import sympy as sp
 
 from symq.algebra.analysis import series
+from symq.algebra.analysis.derivatives import derivative
+from symq.algebra.analysis.expansions import expansion
 from symq.algebra.analysis.residues import taylor_series
 from symq.algebra.analysis.roots import square_root
 from symq.algebra.analysis.series import Coefficients, Series, Value
-from symq.algebra.analysis.substitution import derivative, expansion
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.nodes import Expr

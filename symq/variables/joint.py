@@ -8,10 +8,10 @@ from typing import Any
 import sympy as sp
 
 from symq.algebra.analysis import series
+from symq.algebra.analysis.expansions import expansion
 from symq.algebra.analysis.residues import taylor_series
 from symq.algebra.analysis.roots import square_root
 from symq.algebra.analysis.series import Series
-from symq.algebra.analysis.substitution import expansion
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.common import limits

@@ -10,12 +10,14 @@ import sympy as sp
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.calculus import require_decay
+from symq.algebra.analysis.derivatives import differentiated
+from symq.algebra.analysis.expansions import limit_at
 from symq.algebra.analysis.laplace import Hints, from_parts, generating_coefficient, has_few_poles, invert
 from symq.algebra.analysis.residues import is_rational, parts_at, principal_parts
 from symq.algebra.analysis.roots import real_root
 from symq.algebra.analysis.series import Series
 from symq.algebra.analysis.steps import at_a_step
-from symq.algebra.analysis.substitution import differentiated, limit_at, substituted
+from symq.algebra.analysis.substitution import substituted
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import exp, factored, power, unfolded
 from symq.algebra.core.nodes import Expr

@@ -7,8 +7,8 @@ import sympy as sp
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.derivatives import derivative
-from symq.algebra.analysis.replacement import substituted
 from symq.algebra.analysis.series import Series, Value
+from symq.algebra.analysis.substitution import substituted
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored
 from symq.algebra.core.nodes import Expr
