@@ -128,7 +128,9 @@ has `.pgf(z)` and `.pmf(n)`. [Closed forms](closed-forms.md#conditional-and-join
 
 The entries come from deriving each quantity for Erlang-2 laws ("rational") and for a gamma law of shape 3/2
 ("other"). Constant and uniform times give more closed forms than "other" shows, such as the M/D/1 wait. M/M/1 has
-all that G/M/1 and M/G/1 have. A count's far probabilities may be [numerical](accuracy.md#methods) even so. `dual_workload` needs an overloaded G/M/1 queue.
+all that G/M/1 and M/G/1 have.
+A count's far probabilities may be [numerical](accuracy.md#methods) even so.
+`dual_workload` needs an overloaded G/M/1 queue.
 
 {capabilities(PLAIN, random)}
 

@@ -182,6 +182,27 @@ def test_one_line_reads_any_result_back(run, arrival, service, quantity):
     )
 
 
+def test_the_transform_of_a_general_law_reads_back_whatever_its_name(run):
+    words = ["derive", "waiting_time.lst(s)", "--arrival", "Exp(1)", "--service", "General(S)", "--format", "json"]
+    (result,) = json.loads(run(*words)[1])["results"]
+    names = {x: sp.Symbol(x) for x in result["symbols"]} | {x: sp.Function(x) for x in result["functions"]}
+    texts = [result["expression"], *(d["equation"] for d in result["where"])]
+    assert any(sp.parse_expr(text, names).has(sp.Function("S")) for text in texts)
+
+
+def test_explicit_writes_out_a_radical_that_recurs():
+    formula = Queue("Exp(lambda)", "Exp(mu)").derive(
+        "busy_period.lst(s) + 3*busy_period.lst(s)^2/(1 + busy_period.lst(s))"
+    )
+    assert {x.name for x in formula.explicit().expr.free_symbols} == {"lamda", "mu", "s"}
+    assert formula.explicit().subs(mu=3).where == ()
+
+
+def test_a_root_is_never_defined_by_an_empty_equation():
+    formula = Queue("Erlang(2, 2)", "Exp(3)", setup="Exp(1)").busy_period.lst(1)
+    assert formula.where and "0 = 0" not in str(formula) and all(d.equation != 0 for d in formula.where)
+
+
 def test_a_terminal_gets_no_pages_unasked(run, tmp_path):
     words = ["derive", "waiting_time.sf(1)", "--arrival", "Erlang(2, 1)", "--service", "Erlang(24, 25)"]
     out = run(*words)[1]

@@ -73,7 +73,14 @@ def _breaks(comparisons: Iterable[tuple[Ratio, str]], level: Expr) -> Iterator[R
         if not zero.free_symbols and zero.integer is None:
             yield ratio(sp.ceiling(zero.expr))
             continue
-        require(Condition(zero, "integer", "a threshold must be a whole number", zero.size <= 2))
+        require(
+            Condition(
+                zero,
+                "integer",
+                "a threshold must be a whole number",
+                zero.size <= 2 and zero.total_degree <= 1 and zero.denominator == 1,
+            )
+        )
         if is_positive(zero):
             require(Condition(zero - 1, "nonnegative", "a positive threshold is 1 or more"))
         yield from [zero] * (word in _BEFORE) + [zero + 1] * (word in _AFTER)
@@ -218,7 +225,8 @@ class Births:
             piece = next(x for x in self.pieces if x.last is None or direction(x.last - k) >= 0)
             return at(piece.death, k)
 
-        if direction(lowest - self.first) <= 0:
+        is_beyond = self.pieces[-1].last is not None and direction(self.pieces[-1].last - start) < 0
+        if is_beyond or direction(lowest - self.first) <= 0:
             raise NeedsNumbers
         states = map(ratio, range(lowest, start + 1))
         return total(self.law.tail(k - 1) / (self.law.probability(k) * death(k)) for k in states)

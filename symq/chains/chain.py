@@ -10,14 +10,14 @@ import sympy as sp
 
 from symq.algebra.core.nodes import Expr, Named
 from symq.algebra.core.ratio import Ratio, ratio
-from symq.algebra.deciding.region import Condition, current, within
+from symq.algebra.deciding.region import Condition, Kind, current, within
 from symq.chains.guide import ChainGuide, PassageGuide
 from symq.chains.language import Language
 from symq.chains.notation import text_latex
 from symq.chains.roots import shortest
 from symq.chains.rules import Rules
 from symq.chains.solver import Solver
-from symq.chains.terms import Clause, Term, with_values
+from symq.chains.terms import Clause, Term, caps_in, with_values
 from symq.common.names import canonical, spoken
 from symq.errors import InputError, NeedsNumbers, NotAvailableError, SymqError, suggestion
 from symq.results.formula import Formula
@@ -29,6 +29,8 @@ from symq.values import inputs
 from symq.variables import Members
 
 _MOST_HEADLINES = 4
+
+_WHOLE: tuple[Kind, ...] = ("integer", "nonnegative")
 
 
 def _texts(given: Any, what: str, example: str) -> tuple[str, ...]:
@@ -126,8 +128,19 @@ class Chain(System):
         if not all(isinstance(text, str) for text in texts):
             raise InputError(f'{name} takes text, such as "{self._solver.rules.variables[0].name} = 1"')
         language = Language(self._states, self._values)
+        caps: list[Ratio] = []
         for text in texts:
-            (language.term if name == "expectation" else language.condition)(text)
+            if name != "expectation":
+                language.condition(text)
+                continue
+            term = language.term(text)
+            if term.value.free_symbols and not term.places:
+                hint = suggestion(text.strip(), language.variables)
+                raise InputError(spoken(f"{text.strip()[:60]} holds no variable of the chain{hint}"))
+            caps += caps_in(term.value, language.symbols)
+        whole = [
+            Condition(cap, kind, f"{cap.expr} must be a whole number, 0 or more") for cap in caps for kind in _WHOLE
+        ]
         asked = language.typed - self._solver.rules.typed
         # In sum(probability(n = k), k, 0, 9), the reader hands on the value of k.
         scope = {sp.Symbol(key): x for text in texts for key, x in getattr(text, "scope", {}).items()}
@@ -135,7 +148,7 @@ class Chain(System):
         values = self._values | {symbol: x._value for symbol, x in bound.items()}
         subject = self._changed(True, _asked=self._asked | asked, _values=values) if asked else self
         link = Link(name, tuple(text.strip() for text in texts))
-        return Recipe(subject, (link,), tuple(c for x in bound.values() for c in x._conditions))
+        return Recipe(subject, (link,), (*whole, *(c for x in bound.values() for c in x._conditions)))
 
     def _condition(self, text: str) -> Clause:
         return Language(self._states, self._values).condition(text)

@@ -103,7 +103,7 @@ class Language:
 
     def _variable(self, text: str) -> Variable:
         found = re.fullmatch(r"([^=]+?)(?:=|\sin\s)\s*(?:\{(.*)\}|(.+?)\.\.+(.+))", text.strip(), re.DOTALL)
-        if not found:
+        if not found or "," in (found[3] or ""):
             raise InputError('write a range, as in "n = 0..oo", or a list, as in "server = {up, down}"')
         name = _name(found[1])
         if found[2] is None:
@@ -125,6 +125,8 @@ class Language:
         return Variable(name, ratio(values[0]), None, values, words)
 
     def _end(self, text: str) -> Ratio | None:
+        if text.strip().lower().lstrip("+\\") in ("inf", "infty", "infinity", "∞"):
+            return None
         value = self._bound(Formula(text.strip())._value)
         if value == ratio(sp.oo):
             return None
@@ -225,6 +227,10 @@ class Language:
             changes = tuple(self._changes(halves[0]))
             if len(dict(changes)) < len(changes):
                 raise InputError("it changes one variable twice")
+            if re.match(r"rate\s+\S", halves[1]):
+                halves[1] = halves[1].removeprefix("rate").strip()
+            if law := re.search(r"\b(Exp|Exponential|Poisson)\s*\(", halves[1]):
+                raise InputError(f'give the rate itself, as in "at mu", and not the law {law[1]}')
             *rate, last = _outside_brackets(halves[1], r"\bif\b")
             if not rate or len(_outside_brackets(last, r"\belse\b")) > 1:
                 return Transition(text, changes, self.term(halves[1]), ALWAYS)

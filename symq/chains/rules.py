@@ -7,7 +7,7 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ZERO, Ratio, product, ratio
 from symq.algebra.deciding.region import Condition, require, sign, within
 from symq.chains.language import Language, Transition, Variable
-from symq.chains.terms import FarOut, State, Unsettled, direction
+from symq.chains.terms import FarOut, State, Unsettled, caps_in, direction
 from symq.common import limits
 from symq.common.names import spoken
 from symq.errors import InputError, NeedsNumbers
@@ -82,9 +82,10 @@ class Rules:
         ends = parameters(end for v in self.variables for end in (v.low, v.high) if end is not None)
         changes = parameters(term.value for t in self.transitions for _, term in t.changes)
         thresholds = parameters(gap.value for t in self.transitions for gap in t.condition.gaps())
+        caps = parameters(cap for t in self.transitions for cap in caps_in(t.rate.value, self.symbols))
         for symbol in rates:
             yield Condition(ratio(symbol), "positive", spoken(f"{symbol} must be positive"))
-        for symbol in [*ends, *changes, *(symbol for symbol in thresholds if symbol not in rates)]:
+        for symbol in [*ends, *changes, *caps, *(symbol for symbol in thresholds if symbol not in rates)]:
             yield Condition(ratio(symbol), "integer", spoken(f"{symbol} must be a whole number"))
             yield Condition(ratio(symbol), "nonnegative", spoken(f"{symbol} must be 0 or more"))
         for variable in self.variables:

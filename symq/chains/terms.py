@@ -1,7 +1,7 @@
 """Expressions and conditions in a chain's variables: in one state, or in all states far out."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from math import floor
 
@@ -175,3 +175,16 @@ class FarOut:
                     best = other
             return best
         return part
+
+
+def caps_in(value: Ratio, variables: Sequence[Expr]) -> Iterator[Ratio]:
+    """Each c of a min(n, c) or a max(n - c, 0). It is compared with a whole variable, and so is whole too."""
+    for part in nodes.walk(*value.atoms):
+        if isinstance(part, sp.Min | sp.Max) and len(part.args) == 2:
+            gap = ratio(part.args[0] - part.args[1])
+            own = [atom for atom in gap.atoms if atom not in variables]
+            is_plain = (
+                gap.total_degree == 1 and gap.denominator == 1 and all(abs(c) == 1 for e, c in gap.terms()[1] if any(e))
+            )
+            if is_plain and len(own) == 1 < len(gap.atoms) and own[0].is_Symbol:
+                yield ratio(own[0])

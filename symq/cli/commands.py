@@ -68,7 +68,8 @@ def run_derive(options: Namespace, progress: Progress) -> Outcome:
         over = inputs.span(options.over) if options.over else None
         text, warning = as_csv(formulas, at, over, _digits(options, _DIGITS), progress)
         return replace(done(options, text), message=warning)
-    shown = results(formulas, at, _digits(options, _LATEX_DIGITS if chosen == "latex" else _DIGITS))
+    digits = _digits(options, _LATEX_DIGITS if chosen == "latex" else _DIGITS)
+    shown = results(formulas, at, digits, for_programs=chosen not in ("text", "latex"))
     if chosen in ("python", "mathematica"):
         from symq.render.exports import mathematica, python_code
 

@@ -59,6 +59,8 @@ class MemberReader(CallReader):
     def _member(self, owner: Any, name: Any, call: Any = None) -> Any:
         known = members_of(owner)
         if name not in known:
+            if isinstance(owner, ClassOfCustomers) and name in self._quantities:
+                raise self.error(name, f"{name} belongs to the whole queue, not to one class")
             is_system = isinstance(owner, System | ClassOfCustomers)
             hint = hint_for(name, self._quantities, [], bare=True) if is_system else ""
             ending = hint or suggestion(name, known) if known else "; only quantities and laws have properties"

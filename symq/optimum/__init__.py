@@ -6,10 +6,11 @@ from functools import partial
 from typing import Any
 
 from symq import upward
+from symq.algebra.core.nodes import Expr
 from symq.common.names import canonical, spoken
-from symq.errors import InputError
+from symq.errors import InputError, NotAvailableError
 from symq.optimum import scan
-from symq.optimum.domain import range_conditions, restricted, unknown_and_point, with_positive_letters
+from symq.optimum.domain import narrowing, range_conditions, restricted, unknown_and_point, with_positive_letters
 from symq.optimum.exact import Problem
 from symq.optimum.targets import Solution, solve
 from symq.optimum.whole import Point, reader_at
@@ -61,6 +62,17 @@ def optimize(
     x, point = unknown_and_point([cost], parameter, at)
     if inputs.is_infinite(cost._value) or x not in cost._value.free_symbols:
         raise InputError(spoken(f"the cost does not depend on {x}"))
+    among = narrowing([cost], x)
+    try:
+        found = _lowest(cost, x, point, between)
+    except NotAvailableError as refusal:
+        raise type(refusal)(f"{refusal}{among}") from None
+    if among and found.cost is not None:
+        return replace(found, is_global=False, method=found.method + among)
+    return found
+
+
+def _lowest(cost: Formula, x: Expr, point: Point, between: tuple[Any, Any] | None) -> Optimum:
     systems = [subject for subject in cost._subjects if isinstance(subject, System)]
     afresh = partial(_read_afresh, cost.label, systems[0], point) if cost.label and len(systems) == 1 else None
     valid = [c for system in systems for c in (*system._conditions, system._stability)]

@@ -19,6 +19,7 @@ from symq.numeric.balls import Evaluator
 from symq.numeric.precision import NAN, precision
 from symq.results.formula import Formula
 from symq.results.points import point_of, symbols_of
+from symq.systems.base import System
 from symq.values import inputs
 
 
@@ -42,6 +43,13 @@ def range_conditions(x: Expr, between: tuple[Any, Any] | None) -> list[Condition
     gaps = (d * (ratio(x) - Formula(end)._value) for d, end in zip((1, -1), between or (), strict=False))
     message = spoken(f"the range holds no valid value of {x}")
     return [Condition(gap, "nonnegative", message) for gap in gaps if not inputs.is_infinite(gap)]
+
+
+def narrowing(formulas: Iterable[Formula], x: Expr) -> str:
+    """What to add to a method if results may exist beyond the stable values of x, which alone are searched."""
+    systems = [subject for formula in formulas for subject in formula._subjects if isinstance(subject, System)]
+    is_narrowed = any(s._serves_some_under_overload and x in s._stability.value.free_symbols for s in systems)
+    return ", among the values at which no class is overloaded" * is_narrowed
 
 
 def restricted(formula: Formula, conditions: Iterable[Condition]) -> Formula:

@@ -160,7 +160,9 @@ def _scanned(domain: Domain, wanted: set[int]) -> Found:
     is_flat = any(a.is_zero() and b.is_zero() for (_, a), (_, b) in pairwise(balls))
     if not signs:
         raise AccuracyError("symq cannot compare the two sides anywhere in the range")
-    if not domain.is_interval or (is_flat and not breaks):
+    # A result that waits for its values may prove unstable at some of them, and that edge is not known.
+    has_gaps = nodes.contains(value.expr, nodes.Deferred) and not all(ball.is_finite() for _, ball in balls)
+    if not domain.is_interval or has_gaps or (is_flat and not breaks):
         raise AccuracyError(spoken(f"symq cannot find where the condition starts to hold; give a range for {x}"))
     zeros = []
     for (a, before), (b, after) in pairwise(signs):

@@ -1,7 +1,7 @@
 """The values of one parameter at which an equation or an inequality holds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
@@ -13,7 +13,14 @@ from symq.errors import InputError, NotAvailableError, SymqError, UnstableError
 from symq.language import Reader
 from symq.optimum import real_targets, whole_targets
 from symq.optimum.crossing import crossing
-from symq.optimum.domain import Domain, range_conditions, restricted, unknown_and_point, with_positive_letters
+from symq.optimum.domain import (
+    Domain,
+    narrowing,
+    range_conditions,
+    restricted,
+    unknown_and_point,
+    with_positive_letters,
+)
 from symq.optimum.monotone import known_trend
 from symq.optimum.spans import SIGNS, Found, Span, common, joined
 from symq.optimum.whole import Point, WholeValues, reader_at
@@ -102,6 +109,20 @@ def solve(
         raise InputError("a side of the condition is infinite, whatever the parameters are")
     if not any(x in side._value.free_symbols for side in sides):
         raise InputError(spoken(f"the condition does not depend on {x}"))
+    found = _solved(general, x, point, between, (condition, system))
+    if among := narrowing(sides, x):
+        return replace(found, is_complete=False, method=found.method + among)
+    return found
+
+
+def _solved(
+    general: list[_Comparison],
+    x: Expr,
+    point: Point,
+    between: tuple[Any, Any] | None,
+    typed: tuple[str | Formula, System | None],
+) -> Solution:
+    condition, system = typed
     special, limits = [comparison.at(point) for comparison in general], range_conditions(x, between)
     conditions = _conditions(special, limits)
     domains = [comparison.domain(x, conditions) for comparison in special]

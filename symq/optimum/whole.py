@@ -1,6 +1,7 @@
 """A formula at whole values of one parameter: in balls, and exactly where balls cannot decide."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
@@ -8,7 +9,7 @@ import sympy as sp
 from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.algebra.deciding.sampling import satisfies
-from symq.errors import InputError
+from symq.errors import InputError, UnstableError
 from symq.language import Reader
 from symq.numeric.precision import NAN
 from symq.optimum.domain import ball_at, order
@@ -18,6 +19,7 @@ from symq.systems.base import System
 FURTHEST = 1_000_000
 """How far past its least value a whole parameter is followed."""
 _BITS = 128
+_MOST_UNSTABLE = 100
 
 Point = dict[Expr, Formula]
 Afresh = Callable[[Point], Formula]
@@ -78,3 +80,14 @@ def first_true(holds: Callable[[int], bool], fails: int, meets: int) -> int:
         middle = (fails + meets) // 2
         fails, meets = (fails, middle) if holds(middle) else (middle, meets)
     return meets
+
+
+def first_stable(sides: Sequence[WholeValues], first: int, last: int | None) -> int:
+    """Where a result waits for its values, so does its stability: the least values may have to be passed over."""
+    waiting = [side for side in sides if nodes.contains(side.formula._value.expr, nodes.Deferred)]
+    for n in range(first, min(first + _MOST_UNSTABLE, FURTHEST if last is None else last) + 1) if waiting else ():
+        with suppress(UnstableError):
+            for side in waiting:
+                side.exact(n)
+            return n
+    return first

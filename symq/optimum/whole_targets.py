@@ -13,7 +13,7 @@ from symq.optimum.domain import Domain, order
 from symq.optimum.monotone import Trend
 from symq.optimum.real_targets import PROVED, constant_sign, trend
 from symq.optimum.spans import Found, Span, joined
-from symq.optimum.whole import FURTHEST, WholeValues, first_true, strides
+from symq.optimum.whole import FURTHEST, WholeValues, first_stable, first_true, strides
 from symq.results.formula import Formula
 
 _FURTHEST_COSTLY = 1000
@@ -31,6 +31,7 @@ def over_whole_numbers(
         raise NotAvailableError(spoken(f"{x} has no least value; give a range for it"))
     first, last = low.value.integer, None if high is None else high.value.integer
     left, right = (side.formula for side in sides)
+    first = first_stable(sides, first, last)
     signs = cache(lambda n: sides[0].order(n, sides[1], n))
     is_costly = any(side.is_costly for side in sides)
     search = _Search(str(x), signs, wanted, first, last, is_costly)

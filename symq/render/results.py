@@ -4,15 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from symq.algebra.analysis.substitution import substituted
 from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio
 from symq.algebra.deciding.digits import check_digits
-from symq.errors import SymqError
+from symq.algebra.deciding.region import within
+from symq.errors import AccuracyError, InputError, SymqError
 from symq.printers.latex import symbol_latex
 from symq.results.definitions import Definition
 from symq.results.formula import Formula, present
-from symq.results.points import point_of, symbols_of, value_at
+from symq.results.points import at_point, point_of, symbols_of, value_at
 from symq.results.presentation import Reading
 from symq.systems.base import System
 from symq.systems.queue import QUANTITIES
@@ -94,10 +96,38 @@ class Results:
             return None  # The result is a limit at this point, and this symbol has no value there.
 
 
-def results(formulas: Sequence[Formula], at: Mapping[str, Any] | None = None, digits: int = 15) -> Results:
+def _holds_at(formula: Formula, point: dict[Expr, Formula]) -> bool:
+    values = {symbol: x._value for symbol, x in point.items()}
+    try:
+        with within(()) as region:
+            for condition in formula._conditions:
+                is_moved = condition.value.free_symbols & values.keys()
+                if is_moved or condition.evident:
+                    region.require(condition.about(substituted(condition.value, values)) if is_moved else condition)
+            return True
+    except (ZeroDivisionError, InputError):
+        return False
+    except AccuracyError:
+        return True
+
+
+def _to_read_at(formula: Formula, point: dict[Expr, Formula]) -> Formula:
+    """The formula at the point, if the general one does not hold there, or waited for just these values."""
+    if not _holds_at(formula, point):
+        return at_point(formula, point)
+    if formula.is_numerical and (special := at_point(formula, point)).parameters and not special.is_numerical:
+        return special
+    return formula
+
+
+def results(
+    formulas: Sequence[Formula], at: Mapping[str, Any] | None = None, digits: int = 15, *, for_programs: bool = False
+) -> Results:
+    """For programs, the point never changes a formula."""
     check_digits(digits)
     point = point_of(at or {}, symbols_of(formulas))
     values = [value_at(formula, point, digits) for formula in formulas]
+    formulas = [_to_read_at(formula, point) for formula in formulas] if point and not for_programs else formulas
     items = (
         Result(formula, formula.label, shown.expr, shown.where, shown.conditions, value, shown.reading)
         for formula, shown, value in zip(formulas, present(list(formulas)), values, strict=True)

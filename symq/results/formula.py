@@ -54,6 +54,9 @@ class Formula:
     1/3
     """
 
+    _is_explicit = False
+    """Whether radicals are written out, however often they recur."""
+
     def __init__(
         self,
         value: Any,
@@ -96,7 +99,9 @@ class Formula:
         changes.setdefault("_conditions", [c for f in sources for c in f._conditions])
         changes.setdefault("_aliases", [alias for f in sources for alias in f._aliases])
         changes.setdefault("_subjects", [subject for f in sources for subject in f._subjects])
-        return Formula(value, _parts=[part for f in sources for part in f._parts], **changes)
+        formula = Formula(value, _parts=[part for f in sources for part in f._parts], **changes)
+        formula._is_explicit = any(f._is_explicit for f in sources)
+        return formula
 
     @property
     def _symbols(self) -> frozenset[Expr]:
@@ -156,7 +161,9 @@ class Formula:
         """The formula with its roots as radicals, Lambert's function or CRootOf, where those exist."""
         with within(self._conditions):
             aliases = [alias for alias in self._aliases if not nodes.contains(alias, nodes.AnyRoot)]
-            return self._with(explicit(self._value), _aliases=aliases, _origin=self._origin, _label=self._label)
+            formula = self._with(explicit(self._value), _aliases=aliases, _origin=self._origin, _label=self._label)
+        formula._is_explicit = True
+        return formula
 
     def expanded(self) -> "Formula":
         """The formula over one denominator, without the parts that its derivation named."""
@@ -239,7 +246,9 @@ class Formula:
                 aliases = surviving(self._aliases, values, transforms)
         if origin is not None and isinstance(self._value, Structured) and value.free_symbols:
             value = origin.as_derived(value)
-        return Formula(value, _conditions=region.conditions, _aliases=aliases, _origin=origin, _label=self._label)
+        formula = Formula(value, _conditions=region.conditions, _aliases=aliases, _origin=origin, _label=self._label)
+        formula._is_explicit = self._is_explicit
+        return formula
 
     def _digits(self, digits: int) -> Digits:
         if self._value.free_symbols:
@@ -369,5 +378,5 @@ def present(formulas: list[Formula]) -> list[Presented]:
     for part in nodes.walk(*(atom for formula in formulas for atom in formula._value.atoms)):
         if isinstance(part, nodes.UnknownTransform | sp.gamma):
             names.add("gamma" if isinstance(part, sp.gamma) else part.name)
-    requests = [Request(f._value, f._conditions, f._aliases) for f in formulas]
+    requests = [Request(f._value, f._conditions, f._aliases, f._is_explicit) for f in formulas]
     return presented(requests, names, named_transforms(s for f in formulas for s in f._subjects))

@@ -207,6 +207,8 @@ class ReadersNames:
             return replace(definition, equation=nodes.replace(equation, {root.variable: symbol}))
         else:
             return definition
+        if not ratio(left - right):
+            return definition  # The law's value at the root was taken from this very equation.
         is_better = nodes.contains(right, Call) or 1.5 * length(left - right) < length(definition.equation)
         return replace(definition, equation=left - right) if is_better else definition
 
@@ -244,6 +246,8 @@ class ReadersNames:
     def _variable(self, *beside: Expr) -> Expr:
         """The letter may be one that the formula has too, as in G(s) under G(α + s); but not one of the body's."""
         used = {part.name for part in nodes.walk(*beside) if part.is_Symbol} | {x.name for x in self._names.definitions}
+        if nodes.contains(beside[0], Call):
+            used |= self._names.taken  # The functions that the body calls may hold any parameter.
         return sp.Symbol(next((letter for letter in "sxuy" if letter not in used), None) or unused("x", used))
 
     def _with_variable(self, body: Expr, x: Expr) -> Expr:

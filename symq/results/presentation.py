@@ -44,6 +44,7 @@ class Request(NamedTuple):
     value: Ratio
     conditions: tuple[Condition, ...]
     aliases: tuple[Expr, ...]
+    is_explicit: bool
 
 
 def is_numerical(value: Ratio) -> bool:
@@ -70,17 +71,17 @@ def presented(
     shortener = cache(lambda own: Shortener(own, typical))
     equations: dict[Expr, Expr] = {}
     written = []
-    for value, conditions, own in requests:
+    for value, conditions, own, is_explicit in requests:
         with within(conditions):
             writer = Writer(shortener(tuple(x for x in aliases if x in own)), transforms)
-            written.append(None if is_numerical(value) else writer(value))
+            written.append(None if is_numerical(value) else writer(value, names_radicals=not is_explicit))
             equations |= writer.equations
     written = _by_shared_names(requests, written)
     used = set(aliases) & set(nodes.walk(*(x for x in written if x is not None)))
     names = Names(reserved, shortener(tuple(aliases)))
     readers = ReadersNames(names, equations)
     results = []
-    for expr, (value, conditions, own) in zip(written, requests, strict=True):
+    for expr, (value, conditions, own, _) in zip(written, requests, strict=True):
         with within(conditions):
             stated = [c for c in conditions if not c.evident and not is_numerical(c.value)]
             shown = [] if expr is None else [expr]

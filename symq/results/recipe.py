@@ -166,7 +166,10 @@ class Pending:
 
     def resolve(self, values: tuple[Expr, ...]) -> Expr:
         changed = {s: ratio(x) for s, x in zip(self.symbols, values, strict=True) if s != x}
-        return self.recipe.substituted(changed, {}).derive()._value.expr
+        derived = self.recipe.substituted(changed, {}).derive()
+        for condition in derived._conditions:
+            require(condition)  # Stability may be known only now.
+        return derived._value.expr
 
     def __str__(self) -> str:
         return self.recipe.label

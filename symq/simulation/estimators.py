@@ -127,5 +127,5 @@ def _jackknife(sums: Array, combine: Callable[..., Array], is_one_run: bool) -> 
         without = combine(*((whole - sums)[1:] / (whole - sums)[0]))
         variance = (GROUPS - 1) * without.var()
         if is_one_run and (likeness := np.corrcoef(without[1:], without[:-1])[0, 1]) > 0:
-            variance *= (1 + likeness) / (1 - likeness)
+            variance *= (1 + likeness) / max(1 - likeness, 1 / GROUPS)  # Rounding alone can make it 1.
         return float(combine(*(whole[1:] / whole[0]))[0]), float(STUDENT * np.sqrt(variance))

@@ -1,6 +1,6 @@
 """Writing steps: closed forms, relations, and each root with its reason."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -44,6 +44,8 @@ class StepWriter:
         """That of the quantity that is being reached."""
         self._done: set[str] = set()
         self._defined: set[Any] = set()
+        self._latest: dict[Any, Any] = {}
+        """What each letter was last said to mean."""
 
     def _read(self, text: str) -> Formula:
         return self.system.derive(text)
@@ -59,6 +61,14 @@ class StepWriter:
     def _undefined(self, formula: Formula) -> tuple[Definition, ...]:
         return tuple(d for d in formula.where if d.node not in self._defined and d.node.name not in self._defined)
 
+    def _define(self, definitions: Iterable[Definition]) -> None:
+        """A letter that takes a new meaning loses its old one, which is then defined again where it is needed."""
+        for definition in definitions:
+            self._defined.discard(self._latest.get(definition.symbol))
+            self._latest[definition.symbol] = definition.node
+            if definition.call is None:
+                self._defined.add(definition.node)
+
     def _reading(self, formula: Formula) -> Reading:
         """The formula for people, without the definitions that earlier steps gave."""
         expr, where = formula._presented.reading
@@ -72,7 +82,7 @@ class StepWriter:
             return
         self._roots(formula)
         expr, where = self._reading(formula)
-        self._defined |= {d.node for d in self._undefined(formula) if d.call is None}
+        self._define(self._undefined(formula))
         self.steps.append(Step(reason, source, where, label, expr, formula, lambda: (formula, reread(formula))))
 
     def _try(self, reason: str, source: str, request: Callable[[], Formula]) -> None:
@@ -158,7 +168,7 @@ class StepWriter:
             needed = [
                 d for d in self._undefined(formula) if d.symbol in definition.equation.free_symbols and d not in family
             ]
-            self._defined |= {d.node for d in family}
+            self._define(family)
             root = definition.node
             value = formula._with(ratio(nodes.replace(root.equation, {root.variable: root})))
             reasons = {**_WHY_THE_LEVEL, **self._guide.why_root}

@@ -51,6 +51,11 @@ class System:
         return ALWAYS_STABLE
 
     @property
+    def _serves_some_under_overload(self) -> bool:
+        """Whether some customers keep their results where the system as a whole is unstable."""
+        return False
+
+    @property
     def _symbols(self) -> frozenset[Expr]:
         raise NotImplementedError
 

@@ -121,6 +121,10 @@ class Queue(System, OfQueue):
             return ALWAYS_STABLE if self._model.is_always_stable else Theory(self._model).stability
 
     @property
+    def _serves_some_under_overload(self) -> bool:
+        return "priority" in (self._model.discipline or "")
+
+    @property
     def _symbols(self) -> frozenset[Expr]:
         return self._model.symbols
 

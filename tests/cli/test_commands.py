@@ -17,8 +17,10 @@ def test_json(run):
     )
     assert result == {
         "quantity": "busy_period.mean",
+        "symbols": ["eta", "mu", "theta"],
+        "functions": [],
         "expression": "1/eta",
-        "where": [{"symbol": "eta", "selection": "0 < eta < mu", "value": "3.0"}],
+        "where": [{"symbol": "eta", "selection": "0 < eta < mu", "latex": r"\eta", "value": "3.0"}],
         "conditions": ["theta < 2*mu"],
         "latex": r"\frac{1}{\eta}",
         "value": "0.333333333333333",

@@ -53,10 +53,10 @@ class Writer:
         self._written: dict[int, Expr] = {}
         self.equations: dict[Expr, Expr] = {}
 
-    def __call__(self, value: Ratio) -> Expr:
+    def __call__(self, value: Ratio, names_radicals: bool) -> Expr:
         root = solved(value)
         written = self._best(value, is_whole=True) if root is None else self._shorten(root, True)
-        return with_named_radicals(written, _shown_parts(written))
+        return with_named_radicals(written, _shown_parts(written)) if names_radicals else written
 
     def _best(self, value: Ratio, is_whole: bool = False) -> Expr:
         if isinstance(shape := getattr(value, "shape", None), SquareRoot):

@@ -3,6 +3,8 @@
 import json
 from typing import Any
 
+from sympy.core.function import AppliedUndef
+
 from symq.algebra.core import nodes
 from symq.common.names import spoken
 from symq.printers.base import Printer
@@ -77,10 +79,14 @@ def as_text(results: Results, is_summary: bool = False, is_whole: bool = False) 
     return "\n".join(lines)
 
 
-def _symbols(item: Result) -> list[str]:
-    """Every name that is a symbol in the result, the variables of its sums too."""
+def _names(item: Result) -> dict[str, list[str]]:
+    """Every name that is a symbol in the result, the variables of its sums too; and every unspecified function."""
     exprs = [item.expr, *item.conditions, *(x for d in item.where for x in (d.equation, *(d.interval or ())))]
-    return sorted({part.name for part in nodes.walk(*exprs) if part.is_Symbol})
+    parts = [] if item.expr is None else list(nodes.walk(*exprs))
+    return {
+        "symbols": sorted({part.name for part in parts if part.is_Symbol}),
+        "functions": sorted({part.name for part in parts if isinstance(part, AppliedUndef)}),
+    }
 
 
 def json_result(results: Results, item: Result, values: dict[Any, str | None]) -> dict[str, Any]:
@@ -90,7 +96,7 @@ def json_result(results: Results, item: Result, values: dict[Any, str | None]) -
             values[definition] = results.value_of(definition)
     return {
         "quantity": item.label,
-        "symbols": [] if item.expr is None else _symbols(item),
+        **_names(item),
         "expression": None if item.expr is None else write(item.expr),
         "where": [
             {
