@@ -195,10 +195,15 @@ class MG1(Transient):
         """Rosenkrantz, (3)."""
         require_nonnegative(x, "the initial work")
         no_more_work = exp(-self.lam * (1 - self.B.atom_at_zero) * x)
+
+        def mass() -> Ratio:
+            return exp(-x * self.lam * (1 - self.mass()))
+
         return Time(
             transform=lambda a: series.exp(-x * self.exponent.Phi(a)),
             near_zero=self.near_zero,
-            mass=lambda: exp(-x * self.lam * (1 - self.mass())),
+            mass=mass,
+            extras={"finite_probability": mass},
             **from_level(x, no_more_work, self.B),
         )
 
