@@ -64,27 +64,45 @@ def _given(statement: Statement, conditions: tuple[Nodes, ...]) -> Statement:
     return replace(statement, chain=replace(statement.chain, conditions=[*statement.chain.conditions, *conditions]))
 
 
+def _sizes(trial: Trial) -> list[str]:
+    conditions = trial.system._conditions if trial.system else ()
+    return sorted({x.name for c in conditions if c.kind == "integer" for x in c.value.free_symbols})
+
+
+def _letters(nodes: Nodes) -> set[str]:
+    return {node.text for node in walk(nodes) if node.is_letter}
+
+
+def _is_overruled(statement: Statement, hint: Nodes) -> bool:
+    """A formula that states n > c is not meant for its neighbour's n ≤ c."""
+    return len(_letters(hint)) > 1 and _letters(hint) in map(_letters, statement.chain.conditions)
+
+
+def _leads_to_it(statement: Statement, hint: Nodes) -> bool:
+    """As in "When x = 1, this reduces to"."""
+    before, found, _ = prose.sentences(statement.lead)[-1].partition(shown(hint).replace(" ", ""))
+    return bool(found) and prose.introduces_a_condition(before)
+
+
 def _usual_ranges(statement: Statement, trial: Trial) -> Iterator[str]:
     """Where an index has no stated range, words may give it one."""
     translator = trial.translator
     stated = " ".join([*trial.stated, *(text for case in trial.cases for text in case.conditions)])
-    conditions = trial.system._conditions if trial.system else ()
-    sizes = sorted({x.name for c in conditions if c.kind == "integer" for x in c.value.free_symbols})
     for symbol in sorted(translator.variables):
         if translator.spelt[symbol] in INDICES and symbol not in stated and not statement.assumed:
             index = translator.spelt[symbol]
             yield f"{index} >= 1"
-            for size in sizes:
+            for size in _sizes(trial):
                 yield from (f"{index} {sign} {size}" for sign in ("<=", ">=", "<", ">"))
                 yield f"1 <= {index} < {size}"
 
 
 def _under_a_condition(statement: Statement, step: int, trial: Trial) -> str:
-    singles = ((hint,) for hint in statement.hints)
-    for hints in joined(singles, [statement.hints] * (len(statement.hints) > 1)):
+    near = tuple(hint for hint in statement.hints if not _is_overruled(statement, hint))
+    for hints in joined(((hint,) for hint in near), [near] * (len(near) > 1)):
         given = _given(statement, hints)
         outcome = verdict_of(given, step)
-        is_about_it = len(hints) == 1 and bool(trial.translator.mentions(hints[0]))
+        is_about_it = len(hints) == 1 and bool(trial.translator.mentions(hints[0]) or _leads_to_it(statement, hints[0]))
         if outcome == "proved" or (outcome != "refuted" and is_about_it):
             text = ", ".join(map(shown, hints))
             claim = "it holds" if outcome == "proved" else "it may hold"
@@ -99,6 +117,11 @@ def _in_another_model(statement: Statement, step: int, trial: Trial) -> str:
     is_open = trial.system is not None and any(isinstance(law, General) for law in trial.system._laws.values())
     if is_open and (family := prose.family_named(prose.sentences(statement.lead)[-1])):
         return f"the words before it speak of a {family} law; if that is meant, add a model note"
+    if change := prose.change_named(prose.sentences(statement.lead)[-1]):
+        return f'the word "{change}" before it may change the model; if not, put the formula in a sentence of its own'
+    for text in (f"{size} = {count}" for count in prose.servers_named(statement.lead) for size in _sizes(trial)):
+        if verdict_of(replace(statement, assumed=(*statement.assumed, text)), step) == "proved":
+            return f"it holds for {text}, of which the text speaks; if that is meant, add the note symq assume: {text}"
     models: dict[str, Model] = {name: (("kendall", name),) for name in prose.models_named(statement.lead)}
     if isinstance(statement.model, tuple):
         for role, law in prose.laws_named(statement.lead):

@@ -18,7 +18,7 @@ def refuse_size_as_variable(recipe: Recipe, sizes: frozenset[Expr]) -> None:
     """In M/M/s, lst(s) would be the transform at the number of servers."""
     name, arguments = recipe.path[-1]
     letter = arguments[0].expr if arguments and isinstance(arguments[0], Ratio) else None
-    if letter not in sizes:
+    if letter is None or letter not in sizes:
         return
     if name in ("lst", "pgf"):
         raise InputError(

@@ -96,3 +96,24 @@ def test_arithmetic_is_read_as_the_page_shows_it(tmp_path):
     verdicts = [equation.verdict for equation in symq.check(tmp_path / "a.tex", seconds=1)]
     assert verdicts[::2] == ["proved"] * 40
     assert "proved" not in verdicts[1::2]
+
+
+def test_words_that_narrow_the_model_hold_a_refutation_back_and_a_neighbours_range_does_not(tmp_path):
+    term = r"p_n = \frac{(c\rho)^n}{n!} p_0"
+    cases = [
+        ("M/M/c", r"With two servers, \[ p_0 = \frac{1-\rho}{1+\rho}. \]", "unchecked"),
+        ("M/M/c", r"With two servers, \[ p_0 = \frac{1-\rho}{2+\rho}. \]", "refuted"),
+        ("M/M/c", r"For a single server this is $L = \rho/(1-\rho)$.", "unchecked"),
+        ("M/G/1", r"When $c_s^2 = 1$ this reduces to \[ E[W] = \frac{\rho E[S]}{1-\rho}. \]", "unchecked"),
+        ("M/M/1", r"Doubling the service rate gives \[ E[T] = \frac{1}{2\mu-\lambda} \]", "unchecked"),
+        ("M/M/c", rf"\[ {term}, \quad n \le c \] \[ {term}, \quad n > c \]", "refuted"),
+        ("M/M/1", "\\begin{equation} L = \\rho\n\n" + r"\[ L = \frac{\rho}{1+\rho} \]", "refuted"),
+        ("M/M/1", "% symq: let X = number_in_system.mean\n" + r"\[ X = \frac{\rho}{1+\rho} \]", "refuted"),
+    ]
+    found = checked(tmp_path, [case[:2] for case in cases])
+    assert [equations[-1].verdict for equations in found] == [case[2] for case in cases]
+
+
+def test_a_misspelt_quantity_in_a_note_is_an_error(tmp_path):
+    with pytest.raises(symq.InputError, match=r"0\.tex:3.*did you mean number_in_system"):
+        checked(tmp_path, [("M/M/1", "% symq let: L = number_in_sytem.mean\n$L = 1 + \\rho$")])

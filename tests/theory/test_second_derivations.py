@@ -31,6 +31,7 @@ def test_a_busy_period_from_given_work_is_that_work_and_a_busy_period_for_each_a
 
     period = Queue(f"Exp({arrival})", f"Erlang({phases}, {rate})").busy_period.given_work("1/2")
     found = [period.lst(0), period.lst(3), period.cdf("1/2")]
+    assert float(period.finite_probability) == pytest.approx(transform(0))
     assert list(map(float, found)) == pytest.approx([transform(0), transform(3), exp(-arrival / 2)])
 
 

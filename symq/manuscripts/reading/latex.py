@@ -105,7 +105,9 @@ class LatexDocument:
                 if is_double:
                     stream.takes("$", after_spaces=False)
                 break
-            if token.text == PARAGRAPH and (not is_display or closing == "$"):
+            is_next = token.text == "\\[" or (token.text in (opening, "\\end{document}") and opening != "$")
+            if is_next or (token.text == PARAGRAPH and (not is_display or closing == "$")):
+                stream.put_back([token])
                 self.warnings.append(f"{place}: the mathematics that starts here is never closed, and was not read")
                 return
             if token.text in _TEXT_BETWEEN_ROWS:

@@ -89,7 +89,7 @@ def _parts(text: str, file: str, line_of: Callable[[int], int], macros: Macros) 
 def _notes(comment: str, place_of: Callable[[int], Place], macros: Macros) -> Iterator[Part]:
     """One comment may hold several notes, each from the start of a line."""
     row = 0
-    for piece in re.split(r"(?m)^(?=\s*symq\s)", comment):
+    for piece in re.split(r"(?m)^(?=\s*symq[\s:])", comment):
         if NOTE.match(piece):
             yield macros.note(piece, place_of(row))
         row += piece.count("\n")

@@ -9,12 +9,15 @@ from typing import NamedTuple, NoReturn
 from symq.common.names import LETTER_OF, spoken
 from symq.description.flags import add_model_flags
 from symq.description.kendall import is_kendall
-from symq.errors import InputError, suggestion
+from symq.description.options import OPTIONS
+from symq.errors import InputError, closest, suggestion
 from symq.loading import model_texts
 from symq.manuscripts.reading.layout import laid_out
 from symq.manuscripts.reading.nodes import Nodes
 from symq.manuscripts.reading.tokens import Note, Token, tokenised, written
 from symq.systems.base import System
+from symq.systems.queue import Queue
+from symq.systems.records import records_of
 
 KEYWORDS = ("model", "let", "free", "assume", "skip")
 
@@ -24,6 +27,7 @@ Meaning = str | Nodes
 """Text in symq's own language, or mathematics in the author's notation."""
 
 _GREEK_WORD = re.compile(rf"(?<![\\A-Za-z])({'|'.join(map(spoken, LETTER_OF))})(?![A-Za-z])")
+_LONG_NAME = re.compile(r"(?<![\w.])[a-z]{3,}(?:_[a-z]{2,})+(?=\.|$)")
 
 
 class Entry(NamedTuple):
@@ -104,3 +108,11 @@ def assumptions_of(note: Note) -> list[Meaning]:
     if not (pieces := _pieces(note.tokens, ";" if is_latex else ",;")):
         raise InputError("this note assumes nothing; write, say, symq assume: lambda = mu")
     return [_meaning(piece) for piece in pieces]
+
+
+def refuse_if_misspelt(entry: Entry, model: Model) -> None:
+    """A slip in the name of a quantity would leave every formula with that letter unchecked."""
+    is_queue = isinstance(model, tuple) and bool(dict(model).keys() & {"kendall", "arrival"})
+    for name in _LONG_NAME.findall(entry.meaning) if is_queue and isinstance(entry.meaning, str) else ():
+        if name not in records_of(Queue) and name not in OPTIONS and (meant := closest(name, records_of(Queue))):
+            raise InputError(f"there is no quantity {name[:40]}; did you mean {meant}?")

@@ -24,6 +24,9 @@ _SENTENCE_END = re.compile(r"(?<!\bi\.e)(?<!\be\.g)(?<!\bEq)[.!?]\s|\n\s*\n")
 _FAMILY = re.compile(
     r"\b(?:uniform|erlang|pareto|hyp(?:er|o)-?exponential|gamma|log-?normal|weibull|coxian|phase-type)", re.IGNORECASE
 )
+_COUNTS = {"single": 1, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5}
+_SERVERS = re.compile(rf"\b({'|'.join(_COUNTS)}|\d{{1,4}})[- ](?:\w+ )?(?:servers?|channels?|agents?)\b", re.IGNORECASE)
+_CHANGES = re.compile(r"\b(?:doubl|tripl|halv|replac|pool|splitt?|swapp?)(?:e|es|ed|ing)\b", re.IGNORECASE)
 _SPECIAL_LAWS = {
     "exponential|memoryless": (("service", "Exp(mu)"), ("arrival", "Exp(lambda)")),
     "deterministic|constant|fixed": (("service", "Deterministic(1/mu)"), ("arrival", "Deterministic(1/lambda)")),
@@ -73,3 +76,13 @@ def family_named(text: str) -> str | None:
 def laws_named(text: str) -> list[tuple[str, str]]:
     """The special cases of which the text may speak, each as a role and a law."""
     return [law for words, laws in _SPECIAL_LAWS.items() if re.search(words, text, re.IGNORECASE) for law in laws]
+
+
+def servers_named(text: str) -> list[int]:
+    return [_COUNTS.get(word.lower()) or int(word) for word in _SERVERS.findall(text)]
+
+
+def change_named(text: str) -> str | None:
+    """The word in "Doubling the service rate gives", after which the letters keep their old values."""
+    found = _CHANGES.search(text)
+    return found and found[0]

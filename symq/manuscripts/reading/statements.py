@@ -10,7 +10,16 @@ from symq.manuscripts.reading import prose
 from symq.manuscripts.reading.chains import Chain, chains_of, is_range
 from symq.manuscripts.reading.layout import laid_out
 from symq.manuscripts.reading.nodes import Node, Nodes, shown
-from symq.manuscripts.reading.notes import KEYWORDS, Entry, Meaning, Model, assumptions_of, entries_of, model_of
+from symq.manuscripts.reading.notes import (
+    KEYWORDS,
+    Entry,
+    Meaning,
+    Model,
+    assumptions_of,
+    entries_of,
+    model_of,
+    refuse_if_misspelt,
+)
 from symq.manuscripts.reading.spellings import OPERATORS, RELATIONS
 from symq.manuscripts.reading.tokens import Heading, Mathematics, Note, Part, Place, Prose, Token
 
@@ -197,6 +206,8 @@ class Statements:
                 self._named, self._is_model_new = None, True
             elif note.keyword in ("let", "free"):
                 entries = {entry.key: entry for entry in entries_of(note)}
+                for entry in entries.values():
+                    refuse_if_misspelt(entry, self._model)
                 self._glossary = (*(x for x in self._glossary if x.key not in entries), *entries.values())
             elif note.keyword == "assume":
                 self._assumed += assumptions_of(note)

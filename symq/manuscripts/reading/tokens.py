@@ -63,7 +63,11 @@ DISPLAYS = frozenset(
     "equation align alignat flalign xalignat xxalignat gather multline eqnarray displaymath math dmath dgroup "
     "IEEEeqnarray empheq numcases subnumcases".split()
 )
-NOTE = re.compile(r"\s*symq\s+(?:(model|let|free|assume|skip)\b\s*:?|(\w+)\s*:)(.*)", re.DOTALL | re.IGNORECASE)
+NOTE = re.compile(
+    r"\s*symq(?:\s*:\s*(?=(?:model|let|free|assume|skip)\b)|\s+)"
+    r"(?:(model|let|free|assume|skip)\b\s*:?|(\w+)\s*:)(.*)",
+    re.DOTALL | re.IGNORECASE,
+)
 
 _VERBATIM = "verbatim|Verbatim|BVerbatim|lstlisting|minted|comment|alltt|filecontents|Sinput|Soutput|pycode|pyblock"
 _PATTERN = re.compile(
