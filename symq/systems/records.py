@@ -38,6 +38,8 @@ class Quantity:
     """None if it is not called."""
     typeset: Callable[[list[str]], str] | None = None
     """If this is given, the arguments reach the method as the text that was typed, and this turns them into LaTeX."""
+    is_called_as_transform: bool = False
+    """Whether X(s) in the model's own text is its transform, and no product."""
 
 
 class _Declared(Generic[_Answer]):

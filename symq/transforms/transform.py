@@ -212,7 +212,7 @@ class Transform(System):
         for key in self._given.laws:
             kind: Any = "count" if key in self._given.counts else "law"
             found[key] = Quantity(kind, symbol_latex(key), "A law that the formula calls.", "model")
-        return found
+        return {name: replace(x, is_called_as_transform=x.kind != "number") for name, x in found.items()}
 
     def _answer(self, recipe: Recipe) -> tuple[Any, Aliases]:
         given, solution, conditions = solve(self._statement)

@@ -4,6 +4,7 @@ import pytest
 
 import symq
 from symq import Chain
+from symq.render.documents.plot import distribution_curve
 
 MM1 = ["n -> n + 1 at lambda", "n -> n - 1 at mu"]
 BATCHES = Chain(["n = 0..oo"], ["n -> n + b at lambda", "n -> n - 1 at mu"])
@@ -44,3 +45,9 @@ def test_words_that_users_write():
         float(
             Chain(["n = 0..oo"], ["n -> n + 1 at 1 if n > 0", "n -> n - 1 at 2*n"]).passage_time("n = 1", "n = 0").mean
         )
+
+
+def test_a_plot_of_a_variable_covers_its_negative_values():
+    chain = Chain(["n = -6..2"], ["n -> n + 1 at 1", "n -> n - 1 at 2"])
+    formula, (_, low, high, _) = distribution_curve(chain["n"], None, {})
+    assert float(low) <= -6 and float(high) >= 2 and formula.subs(n=-6) == symq.Formula("256/511")

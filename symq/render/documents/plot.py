@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -88,7 +88,8 @@ def _label(formula: Formula, names: Mapping[str, str]) -> str:
 
 
 def _is_whole(formula: Formula, name: str) -> bool:
-    return any(c.kind == "integer" and str(c.value.expr) == name for c in formula._conditions)
+    is_stated = any(c.kind == "integer" and str(c.value.expr) == name for c in formula._conditions)
+    return is_stated or (formula.label or "").endswith(f".pmf({name})")
 
 
 def _grid(formula: Formula, over: Span) -> Any:
@@ -177,6 +178,15 @@ def _reach(distribution: Distribution, point: dict[Any, Formula], is_count: bool
     return Formula(max(int(level) + 1, 5) if is_count else level)
 
 
+def _start(distribution: Distribution, point: dict[Any, Formula], is_count: bool) -> Formula:
+    """0, unless a count takes negative values, as a chain's variable may."""
+    level = 0
+    with suppress(SymqError):
+        while is_count and level > -_MOST_STEMS and at_point(distribution.cdf(level - 1), point).evalf(2) > 0:
+            level = 2 * level - 1
+    return Formula(level)
+
+
 def distribution_curve(
     distribution: Distribution, kind: str | None, at: Mapping[str, Any], over: Span | None = None
 ) -> tuple[Formula, Span]:
@@ -190,7 +200,7 @@ def distribution_curve(
     formula = getattr(distribution, kind or ("pmf" if is_count else "pdf"))(name)
     if not (kind or is_count or formula._value):
         formula = distribution.sf(name)  # A time that is all atoms has no density to show.
-    return formula, over or (name, Formula(0), _reach(distribution, point, is_count), None)
+    return formula, over or (name, _start(distribution, point, is_count), _reach(distribution, point, is_count), None)
 
 
 def _split(options: Mapping[str, Any]) -> tuple[dict[str, Any], Span | None]:

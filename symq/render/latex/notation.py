@@ -70,7 +70,8 @@ class Notation(AsTyped):
         super().__init__(printer)
         self._letters, self._quantities = dict(letters or {}), quantities
         self.usual = {name: x.letter for name, x in quantities.items() if x.letter and x.arguments is None}
-        self._vocabulary = vocabulary_of(quantities, printer.taken, self._letters.values())
+        called = [name for name, x in quantities.items() if x.is_called_as_transform]
+        self._vocabulary = vocabulary_of(quantities, printer.taken, [*self._letters.values(), *called])
         self._variables: set[str] = set()
 
     def __call__(self, text: str) -> str:
@@ -157,7 +158,10 @@ class Notation(AsTyped):
         elif number is not None:
             first = self._of_class(name, number)
         else:
-            first = self.letter(name) if name in self.usual else self._call(name, *children)
+            is_law = record is None and not children
+            first = (
+                self.letter(name) if name in self.usual else self._name(name) if is_law else self._call(name, *children)
+            )
         if is_plain and name not in _SAME_WHEN_PLAIN:
             first, second = (x and (f"{{{x}}}_{{0}}" if "_" in x else f"{x}_{{0}}") for x in (first, second))
         return self._statistic(first, second, given, rest, number) if rest else first
