@@ -157,11 +157,10 @@ class Notation(AsTyped):
             given.append(f"{self.letter('number_in_system')}(0) = {texts[1] if len(texts) > 1 else 0}")
         elif number is not None:
             first = self._of_class(name, number)
+        elif name in self.usual:
+            first = self.letter(name)
         else:
-            is_law = record is None and not children
-            first = (
-                self.letter(name) if name in self.usual else self._name(name) if is_law else self._call(name, *children)
-            )
+            first = self._name(name) if record is None and not children else self._call(name, *children)
         if is_plain and name not in _SAME_WHEN_PLAIN:
             first, second = (x and (f"{{{x}}}_{{0}}" if "_" in x else f"{x}_{{0}}") for x in (first, second))
         return self._statistic(first, second, given, rest, number) if rest else first
