@@ -140,3 +140,11 @@ def test_an_option_takes_the_place_of_its_letter():
 def test_refusals(arguments, message):
     with pytest.raises(symq.InputError, match=message):
         Queue(**arguments)
+
+
+def test_a_refusal_points_to_the_simulator_only_if_that_has_a_rule():
+    with pytest.raises(symq.NotAvailableError, match="simulate can"):
+        symq.Queue("Exp(1)", "Uniform(0, 1)", servers=2).derive("waiting_time.mean")
+    with pytest.raises(symq.NotAvailableError) as refusal:
+        symq.Queue("Exp(1)", "Exp(4)", servers=2, setup="Exp(5)").derive("waiting_time.mean")
+    assert "setup" in str(refusal.value) and "simulate" not in str(refusal.value)

@@ -22,6 +22,11 @@ from symq.results.formula import Formula
 from symq.values import inputs
 
 _BOTH = ("arrival", "service")
+_NOT_DEFINED_TOGETHER = [
+    ({*OPENINGS, "vacation", "single_vacation"}, {"servers", "infinite servers"}),
+    ({"population"}, {"classes", "batch"}),
+    ({"d_policy"}, {"capacity", "population"}),
+]
 
 
 class CustomerClass(NamedTuple):
@@ -64,6 +69,12 @@ class Model(Options):
         words = {"discipline": self.discipline, "servers": "infinite servers" if self.has_infinite_servers else None}
         own = [words.get(key) or key for key in self.parts if key not in _BOTH]
         return frozenset(own + ["classes"] * bool(self.classes))
+
+    @property
+    def undefined_pair(self) -> tuple[str, str] | None:
+        """Two features that can be combined in several ways, among which symq does not choose."""
+        pairs = ((self.features & one, self.features & other) for one, other in _NOT_DEFINED_TOGETHER)
+        return next(((min(one), min(other)) for one, other in pairs if one and other), None)
 
     @property
     def has_infinite_servers(self) -> bool:

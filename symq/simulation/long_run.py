@@ -25,12 +25,6 @@ _MOST_PRESENT = 50_000
 # The start is forgotten after some services for each server, or some visits by each source.
 _VISITS_TO_FORGET = 20
 _SHARE_NEAR_A_SIZE = 0.04
-_OF_ONE_SERVER = {*OPENINGS, "vacation", "single_vacation"}
-_NOT_TOGETHER = [
-    (_OF_ONE_SERVER, {"servers", "infinite servers"}),
-    ({"population"}, {"classes", "batch"}),
-    ({"d_policy"}, {"capacity", "population"}),
-]
 _NOT_RECORDED = ("attained_waiting_time", "cycle_maximum")
 
 
@@ -38,7 +32,9 @@ class LongRun(Simulator):
     unit = "arrivals"
     understands = frozenset(
         {
-            *_OF_ONE_SERVER,
+            *OPENINGS,
+            "vacation",
+            "single_vacation",
             *DISCIPLINES,
             "servers",
             "infinite servers",
@@ -62,10 +58,8 @@ class LongRun(Simulator):
         features = system._model.features
         if unknown := features - cls.understands:
             return f"symq has no rule by which to simulate {min(unknown)}"
-        for one, other in _NOT_TOGETHER:
-            if features & one and features & other:
-                return f"symq has no rule by which to simulate {min(features & one)} with {min(features & other)}"
-        return None
+        pair = system._model.undefined_pair
+        return f"symq has no rule by which to simulate {' with '.join(pair)}" if pair else None
 
     def offers(self, variable: Variable) -> bool:
         has_class = variable[0].name == "of_class"

@@ -212,14 +212,14 @@ class Queue(System, OfQueue):
             near = [theory for theory in offering if model.features and model.features <= theory.understands]
             titles = list(dict.fromkeys(theory.title for theory in near or offering))
             message += f"; these queues have it: {'; '.join(titles)}" * (0 < len(titles) <= _MOST_TITLES)
+        elif model.features and model.arrival.atom_at_zero:
+            message += ": a set-up, first service or policy needs interarrival times that are never 0"
         else:
             message += (
                 ": it needs exponential interarrival times (M/G/1), exponential service (G/M/1), "
                 "or two laws with rational transforms; fit(...) makes such a law"
             )
-            if model.features and model.arrival.atom_at_zero:
-                message += "; a set-up, first service or policy also needs interarrival times that are never 0"
-        return _with_simulation(message, name)
+        return message if model.undefined_pair else _with_simulation(message, name)
 
     def _solved(self, recipe: Recipe) -> tuple[Any, Theory]:
         name, refusals = recipe.path[0].name, []
