@@ -83,6 +83,7 @@ SECTIONS = {
             "waiting_time.mean; waiting_time.variance",
         ),
         Entry("The D-policy", "Queue('M/M/1', d_policy='D')", "waiting_time.mean"),
+        Entry("The D-policy with a set-up", "Queue('M/M/1', d_policy='D', setup='Exp(nu)')", "waiting_time.variance"),
     ],
     "Several servers, and finite room": [
         Entry("Erlang's delay formula", "Queue('M/M/c')", "wait_probability; waiting_time.mean; waiting_time.sf(t)"),

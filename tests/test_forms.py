@@ -267,3 +267,20 @@ def test_latex_for_a_branch_and_for_a_letter_that_pdflatex_lacks():
     with pytest.raises(symq.InputError, match="pdflatex cannot set the parameter ж"):
         mean.latex(style="equation")
     assert "ж" not in mean.latex(style="equation", names={"ж": "m"})
+
+
+@pytest.mark.parametrize(
+    ("arrival", "service", "policy", "name"),
+    [
+        ("Exp(1)", "Erlang(2, mu)", "d_policy", "waiting_time"),
+        ("Exp(1)", "Erlang(2, mu)", "d_policy", "sojourn_time"),
+        ("Erlang(2, 3)", "Exp(mu)", "n_policy", "waiting_time"),
+    ],
+)
+def test_a_variance_under_a_policy_with_a_set_up_is_printed_as_a_mixtures(arrival, service, policy, name):
+    formula = Queue(arrival, service, setup="Exp(nu)", **{policy: "M"}).derive(f"{name}.variance")
+    text = str(formula).replace("M", "(2)")
+    time = Queue(arrival, service.replace("mu", "7"), setup="Exp(3)", **{policy: 2}).derive
+    expected = time(f"{name}.moment(2) - {name}.mean^2")
+    assert "ERe2" in text.splitlines()[0]
+    assert float(printed_value(text, {"mu": mp.mpf(7), "nu": mp.mpf(3)})) == pytest.approx(float(expected), rel=1e-12)

@@ -12,7 +12,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
 from symq.algebra.core.structure import SquareRoot, plain, shaped
 from symq.algebra.deciding.region import Condition, is_negative, require
-from symq.algebra.form.parts import restated
+from symq.algebra.form.parts import part, restated
 from symq.common import limits
 from symq.errors import InputError, NeedsNumbers, NotAvailableError
 from symq.values import inputs
@@ -128,7 +128,9 @@ class Variable(Members):
         if inputs.is_infinite(second):
             return second
         mean = plain(self.mean())
-        return second - (abbreviated(mean) if mean.size > _LARGEST_SQUARED else named_if_dense(mean)) ** 2
+        if mean.size > _LARGEST_SQUARED:
+            return part(second) - abbreviated(mean) ** 2
+        return second - named_if_dense(mean) ** 2
 
     def sd(self) -> Ratio:
         variance = self.variance()

@@ -6,13 +6,15 @@ a part of R left, and then waits as in the plain queue, whose wait has transform
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.series import Value
 from symq.algebra.core.ratio import ONE, ZERO, Ratio
+from symq.algebra.core.structure import plain
 from symq.algebra.deciding.region import Condition, require
+from symq.algebra.form.parts import part, restated
 from symq.description.model import Model
 from symq.description.options import OPENINGS
 from symq.errors import InputError, NotAvailableError
@@ -26,6 +28,7 @@ from symq.theory.plain.base import OF_ANY_CYCLE, Plain
 from symq.theory.plain.checks import of_any_cycle
 from symq.theory.plain.expectation import Transform, expectation
 from symq.variables import Count, Time, beyond, independent_sum
+from symq.variables.independent import called
 
 MECHANISM = f"{LI_NIU}, Proposition 1 and Theorems 1 and 4"
 
@@ -124,7 +127,25 @@ class Opened(Theory):
         if isinstance(self.opening, DPolicy | NPolicy):
             # The openers' waits depend on later arrivals, so the plain wait is no natural factor of the transform.
             del time.written["lst"]
+        if isinstance(self.opening, DPolicy) or (isinstance(self.opening, NPolicy) and self.A.exponential_rate is None):
+            beyond_plain, mixed = time.written["variance"], partial(self._mixed_variance, self.opening.waits)
+            time.written["variance"] = lambda: restated(beyond_plain(), mixed)
         return time
+
+    def _mixed_variance(self, of_openers: Transform, *later: Time) -> Ratio:
+        """A share p open a cycle, and take V + U. The others take Rₑ, the rest of R; then W₀, and the `later` times."""
+
+        def moments(time: Time, name: str, latex: str) -> tuple[Ratio, Ratio]:
+            mean = part(plain(time.mean()), f"E{name}", rf"\mathrm{{E}}[{latex}]")
+            return mean, part(plain(time.moment(2 * ONE)), f"E{name}2", rf"\mathrm{{E}}[{latex}^2]") - mean**2
+
+        p = part(plain(self.openers / self.served), "p", "p")
+        w = independent_sum(called(self._plain_wait(), "W0", "W_0"), *later)
+        v, v_spread = moments(Time(transform=lambda s: of_openers(s) / self.openers), "V", "V")
+        r, r_spread = moments(self.opening_residual(), "Re", "R_e")
+        u = self.setup.time()
+        gap = v + u.mean() - r - w.mean()
+        return p * (v_spread + u.variance()) + (1 - p) * (r_spread + w.variance()) + p * (1 - p) * gap**2
 
     def _plain_wait(self) -> Time:
         return self.plain.waiting_time()
@@ -151,6 +172,8 @@ class Opened(Theory):
 
         time = self._wait(transform, lambda: None if self._no_wait() is None else ZERO)
         time.known_mean = lambda: self.waiting_time().mean() + self._mean_busy_period() / self.served
+        if isinstance(self.opening, DPolicy):
+            time.written["variance"] = partial(self._mixed_variance, self.opening.sojourns, self.B.time())
         if not self.has_ordinary_services:
             return time
         return time.printed_as(lambda: independent_sum(self.waiting_time(), self.B.time()))
