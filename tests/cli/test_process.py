@@ -49,7 +49,10 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_stops_cleanly(tmp_path):
     screen, terminal = os.openpty()
     termios.tcsetwinsize(terminal, (24, 100))
     with subprocess.Popen(
-        [*SYMQ, *ENDLESS, "-o", target, "--timeout", "120"], stderr=terminal, start_new_session=True
+        [*SYMQ, *ENDLESS, "-o", target, "--timeout", "120"],
+        stderr=terminal,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job inherits "ignore".
     ) as process:
         os.close(terminal)
         shown = b""
