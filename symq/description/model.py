@@ -13,7 +13,7 @@ from symq.algebra.deciding.region import Condition, within
 from symq.common import limits
 from symq.description.kendall import discipline_named, is_kendall
 from symq.description.letters import law_letter, laws_of, with_kendall
-from symq.description.options import DISCIPLINES, EXCLUSIVE, OPENINGS, OPTIONS, Option, Options
+from symq.description.options import DISCIPLINES, EXCLUSIVE, OPTIONS, STARTS, Option, Options
 from symq.errors import InputError, NotAvailableError, located
 from symq.laws import Deterministic, Exponential, Law, Mixture
 from symq.laws.checks import Checks
@@ -23,7 +23,7 @@ from symq.values import inputs
 
 _BOTH = ("arrival", "service")
 _NOT_DEFINED_TOGETHER = [
-    ({*OPENINGS, "vacation", "single_vacation"}, {"servers", "infinite servers"}),
+    (STARTS, {"servers", "infinite servers"}),
     ({"population"}, {"classes", "batch"}),
     ({"d_policy"}, {"capacity", "population"}),
 ]
@@ -106,7 +106,7 @@ class Model(Options):
     @property
     def plain(self) -> "Model":
         """The same queue with a server who starts at once."""
-        return self.without(*OPENINGS, "vacation", "single_vacation")
+        return self.without(*STARTS)
 
     @cached_property
     def symbols(self) -> frozenset[Expr]:

@@ -133,6 +133,8 @@ FEATURES = frozenset({*OPTIONS, *DISCIPLINES, "classes", "infinite servers"}) - 
 
 OPENINGS = frozenset({"setup", "first_service", "n_policy", "d_policy"})
 """The options that change only how a cycle opens."""
+STARTS = OPENINGS | {"vacation", "single_vacation"}
+"""The options that decide when one server starts again."""
 
 EXCLUSIVE = {
     ("n_policy", "d_policy", "first_service"): "an N-policy, a D-policy and an exceptional first service "

@@ -1,6 +1,6 @@
 """Parse trees, and errors that point into their text."""
 
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Container, Iterator
 from typing import Any, NamedTuple, Self
 
 from symq.errors import InputError
@@ -22,9 +22,6 @@ class Token(str):
 class Tree(NamedTuple):
     data: str
     children: list[Any]
-
-    def scan_values(self, wanted: Callable[[Token], bool]) -> Iterator[Token]:
-        return (node for node in walk(self) if isinstance(node, Token) and wanted(node))
 
 
 def walk(node: Any) -> Iterator[Any]:

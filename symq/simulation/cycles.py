@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from symq.algebra.deciding.region import within
 from symq.description.model import Model
 from symq.description.options import OPENINGS
 from symq.errors import AccuracyError
 from symq.laws.base import as_float
-from symq.simulation.paths import GROUPS, Array, Progress, Simulator, Variable
+from symq.simulation.paths import GROUPS, Array, Progress, QueueSimulator, Variable
 from symq.systems.base import System
 from symq.systems.queue import QUANTITIES, Queue
 
@@ -25,15 +24,10 @@ def _names(variable: Variable) -> tuple[str, ...]:
     return variable[0].arguments if variable[0].name == "joint" else (variable[0].name,)
 
 
-class Cycles(Simulator):
+class Cycles(QueueSimulator):
     unit = "busy cycles"
     is_one_run = False
     understands = OPENINGS
-
-    def __init__(self, system: Queue) -> None:
-        self._model = system._model
-        with within(system._conditions) as region:
-            region.require(system._stability)
 
     @classmethod
     def refusal(cls, system: System) -> str | None:

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from symq.algebra.core import nodes
-from symq.algebra.deciding.region import within
 from symq.common import limits
-from symq.description.options import DISCIPLINES, OPENINGS
+from symq.description.options import DISCIPLINES, STARTS
 from symq.errors import AccuracyError, NotAvailableError
 from symq.laws.base import as_float
 from symq.simulation.events import ABANDONED, LOST, SERVED, Log, SharedStation, Station
-from symq.simulation.paths import GROUPS, Array, Name, Progress, Simulator, Variable
+from symq.simulation.paths import GROUPS, Array, Name, Progress, QueueSimulator, Variable
 from symq.systems.base import System
 from symq.systems.quantities import OfCustomers
 from symq.systems.queue import QUANTITIES, Queue
@@ -28,13 +27,11 @@ _SHARE_NEAR_A_SIZE = 0.04
 _NOT_RECORDED = ("attained_waiting_time", "cycle_maximum")
 
 
-class LongRun(Simulator):
+class LongRun(QueueSimulator):
     unit = "arrivals"
     understands = frozenset(
         {
-            *OPENINGS,
-            "vacation",
-            "single_vacation",
+            *STARTS,
             *DISCIPLINES,
             "servers",
             "infinite servers",
@@ -45,11 +42,6 @@ class LongRun(Simulator):
             "batch",
         }
     )
-
-    def __init__(self, system: Queue) -> None:
-        self._model = system._model
-        with within(system._conditions) as region:
-            region.require(system._stability)
 
     @classmethod
     def refusal(cls, system: System) -> str | None:

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, NamedTuple, Protocol
 
+from symq.algebra.deciding.region import within
 from symq.systems.base import System
+from symq.systems.queue import Queue
 
 Array = Any
 Progress = Callable[[int, int], None]
@@ -53,3 +55,12 @@ class Simulator:
     def paths(self, rng: Any, length: int | None, progress: Progress) -> Iterator[Path]:
         """Independent paths that make up a run of this length, or of the usual one."""
         raise NotImplementedError
+
+
+class QueueSimulator(Simulator):
+    """Runs only a stable queue."""
+
+    def __init__(self, system: Queue) -> None:
+        self._model = system._model
+        with within(system._conditions) as region:
+            region.require(system._stability)

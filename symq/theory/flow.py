@@ -4,7 +4,7 @@
 """
 
 from symq.algebra.core.ratio import ZERO, Ratio
-from symq.description.options import DISCIPLINES, OPENINGS
+from symq.description.options import DISCIPLINES, STARTS
 from symq.errors import NotAvailableError
 from symq.theory.base import Theory, quantity
 from symq.variables import Count
@@ -14,10 +14,7 @@ _BALANCE = "the balance of flow"
 
 class Flow(Theory):
     title = "every queue that loses nobody"
-    understands = frozenset(
-        {*OPENINGS, *DISCIPLINES, "servers", "infinite servers", "classes", "batch", "vacation", "single_vacation"}
-        - {"fcfs"}
-    )
+    understands = frozenset({*STARTS, *DISCIPLINES, "servers", "infinite servers", "classes", "batch"} - {"fcfs"})
     rank = 90
 
     def _require_equilibrium(self) -> None:

@@ -3,7 +3,7 @@
 That search asks for the assumptions of every part, and costs more than all the algebra on FLINT.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import sympy as sp
 from sympy.core.add import _unevaluated_Add
@@ -37,7 +37,8 @@ def multiplied_out(coefficient: Expr, powers: Iterable[tuple[Expr, int]]) -> Exp
     )
 
 
-def added_up(terms: Iterable[Expr]) -> Expr:
+def added_up(terms: Iterable[Expr], is_final: Callable[[Expr], bool] = _is_monomial) -> Expr:
+    """`is_final` tells the terms that SymPy would leave as they are."""
     terms = [part for term in terms for part in sp.Add.make_args(term)]
     is_distinct = len({term.as_coeff_Mul()[1] for term in terms}) == len(terms)
-    return _unevaluated_Add(*terms) if is_distinct and all(map(_is_monomial, terms)) else sp.Add(*terms)
+    return _unevaluated_Add(*terms) if is_distinct and all(map(is_final, terms)) else sp.Add(*terms)

@@ -4,13 +4,11 @@ That search costs more than finding the form, and its first use in a process imp
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 import sympy as sp
-from sympy.core.add import _unevaluated_Add
 from sympy.core.mul import _unevaluated_Mul
 
-from symq.algebra.core.building import is_inert
+from symq.algebra.core.building import added_up, is_inert
 from symq.algebra.core.nodes import Expr
 
 
@@ -25,9 +23,7 @@ def _is_term(expr: Expr) -> bool:
 
 
 def sum_of(terms: Iterable[Expr]) -> Expr:
-    flat = [x for term in terms for x in sp.Add.make_args(term)]
-    is_distinct = len({term.as_coeff_Mul()[1] for term in flat}) == len(flat)
-    return _unevaluated_Add(*flat) if is_distinct and all(map(_is_term, flat)) else sp.Add(*flat)
+    return added_up(terms, _is_term)
 
 
 def product_of(factors: Iterable[Expr]) -> Expr:
@@ -43,8 +39,8 @@ def difference(left: Expr, right: Expr) -> Expr:
     return sum_of([left, *(product_of([sp.S.NegativeOne, term]) for term in sp.Add.make_args(right))])
 
 
-def power_of(base: Expr, exponent: Any) -> Expr:
-    exponent = sp.sympify(exponent)
+def power_of(base: Expr, exponent: Expr | int) -> Expr:
+    exponent = exponent if isinstance(exponent, sp.Basic) else sp.Integer(exponent)
     is_plain = exponent.is_Integer and exponent not in (0, 1) and not base.is_Pow and _is_settled(base)
     return sp.Pow(base, exponent, evaluate=False) if is_plain else base if exponent == 1 else base**exponent
 

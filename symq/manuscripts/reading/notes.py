@@ -19,8 +19,6 @@ from symq.systems.base import System
 from symq.systems.queue import Queue
 from symq.systems.records import records_of
 
-KEYWORDS = ("model", "let", "free", "assume", "skip")
-
 Model = tuple[tuple[str, str | tuple[str, ...]], ...] | System | None
 """A system, or the texts from which it is built."""
 Meaning = str | Nodes

@@ -11,7 +11,6 @@ from symq.manuscripts.reading.chains import Chain, chains_of, is_range
 from symq.manuscripts.reading.layout import laid_out
 from symq.manuscripts.reading.nodes import Node, Nodes, shown
 from symq.manuscripts.reading.notes import (
-    KEYWORDS,
     Entry,
     Meaning,
     Model,
@@ -21,7 +20,7 @@ from symq.manuscripts.reading.notes import (
     refuse_if_misspelt,
 )
 from symq.manuscripts.reading.spellings import OPERATORS, RELATIONS
-from symq.manuscripts.reading.tokens import Heading, Mathematics, Note, Part, Place, Prose, Token
+from symq.manuscripts.reading.tokens import KEYWORDS, Heading, Mathematics, Note, Part, Place, Prose, Token
 
 _MOST_HINTS = 8
 _LONGEST_LEAD = 1000

@@ -63,9 +63,10 @@ DISPLAYS = frozenset(
     "equation align alignat flalign xalignat xxalignat gather multline eqnarray displaymath math dmath dgroup "
     "IEEEeqnarray empheq numcases subnumcases".split()
 )
+KEYWORDS = ("model", "let", "free", "assume", "skip")
+_KEYWORD = "|".join(KEYWORDS)
 NOTE = re.compile(
-    r"\s*symq(?:\s*:\s*(?=(?:model|let|free|assume|skip)\b)|\s+)"
-    r"(?:(model|let|free|assume|skip)\b\s*:?|(\w+)\s*:)(.*)",
+    rf"\s*symq(?:\s*:\s*(?=(?:{_KEYWORD})\b)|\s+)(?:({_KEYWORD})\b\s*:?|(\w+)\s*:)(.*)",
     re.DOTALL | re.IGNORECASE,
 )
 

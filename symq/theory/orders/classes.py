@@ -11,7 +11,7 @@ from symq.algebra.analysis.series import Value
 from symq.algebra.core.ratio import Ratio
 from symq.algebra.form.parts import part
 from symq.description.model import Model
-from symq.description.options import FEATURES
+from symq.description.options import FEATURES, STARTS
 from symq.theory.base import Theory, quantity
 from symq.theory.guide import Check, Fresh, Relation
 from symq.theory.orders.borrowing import Borrowing, Labels, lenders, merged
@@ -24,7 +24,7 @@ from symq.theory.orders.groups import (
     has_poisson_arrivals,
     little_by_generating_function,
 )
-from symq.theory.orders.invariants import ORDERS, STARTS, has_one_stream
+from symq.theory.orders.invariants import ORDERS, has_one_stream
 from symq.variables import Count, Time
 
 _ROOM = frozenset({"servers", "infinite servers", "capacity"})

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from symq.algebra.core.ratio import Ratio
 from symq.description.model import Model
-from symq.description.options import DISCIPLINES, OPENINGS
+from symq.description.options import DISCIPLINES, STARTS
 from symq.errors import NotAvailableError
 from symq.theory.base import quantity
 from symq.theory.guide import Check, Fresh
@@ -18,7 +18,6 @@ from symq.theory.orders.times import by_moments
 from symq.variables import Time
 
 ORDERS = frozenset(DISCIPLINES) - {"fcfs"}
-STARTS = OPENINGS | {"vacation", "single_vacation"}
 
 _OF_THE_WORK = """workload busy_period idle_period dormant_period busy_cycle number_served residual_busy_period
     cycle_maximum joint opening_count opening_work opening_residual dual_workload delayed_renewal_function eta sigma
