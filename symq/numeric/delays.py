@@ -30,6 +30,8 @@ class Marked(NamedTuple):
     body: Expr
     marks: dict[Expr, Expr]
     advance: Expr
+    has_analytic_pieces: bool
+    """Whether the inverse of each piece is analytic at time 0 too, which that of a gamma law, say, is not."""
 
 
 def _slope(argument: Expr, s: Expr, parameters: set[Expr]) -> tuple[Expr, Expr] | None:
@@ -60,7 +62,12 @@ def marked(transform: Expr, s: Expr) -> Marked:
         if isinstance(factor, sp.exp) and (found := _slope(factor.args[0], s, parameters)):
             advance, factor = advance + found[0], sp.exp(found[1])
         factors.append(nodes.rewrite(factor, mark))
-    return Marked(sp.Mul(*factors), marks, advance)
+    singular = (part for part in nodes.walk(transform) if _is_singular(part))
+    return Marked(sp.Mul(*factors), marks, advance, all(s not in part.free_symbols for part in singular))
+
+
+def _is_singular(part: Expr) -> bool:
+    return isinstance(part, nodes.TransformIntegral | nodes.Inversion) or (part.is_Pow and not part.exp.is_Integer)
 
 
 class Lattice(NamedTuple):

@@ -7,12 +7,33 @@ Euler's does so only far off. In time, the window is a smoothing kernel that die
 from collections.abc import Callable
 from functools import lru_cache
 from math import isqrt
+from typing import NamedTuple
 
 from flint import acb, acb_mat, arb
 
-from symq.numeric.precision import Ball, precision, working_bits
+from symq.numeric.precision import Ball, precision, widened, working_bits
 
 Function = Callable[[Ball], Ball]
+
+SAFETY = 100
+
+
+class Value(NamedTuple):
+    ball: Ball
+    has_converged: bool
+
+
+def agree(goal: int, *sums: Ball) -> bool:
+    """Within 2^−goal, or within their rounding errors, which more terms would not shrink."""
+    tolerance = arb(2) ** (4 - goal) * max(abs(sums[-1]).upper(), arb(1))
+    return all(abs(sums[-1] - other).lower() < tolerance for other in sums[:-1])
+
+
+def judged(goal: int, *sums: Ball) -> Value:
+    """The last of these estimates of one value, with an error that their spread suggests."""
+    *others, last = sums
+    spread = max(abs(last.mid() - other.mid()).upper() for other in others)
+    return Value(widened(last, SAFETY * spread + arb(2) ** -(goal + 8)), agree(goal, *sums))
 
 
 @lru_cache(maxsize=32)
@@ -20,7 +41,7 @@ def window(terms: int, nats: int) -> list[Ball]:
     """Weights that fall from 1 to 0, within exp(−nats), and are 1/2 at `terms`."""
     with precision(int(1.45 * nats) + 32):
         steepness = arb(nats).sqrt() / terms
-        falling = [((steepness * k).erfc() / 2).mid() for k in range(terms + 1)]
+        falling = [((1 - (steepness * k).erf()) / 2).mid() for k in range(terms + 1)]
         return [(1 - weight).mid() for weight in reversed(falling[1:])] + falling
 
 
@@ -65,14 +86,14 @@ class Line:
         if blocks is None:
             return arb("nan")
         width, phase = blocks[0].nrows(), acb(time / self._period).mid()
-        column = acb_mat(width, 1, _powers(phase, 1, width))
-        row = acb_mat(1, width, _powers(phase, width, width))
+        column = acb_mat(width, 1, unit_powers(phase, 1, width))
+        row = acb_mat(1, width, unit_powers(phase, width, width))
         above, *below = ((row * (block * column))[0, 0] for block in blocks)
         total = (above + below[0].conjugate()) / 2 if below else above.real
         return total * (self.abscissa * phase.real).exp() / self._period
 
 
-def _powers(phase: Ball, stride: int, count: int) -> list[Ball]:
+def unit_powers(phase: Ball, stride: int, count: int) -> list[Ball]:
     """exp(iπ·phase·stride·k) for k below `count`. Each product of complex balls may cost half a bit."""
     with precision(working_bits() + count):
         powers, factor = [acb(1)], (phase * stride).exp_pi_i()

@@ -1,8 +1,8 @@
 """The value of a `nodes.Inversion`: what its expression says of poles, delays and rhythms, for `inversion`."""
 
 from collections.abc import Callable
-from functools import lru_cache
-from math import prod
+from functools import lru_cache, reduce
+from math import ceil, prod
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -23,6 +23,7 @@ from symq.numeric.program import Program
 # Closer to a jump than this share of the time, sums that have not converged may still agree on its middle.
 _NEAR_A_JUMP = 0.002
 _SPARE_BITS, _INNER_BITS = 24, 24
+_MEANS_IN_A_STEP = 4
 
 
 class Scope(NamedTuple):
@@ -106,10 +107,21 @@ def _inverse(node: Expr, scope: Scope, goal: int) -> Inverse | None:
         return scope.evaluator().function(s, node.transform)
 
     is_inner = any(isinstance(x, acb) for _, x in scope.values)
-    return Inverse(Problem(fresh_transform, goal - _INNER_BITS * is_inner, is_real, shift, rhythms, kinks, is_inner))
+    goal, step = goal - _INNER_BITS * is_inner, _step(node, scope, [mean for mean, _ in rhythms])
+    return Inverse(Problem(fresh_transform, goal, is_real, shift, rhythms, kinks, is_inner, step))
 
 
 _shared = lru_cache(maxsize=8)(_inverse)
+
+
+def _step(node: Expr, scope: Scope, means: list[float]) -> Any:
+    """A rational of which all delays are multiples, and that is short enough to resolve times with these means."""
+    whole, evaluator = delays.marked(node.transform, node.variable), scope.evaluator()
+    lengths = [scope.rational(x, evaluator(x)) for x in (whole.advance, *whole.marks)]
+    if not whole.marks or not whole.has_analytic_pieces or any(doubt for _, doubt in lengths):
+        return None
+    step = reduce(fmpq.gcd, (length for length, _ in lengths))
+    return step / ceil(float(step) / (_MEANS_IN_A_STEP * min(means, default=float(step)))) if step else None
 
 
 def _rightmost(evaluator: Any, s: Expr, expressions: list[Expr]) -> float | None:

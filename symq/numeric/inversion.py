@@ -14,17 +14,18 @@ the ball is a hundred times wider than their spread.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
-from math import ceil, pi
+from math import ceil, inf, pi
 from typing import Any, NamedTuple
 
 from flint import acb, arb, fmpq
 
-from symq.numeric.fourier import Function, Line, window
+from symq.numeric.cells import Cells
+from symq.numeric.fourier import SAFETY, Function, Line, Value, agree, judged, window
 from symq.numeric.precision import NAN, Ball, precision, widened
 from symq.numeric.ripple import Ripple
 
 _MOST_TERMS, _TERMS_FOR_A_PIECE = 4000, 100
-_SAFETY = 100
+_CHEAP_CELLS = 24  # Values of the transform for each bit of the goal. The series takes 7 at least.
 
 
 class Kinks(NamedTuple):
@@ -53,11 +54,8 @@ class Problem:
     kinks: Callable[[Any], Kinks | None] = lambda horizon: None
     is_inner: bool = False
     """Whether this is one value of another inversion's transform. It is bounded, so one line is enough."""
-
-
-class Value(NamedTuple):
-    ball: Ball
-    has_converged: bool
+    step: Any = None
+    """A rational, if the function is analytic between its multiples and has jumps or kinks at some."""
 
 
 class Inverse:
@@ -66,15 +64,27 @@ class Inverse:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._band = cache(lambda octave: _Band(problem, fmpq(2) ** octave, 4 / 3))
+        self._cells = problem.step and Cells(
+            problem.fresh_transform, problem.step, problem.goal, problem.is_real, problem.shift
+        )
 
     def at(self, time: Any, doubt: Any = 0) -> Value:
         """At a rational time above 0, which may be off by `doubt`."""
         octave = ceil(float(arb(time * 3 / 4).log() / arb.const_log2()))
-        return self._band(octave).at(time, doubt)
+        return self._cheapest(lambda: self._band(octave), time, doubt)
 
     def once(self, time: Any, doubt: Any = 0) -> Value:
         """The same with fewer terms, which serve no other time."""
-        return _Band(self.problem, time, 1).at(time, doubt)
+        return self._cheapest(cache(lambda: _Band(self.problem, time, 1)), time, doubt)
+
+    def _cheapest(self, band: Callable[[], "_Band"], time: Any, doubt: Any) -> Value:
+        """Cells cost more the later the time, and the series less, since later kinks are smoother."""
+        if self._cells and (cost := self._cells.cost(time)) < inf:
+            if cost > _CHEAP_CELLS * self.problem.goal and (found := band().at(time, doubt, cost / 5)).has_converged:
+                return found
+            if (found := self._cells.at(time, doubt)).has_converged:
+                return found
+        return band().at(time, doubt)
 
     def start(self, unit: Any) -> Ball:
         """The limit at time 0, by the initial value theorem. The difference removes an atom there."""
@@ -83,14 +93,14 @@ class Inverse:
             transform = self.problem.fresh_transform()
             points = (acb(arb(2) ** (times * goal) / unit).mid() for times in (2, 3))
             rough, fine = (2 * s * (transform(s) - transform(2 * s)) for s in points)
-            return widened(fine.real if self.problem.is_real else fine, _SAFETY * abs(fine - rough))
+            return widened(fine.real if self.problem.is_real else fine, SAFETY * abs(fine - rough))
 
 
 class _Band:
     """The times from (2 − reach)·period to reach·period."""
 
     def __init__(self, problem: Problem, period: Any, reach: float) -> None:
-        self._problem, self._period, self._reach = problem, period, reach
+        self._problem, self._goal, self._period, self._reach = problem, problem.goal, period, reach
         growth = float(arb(period) * problem.shift) if problem.shift else 0.0
         # The series adds exp(−2·abscissa) times a later value, and its terms cancel from exp(reach·abscissa) down.
         abscissa = 0.35 * problem.goal + (1 + reach / 2) * min(growth, 1e9) + 3
@@ -124,53 +134,45 @@ class _Band:
         growth = float(arb(self._period)) * self._kinks.abscissa
         return terms >= 5 * growth / pi and (is_last or terms >= _TERMS_FOR_A_PIECE * len(self._kinks.starts))
 
-    def at(self, time: Any, doubt: Any) -> Value:
+    def at(self, time: Any, doubt: Any, most_terms: float = inf) -> Value:
+        """With `most_terms`, this is a try of the series alone."""
         with precision(self._bits):
             height = self._ripple.height(arb(time), self._fewest, self._nats) if self._is_feasible else NAN
-            if not (height.is_finite() and self._agree(height.mid(), arb(0))):
-                return self._summed(time, doubt, list(self._ladder(self._ripple.terms)))
-            ball, has_converged = self._summed(time, doubt, list(self._ladder(0)))
-            return Value(widened(ball, _SAFETY * height), has_converged)
+            has_died = height.is_finite() and agree(self._goal, height.mid(), arb(0))
+            ladder = [sizes for sizes in self._ladder(0 if has_died else self._ripple.terms) if sizes[-1] <= most_terms]
+            ball, has_converged = self._summed(time, doubt, ladder, 2 if most_terms == inf else 0)
+            return Value(widened(ball, SAFETY * height) if has_died else ball, has_converged)
 
-    def _summed(self, time: Any, doubt: Any, ladder: list[tuple[int, int, int]]) -> Value:
-        best, repairs = Value(NAN, False), 0
+    def _summed(self, time: Any, doubt: Any, ladder: list[tuple[int, int, int]], repairs: int) -> Value:
+        best, is_a_try = Value(NAN, False), not repairs
         for sizes in ladder:
             sums = [self._sum(time, run, sizes) for run in (0, 1)]
             if not all(total.is_finite() for total in sums):
                 break
-            may_repair = repairs < 2 and self._is_worth_repair(sizes[0], sizes is ladder[-1])
-            if may_repair or self._agree(*sums) or sizes is ladder[-1]:
+            is_last = sizes is ladder[-1] and not is_a_try
+            may_repair = repairs > 0 and self._is_worth_repair(sizes[0], is_last)
+            if may_repair or agree(self._goal, *sums) or is_last:
                 sums.append(self._sum(time, 2, sizes))
-                if (best := self._judged(*sums)).has_converged:
+                if (best := judged(self._goal, *sums)).has_converged:
                     break
             if may_repair and (found := self._repaired(time, doubt, sizes, sums)):
                 return found
-            repairs += may_repair
+            repairs -= may_repair
         return best
 
     def _sum(self, time: Any, run: int, sizes: tuple[int, ...]) -> Ball:
         return self._lines[run].sum(arb(time), sizes[run], partial(window, sizes[run], self._nats))
 
-    def _agree(self, *sums: Ball) -> bool:
-        """Within the goal, or within their rounding errors, which more terms would not shrink."""
-        tolerance = arb(2) ** (4 - self._problem.goal) * max(abs(sums[-1]).upper(), arb(1))
-        return all(abs(sums[-1] - other).lower() < tolerance for other in sums[:-1])
-
-    def _judged(self, *sums: Ball) -> Value:
-        *others, last = sums
-        spread = max(abs(last.mid() - other.mid()).upper() for other in others)
-        return Value(widened(last, _SAFETY * spread + arb(2) ** -(self._problem.goal + 8)), self._agree(*others, last))
-
     def _repaired(self, time: Any, doubt: Any, sizes: tuple[int, ...], sums: list[Ball]) -> Value | None:
         repair = self._repair(sizes[0])
         runs = zip(sums, sizes, self._lines, strict=True)
         smoothed = [total - repair.smoothed(time, n, line.abscissa) for total, n, line in runs]
-        if not self._agree(*smoothed):
+        if not agree(self._goal, *smoothed):
             return None
-        ball = self._judged(*smoothed).ball + repair.exact(time, doubt)
+        ball = judged(self._goal, *smoothed).ball + repair.exact(time, doubt)
         # The plain sums are poor here, but they expose a piece that was inverted on the wrong side of a pole.
-        plain = self._judged(*sums).ball
-        return Value(ball, True) if widened(plain, _SAFETY * plain.rad()).overlaps(ball) else None
+        plain = judged(self._goal, *sums).ball
+        return Value(ball, True) if widened(plain, SAFETY * plain.rad()).overlaps(ball) else None
 
 
 class _Repair:
@@ -179,7 +181,7 @@ class _Repair:
     def __init__(self, problem: Problem, kinks: Kinks, period: Any, terms: int, nats: int) -> None:
         self._kinks, self._period, self._nats, self._is_real = kinks, period, nats, problem.is_real
         self._width = period * fmpq(int(1000 * 2 * nats / (pi * terms)) + 1, 1000)
-        self._problem = replace(problem, shift=kinks.abscissa, rhythms=[], kinks=lambda horizon: None)
+        self._problem = replace(problem, shift=kinks.abscissa, rhythms=[], kinks=lambda horizon: None, step=None)
         self._abscissa = 0.35 * problem.goal + nats / 4 + 2.1 * kinks.abscissa * float(arb(self._width))
         self._bits = int(1.45 * (nats + self._abscissa)) + 32
         self._weights, self._line, self._inverse = cache(self._window), cache(self._new_line), cache(self._new_inverse)

@@ -101,13 +101,14 @@ def fixed_point(function: Callable[[Ball], list[Ball]], centre: Ball, radius: Ba
     `function` gives the map's value and its slope.
     """
     x, tolerance = acb(centre.mid()), arb(2) ** (16 - working_bits())
+    near_enough = arb(2) ** -(working_bits() // 2 + 4)  # The test squares the error once more.
     for _ in range(_MOST_STEPS):
         image, slope = function(x)
         inverse = (1 / (1 - slope)).mid()
         correction = inverse * (x - image)
         if not correction.is_finite():
             return NAN
-        if correction.mid().abs_upper() <= tolerance * x.abs_upper() + 4 * correction.rad():
+        if correction.mid().abs_upper() <= near_enough * x.abs_upper() + 4 * correction.rad():
             break
         trial = (x - correction).mid()
         x = trial if (trial - centre).abs_upper() < radius else acb(image.mid())

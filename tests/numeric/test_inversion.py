@@ -99,7 +99,7 @@ def test_the_value_at_time_0_is_a_limit():
 def test_a_jump_that_cannot_be_taken_apart_is_refused():
     """There are too many sums of the two steps."""
     with pytest.raises(symq.AccuracyError, match="may jump"):
-        Queue("Exp(1)", "Discrete([1/1009, 1], [1/2, 1/2])").service.renewal_function(1).evalf(3)
+        Queue("Exp(1)", "Discrete([1/2003, 1], [1/2, 1/2])").service.renewal_function(1).evalf(3)
 
 
 def test_a_narrow_law_still_ripples_after_many_renewals():

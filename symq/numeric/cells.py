@@ -1,0 +1,125 @@
+"""Inversion of a function that jumps or bends only at the multiples of one step, and is analytic in each cell between.
+
+With the step as the unit of time, Poisson's summation formula says that F(v + 2πik) is Fourier coefficient k of
+Z(u) = Σⱼ f(j + u)·exp(−v(j + u)), for u in the unit cell. Z is smooth there, and so nearly a polynomial. The
+coefficients of the Bernoulli polynomials are powers of 1/k, so interpolation in 1/k finds it (Eckhoff's method).
+A discrete Fourier transform over v then parts the cells.
+
+The error is estimated: two runs, of different degrees and on different lines, must agree.
+"""
+
+from collections.abc import Callable
+from functools import cache, lru_cache
+from math import ceil, factorial, pi
+from typing import Any
+
+from flint import acb, acb_mat, arb, fmpq, fmpq_mat, fmpq_poly
+
+from symq.numeric.fourier import Function, Value, judged, unit_powers
+from symq.numeric.precision import NAN, Ball, precision, working_bits
+
+_FEWEST_CELLS, _MOST_CELLS, _MOST_RUNS = 16, 1300, 5
+
+
+class Cells:
+    """The right-continuous function, within 2^−goal. No pole of the transform has a real part above `shift`."""
+
+    def __init__(
+        self, fresh_transform: Callable[[], Function], step: Any, goal: int, is_real: bool, shift: float
+    ) -> None:
+        self._fresh_transform, self._step, self._goal = fresh_transform, step, goal
+        self._is_real, self._growth = is_real, float(arb(step)) * shift
+        self._run, self._reached = cache(self._new_run), 0
+
+    def _count(self, time: Any) -> int:
+        """The cells of the runs that serve this time. Runs that were made for a later one serve it too."""
+        count = max(self._reached, _FEWEST_CELLS)
+        while count * self._step <= time and count <= _MOST_CELLS:
+            count += 2 * (count // 5)
+        return count
+
+    def _damping(self, count: int) -> float:
+        return 0.7 * self._goal + 6 + count * self._growth
+
+    def _bits(self, count: int) -> int:
+        """The last cell lies under the whole damping, and each run's error and rounding are magnified as much."""
+        return self._goal + int(1.45 * self._damping(count))
+
+    def _pairs(self, count: int, level: int) -> int:
+        return ceil((8 + self._bits(count) / 10.5) * 1.22**level * (1 if level else 1.08))
+
+    def cost(self, time: Any) -> float:
+        """About how many more values of the transform this time would take."""
+        count = self._count(time)
+        if count > _MOST_CELLS or count * self._growth > 4 * self._goal:
+            return float("inf")
+        return 0 if count == self._reached else 2.2 * count * self._pairs(count, 0) * (1 if self._is_real else 2)
+
+    def _new_run(self, count: int, level: int) -> "_Run":
+        damping = self._damping(count) + level % 2
+        return _Run(self._fresh_transform(), self._step, count, damping, self._pairs(count, level), self._is_real)
+
+    def at(self, time: Any, doubt: Any) -> Value:
+        """At a rational time, which may be off by `doubt`, and so on either side of a jump."""
+        count, found = self._count(time + doubt), Value(NAN, False)
+        sides = {(end / self._step).floor(): end for end in (max(time - doubt, fmpq(0)), time + doubt)}.values()
+        with precision(self._bits(count) + 48):
+            for level in range(1, _MOST_RUNS):
+                runs, before = (self._run(count, level - 1), self._run(count, level)), found
+                ends = [judged(self._goal, *(run.at(end) for run in runs)) for end in sides]
+                found = Value(ends[0].ball.union(ends[-1].ball), all(end.has_converged for end in ends))
+                if found.has_converged:
+                    self._reached = count
+                if found.has_converged or not found.ball.is_finite() or 256 * found.ball.rad() > before.ball.rad():
+                    break
+        return found
+
+
+def _harmonics(pairs: int) -> list[int]:
+    """The first few whole numbers and then ever sparser ones, which keeps the interpolation well conditioned."""
+    size = 2 * pairs + 1
+    sparse = (max(j, round(size**2 / (pi**2 * (size - 2 * j)))) if pi * j > size else j for j in range(1, pairs + 1))
+    return [side * k for k in sparse for side in (1, -1)]
+
+
+@lru_cache(maxsize=16)
+def _weights(pairs: int, bits: int) -> Any:
+    """For each harmonic, its weight in Z(u) as a polynomial in u. A constant in 1/k is an atom, and is left out."""
+    size = 2 * pairs
+    lagrange = fmpq_mat([[fmpq(1, k) ** m for k in _harmonics(pairs)] for m in range(size)]).inv()
+    bernoulli = [(fmpq_poly.bernoulli_poly(m) / -factorial(m)).coeffs() for m in range(size)]
+    with precision(bits):
+        turn = acb(0, 2 * arb.pi())
+        terms = [[turn**m * c for c in row] + [0] * (size - len(row)) for m, row in enumerate(bernoulli)]
+        return acb_mat(lagrange) * acb_mat(terms)
+
+
+class _Run:
+    """The function in its first `count` cells, plus exp(−damping) times its value `count` cells later."""
+
+    def __init__(self, transform: Function, step: Any, count: int, damping: float, pairs: int, is_real: bool) -> None:
+        self._step, self._count, self._damping, self._pairs, self._is_real = step, count, damping, pairs, is_real
+        self._turns = range(0 if is_real else 1 - count // 2, count // 2 + 1)
+        corner, gap = acb(damping) / (count * step), acb(0, 2 * arb.pi()) / (count * step)
+        rows: list[list[Ball]] = []
+        for r in self._turns:
+            share = 2 if is_real and 0 < 2 * r < count else 1
+            points = (corner + (r + k * count) * gap for k in (0, *_harmonics(pairs)))
+            rows.append([share * transform(point.mid()) for point in points])
+            if not all(value.is_finite() for value in rows[-1]):
+                break
+        self._values = acb_mat(rows) if len(rows) == len(self._turns) else None
+
+    def at(self, time: Any) -> Ball:
+        """At a rational time; at the start of a cell, the limit from the right."""
+        if self._values is None:
+            return NAN
+        place, size = time / self._step, 2 * self._pairs
+        with precision(bits := working_bits() + 8 * size):
+            u = arb(place - place.floor())
+            weights = _weights(self._pairs, bits) * acb_mat(size, 1, [u**m if m else 1 for m in range(size)])
+        phase = arb(2 * place / self._count)
+        row = acb_mat([unit_powers(acb(phase), 1, len(self._turns))])
+        total = (row * (self._values * acb_mat(size + 1, 1, [1, *weights.entries()])))[0, 0]
+        total *= (phase * acb(self._damping / 2, arb.pi() * self._turns[0])).exp() / (self._count * self._step)
+        return total.real if self._is_real else total
