@@ -10,15 +10,17 @@ The error is estimated: two runs, of different degrees and on different lines, m
 
 from collections.abc import Callable
 from functools import cache, lru_cache
-from math import ceil, factorial, pi
+from itertools import accumulate
+from math import ceil, factorial, pi, prod
 from typing import Any
 
-from flint import acb, acb_mat, arb, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, acb_mat, arb, arb_poly, fmpq, fmpz_poly
 
 from symq.numeric.fourier import Function, Value, judged, unit_powers
 from symq.numeric.precision import NAN, Ball, precision, working_bits
 
-_FEWEST_CELLS, _MOST_CELLS, _MOST_RUNS = 16, 1300, 5
+_FEWEST_CELLS, _MOST_CELLS = 16, 1300
+_DEGREES = (1, 1.12, 1.4, 1.7, 2.2)  # Of the runs in turn, beside the degree that a slowly varying function needs.
 
 
 class Cells:
@@ -46,7 +48,7 @@ class Cells:
         return self._goal + int(1.45 * self._damping(count))
 
     def _pairs(self, count: int, level: int) -> int:
-        return ceil((8 + self._bits(count) / 10.5) * 1.22**level * (1 if level else 1.08))
+        return ceil((7 + self._bits(count) / 10.5) * _DEGREES[level])
 
     def cost(self, time: Any) -> float:
         """About how many more values of the transform this time would take."""
@@ -64,7 +66,7 @@ class Cells:
         count, found = self._count(time + doubt), Value(NAN, False)
         sides = {(end / self._step).floor(): end for end in (max(time - doubt, fmpq(0)), time + doubt)}.values()
         with precision(self._bits(count) + 48):
-            for level in range(1, _MOST_RUNS):
+            for level in range(1, len(_DEGREES)):
                 runs, before = (self._run(count, level - 1), self._run(count, level)), found
                 ends = [judged(self._goal, *(run.at(end) for run in runs)) for end in sides]
                 found = Value(ends[0].ball.union(ends[-1].ball), all(end.has_converged for end in ends))
@@ -83,15 +85,33 @@ def _harmonics(pairs: int) -> list[int]:
 
 
 @lru_cache(maxsize=16)
-def _weights(pairs: int, bits: int) -> Any:
-    """For each harmonic, its weight in Z(u) as a polynomial in u. A constant in 1/k is an atom, and is left out."""
-    size = 2 * pairs
-    lagrange = fmpq_mat([[fmpq(1, k) ** m for k in _harmonics(pairs)] for m in range(size)]).inv()
-    bernoulli = [(fmpq_poly.bernoulli_poly(m) / -factorial(m)).coeffs() for m in range(size)]
+def _lagrange(pairs: int, bits: int) -> Any:
+    """For each harmonic k, the polynomial in y that is 1 at 1/k and 0 at the others, in powers of y/(2πi)."""
+    harmonics = _harmonics(pairs)
+    whole = prod(fmpz_poly([-1, k]) for k in harmonics)
     with precision(bits):
-        turn = acb(0, 2 * arb.pi())
-        terms = [[turn**m * c for c in row] + [0] * (size - len(row)) for m, row in enumerate(bernoulli)]
-        return acb_mat(lagrange) * acb_mat(terms)
+        rows, turns = [], [acb(0, 2 * arb.pi()) ** m for m in range(len(harmonics))]
+        for k in harmonics:
+            scale = arb(k) ** (len(harmonics) - 1) / prod(j - k for j in harmonics if j != k)
+            rows.append(
+                [scale * c * turn for c, turn in zip((whole // fmpz_poly([-1, k])).coeffs(), turns, strict=True)]
+            )
+        return acb_mat(rows)
+
+
+def _weights(pairs: int, u: Any) -> list[Ball]:
+    """Of the harmonics in Z(u). The coefficients of −Bₘ(u)/m! are (2πik)⁻ᵐ; for m = 0 that is an atom, left out."""
+    size = 2 * pairs
+    with precision(bits := working_bits() + 8 * size):
+        powers = arb_poly(list(accumulate(range(1, size), lambda term, m: term * u / m, initial=arb(1))))
+        bernoulli = (_bernoulli(size, bits) * powers).coeffs() + [0] * size
+        return (_lagrange(pairs, bits) * acb_mat(size, 1, bernoulli[:size])).entries()
+
+
+@lru_cache(maxsize=16)
+def _bernoulli(size: int, bits: int) -> Any:
+    """The series of −x/(eˣ − 1). Times exp(ux), it generates the polynomials."""
+    return arb_poly([-arb.bernoulli(m) / factorial(m) for m in range(size)])
 
 
 class _Run:
@@ -114,12 +134,10 @@ class _Run:
         """At a rational time; at the start of a cell, the limit from the right."""
         if self._values is None:
             return NAN
-        place, size = time / self._step, 2 * self._pairs
-        with precision(bits := working_bits() + 8 * size):
-            u = arb(place - place.floor())
-            weights = _weights(self._pairs, bits) * acb_mat(size, 1, [u**m if m else 1 for m in range(size)])
+        place = time / self._step
+        weights = [[1], *([weight] for weight in _weights(self._pairs, place - place.floor()))]
         phase = arb(2 * place / self._count)
         row = acb_mat([unit_powers(acb(phase), 1, len(self._turns))])
-        total = (row * (self._values * acb_mat(size + 1, 1, [1, *weights.entries()])))[0, 0]
+        total = (row * (self._values * acb_mat(weights)))[0, 0]
         total *= (phase * acb(self._damping / 2, arb.pi() * self._turns[0])).exp() / (self._count * self._step)
         return total.real if self._is_real else total

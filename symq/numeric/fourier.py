@@ -4,7 +4,7 @@ The series is summed under an error-function window, which converges geometrical
 Euler's does so only far off. In time, the window is a smoothing kernel that dies like a Gaussian.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from math import isqrt
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from symq.numeric.precision import Ball, precision, widened, working_bits
 
 Function = Callable[[Ball], Ball]
 
-SAFETY = 100
+SAFETY, _MOST_TERMS = 100, 4000
 
 
 class Value(NamedTuple):
@@ -36,13 +36,40 @@ def judged(goal: int, *sums: Ball) -> Value:
     return Value(widened(last, SAFETY * spread + arb(2) ** -(goal + 8)), agree(goal, *sums))
 
 
+class Plan(NamedTuple):
+    """The line and the precision for the times from (2 − reach)·period to reach·period."""
+
+    abscissa: float
+    nats: int
+    fewest: int
+    bits: int
+
+    @classmethod
+    def of(cls, goal: int, growth: float, reach: float) -> "Plan":
+        """The function may grow by a factor exp(growth) in one period."""
+        # The series adds exp(−2·abscissa) times a later value, and its terms cancel from exp(reach·abscissa) down.
+        abscissa = 0.35 * goal + (1 + reach / 2) * min(growth, 1e9) + 3
+        nats = int(reach * abscissa + 0.7 * goal + 6)
+        if 8 * growth >= _MOST_TERMS:
+            return cls(abscissa, nats, 0, 64)
+        return cls(abscissa, nats, int(0.66 * nats / (2 - reach)), int(1.45 * nats) + 48)
+
+    def ladder(self, resonance: int) -> Iterator[tuple[int, int, int]]:
+        """The numbers of terms for three sums, ever larger. From the first to the third they pass a resonance."""
+        sizes = [self.fewest]
+        while self.fewest and 2 * resonance < _MOST_TERMS and sizes[-1] <= max(_MOST_TERMS, 2 * self.fewest):
+            for _ in range(2):
+                sizes.append(sizes[-1] + max(sizes[-1] // 6, resonance // 2) + 1)
+            yield sizes[-3], sizes[-2], sizes[-1]
+
+
 @lru_cache(maxsize=32)
-def window(terms: int, nats: int) -> list[Ball]:
-    """Weights that fall from 1 to 0, within exp(−nats), and are 1/2 at `terms`."""
+def window(terms: int, nats: int, flat: int = 0) -> list[Ball]:
+    """Weights that stay 1 for `flat` terms, then fall to 0 within exp(−nats), and are 1/2 after `terms` more."""
     with precision(int(1.45 * nats) + 32):
         steepness = arb(nats).sqrt() / terms
         falling = [((1 - (steepness * k).erf()) / 2).mid() for k in range(terms + 1)]
-        return [(1 - weight).mid() for weight in reversed(falling[1:])] + falling
+        return [arb(1)] * flat + [(1 - weight).mid() for weight in reversed(falling[1:])] + falling
 
 
 class Line:

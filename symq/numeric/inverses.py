@@ -15,10 +15,13 @@ from symq.algebra.core.polynomials import polynomial_degree
 from symq.algebra.core.ratio import ratio
 from symq.errors import AccuracyError
 from symq.numeric import delays
+from symq.numeric.families import Family
+from symq.numeric.fourier import Value
 from symq.numeric.functions import exact
 from symq.numeric.inversion import Inverse, Kinks, Problem
 from symq.numeric.precision import NAN, Ball, working_bits
 from symq.numeric.program import Program
+from symq.numeric.ripple import flat_terms, resonance_terms
 
 # Closer to a jump than this share of the time, sums that have not converged may still agree on its middle.
 _NEAR_A_JUMP = 0.002
@@ -61,8 +64,14 @@ def value(node: Expr, evaluator: Any, scope: Scope) -> Ball:
     time, doubt = scope.rational(node.time, ball)
     if not (time or doubt) and node.start is not sp.nan:
         return evaluator(node.start)
-    timeless = nodes.Inversion(*node.args[:3], 0, 0, *node.args[5:])
+    timeless = _timeless(node)
     own = scope.of(timeless.free_symbols).midpoints()
+    if node.from_left:
+        if not (time or doubt):
+            return arb(0)
+        time -= 0 if doubt else time / 4 ** working_bits()
+    if time > doubt * 2 ** working_bits() and (found := _in_a_family(timeless, own, time)).has_converged:
+        return found.ball
     inverse = (_shared if own.is_exact else _inverse)(timeless, own, working_bits() - _SPARE_BITS)
     if inverse is None or (doubt and time <= doubt):
         return NAN
@@ -77,13 +86,61 @@ def value(node: Expr, evaluator: Any, scope: Scope) -> Ball:
     return ends[0].ball.union(ends[-1].ball) if ends[1:] else ends[0].ball
 
 
+@lru_cache(maxsize=64)
+def _timeless(node: Expr) -> Expr:
+    return nodes.Inversion(*node.args[:3], 0, 0, *node.args[5:])
+
+
+def _in_a_family(node: Expr, scope: Scope, time: Any) -> Value:
+    """The value, if some parameters are complex, as they are within another inversion."""
+    moving = {symbol: x for symbol, x in scope.values if isinstance(x, acb)}
+    fixed = tuple((s, exact(x) if isinstance(x, arb) else x) for s, x in scope.values if s not in moving)
+    goal = working_bits() - _SPARE_BITS - _INNER_BITS
+    if not moving or (found := _family(node, scope._replace(values=fixed), time, goal)) is None:
+        return Value(NAN, False)
+    family, resonance = found
+    flat = flat_terms(_peaks(node, scope.evaluator()), time, goal)
+    return Value(NAN, False) if flat is None else family.at(moving, flat, resonance)
+
+
+@lru_cache(maxsize=16)
+def _family(node: Expr, scope: Scope, time: Any, goal: int) -> tuple[Family, int] | None:
+    evaluator, s = scope.evaluator(), node.variable
+    if not evaluator.knows(node.poles.free_symbols - {s}) or delays.marked(node.transform, s).marks:
+        return None
+    if (shift := _rightmost(evaluator, s, [node.poles])) is None:
+        return None
+    parameters = node.free_symbols - dict(scope.values).keys()
+    resonance = resonance_terms(_rhythms(node, evaluator), float(arb(time)), goal)
+    return Family(scope.evaluator, node, parameters, time, goal, shift), resonance
+
+
+def _rhythms(node: Expr, evaluator: Any) -> list[tuple[float, float]]:
+    rhythms = [(float(evaluator(mean).real), float(evaluator(scv).real)) for mean, scv in node.rhythms]
+    return rhythms + [(step, 0.0) for step in (float(evaluator(delay).real) for delay in node.delays) if step > 0]
+
+
+@lru_cache(maxsize=32)
+def _zeros_of_lines(transform: Expr, s: Expr) -> list[Expr]:
+    """Where the sums that are linear in s vanish. A law's transform at s + c is singular near −c, as 1/(s + c) is."""
+    sums = (part for part in nodes.walk(transform) if part.is_Add and polynomial_degree(part, s) == 1)
+    lines = (unfolded(ratio(part), s) for part in sums if part.free_symbols - {s} or sp.I in nodes.walk(part))
+    zeros = (-line.substitute({s: ratio(0)}) / line.derivative(s) for line in lines if s in line.atoms)
+    return [zero.expr for zero in zeros if zero.free_symbols <= transform.free_symbols]
+
+
+def _peaks(node: Expr, evaluator: Any) -> list[complex]:
+    """Right of the axis there are none, but for the `poles`."""
+    zeros = (evaluator(zero) for zero in _zeros_of_lines(node.transform, node.variable))
+    return [complex(zero) for zero in zeros if isinstance(zero, acb) and zero.is_finite() and not zero.real > 0]
+
+
 def _inverse(node: Expr, scope: Scope, goal: int) -> Inverse | None:
     evaluator, s = scope.evaluator(), node.variable
     shift = _rightmost(evaluator, s, [node.poles])
     if shift is None:
         return None
-    rhythms = [(float(evaluator(mean).real), float(evaluator(scv).real)) for mean, scv in node.rhythms]
-    rhythms += [(step, 0.0) for step in (float(evaluator(delay).real) for delay in node.delays) if step > 0]
+    rhythms, peaks = _rhythms(node, evaluator), _peaks(node, evaluator)
     is_real = all(evaluator(x).imag.is_zero() for x in node.free_symbols) and sp.I not in nodes.walk(node)
 
     def kinks(horizon: Any) -> Kinks | None:
@@ -107,8 +164,9 @@ def _inverse(node: Expr, scope: Scope, goal: int) -> Inverse | None:
         return scope.evaluator().function(s, node.transform)
 
     is_inner = any(isinstance(x, acb) for _, x in scope.values)
-    goal, step = goal - _INNER_BITS * is_inner, _step(node, scope, [mean for mean, _ in rhythms])
-    return Inverse(Problem(fresh_transform, goal, is_real, shift, rhythms, kinks, is_inner, step))
+    scales = [mean for mean, _ in rhythms] + [1 / abs(peak.imag) for peak in peaks if peak.imag]
+    goal, step = goal - _INNER_BITS * is_inner, _step(node, scope, scales)
+    return Inverse(Problem(fresh_transform, goal, is_real, shift, rhythms, kinks, is_inner, step, peaks))
 
 
 _shared = lru_cache(maxsize=8)(_inverse)

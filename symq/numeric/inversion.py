@@ -20,11 +20,11 @@ from typing import Any, NamedTuple
 from flint import acb, arb, fmpq
 
 from symq.numeric.cells import Cells
-from symq.numeric.fourier import SAFETY, Function, Line, Value, agree, judged, window
+from symq.numeric.fourier import SAFETY, Function, Line, Plan, Value, agree, judged, window
 from symq.numeric.precision import NAN, Ball, precision, widened
-from symq.numeric.ripple import Ripple
+from symq.numeric.ripple import Ripple, flat_terms
 
-_MOST_TERMS, _TERMS_FOR_A_PIECE = 4000, 100
+_TERMS_FOR_A_PIECE = 100
 _CHEAP_CELLS = 24  # Values of the transform for each bit of the goal. The series takes 7 at least.
 
 
@@ -56,6 +56,8 @@ class Problem:
     """Whether this is one value of another inversion's transform. It is bounded, so one line is enough."""
     step: Any = None
     """A rational, if the function is analytic between its multiples and has jumps or kinks at some."""
+    peaks: list[complex] = field(default_factory=list)
+    """Points left of the axis at which the transform may be singular, if they lie off the real axis."""
 
 
 class Inverse:
@@ -101,13 +103,9 @@ class _Band:
 
     def __init__(self, problem: Problem, period: Any, reach: float) -> None:
         self._problem, self._goal, self._period, self._reach = problem, problem.goal, period, reach
-        growth = float(arb(period) * problem.shift) if problem.shift else 0.0
-        # The series adds exp(−2·abscissa) times a later value, and its terms cancel from exp(reach·abscissa) down.
-        abscissa = 0.35 * problem.goal + (1 + reach / 2) * min(growth, 1e9) + 3
-        self._nats = int(reach * abscissa + 0.7 * problem.goal + 6)
-        self._fewest = int(0.66 * self._nats / (2 - reach))
-        self._is_feasible = 8 * growth < _MOST_TERMS
-        self._bits = int(1.45 * self._nats) + 48 if self._is_feasible else 64
+        self._plan = Plan.of(problem.goal, float(arb(period) * problem.shift) if problem.shift else 0.0, reach)
+        abscissa, self._nats, self._fewest, self._bits = self._plan
+        self._flat = flat_terms(problem.peaks, period, problem.goal)
         with precision(self._bits):
             transform = problem.fresh_transform()
             first, second = (Line(transform, abscissa + gap, arb(period), problem.is_real) for gap in (0, 0.5))
@@ -115,21 +113,13 @@ class _Band:
         self._lines = first, first, first if problem.is_inner else second
         self._repair = cache(lambda terms: _Repair(problem, self._kinks, period, terms, self._nats))
 
-    def _ladder(self, resonance: int) -> Iterator[tuple[int, int, int]]:
-        """The numbers of terms for three sums, ever larger. From the first to the third they pass a resonance."""
-        sizes = [self._fewest]
-        while self._is_feasible and 2 * resonance < _MOST_TERMS and sizes[-1] <= max(_MOST_TERMS, 2 * self._fewest):
-            for _ in range(2):
-                sizes.append(sizes[-1] + max(sizes[-1] // 6, resonance // 2) + 1)
-            yield sizes[-3], sizes[-2], sizes[-1]
-
     @cached_property
     def _kinks(self) -> Any:
         return self._problem.kinks(self._period * fmpq(int(12 * self._reach) + 4, 12))
 
     def _is_worth_repair(self, terms: int, is_last: bool) -> bool:
         """Whether the kernel is narrow beside the period and the pieces' growth, and more terms would be dearer."""
-        if terms < 2.2 * self._nats or self._kinks is None:
+        if terms < 2.2 * self._nats or self._flat or self._kinks is None:
             return False
         growth = float(arb(self._period)) * self._kinks.abscissa
         return terms >= 5 * growth / pi and (is_last or terms >= _TERMS_FOR_A_PIECE * len(self._kinks.starts))
@@ -137,9 +127,10 @@ class _Band:
     def at(self, time: Any, doubt: Any, most_terms: float = inf) -> Value:
         """With `most_terms`, this is a try of the series alone."""
         with precision(self._bits):
-            height = self._ripple.height(arb(time), self._fewest, self._nats) if self._is_feasible else NAN
+            height = self._ripple.height(arb(time), self._fewest, self._nats) if self._fewest else NAN
             has_died = height.is_finite() and agree(self._goal, height.mid(), arb(0))
-            ladder = [sizes for sizes in self._ladder(0 if has_died else self._ripple.terms) if sizes[-1] <= most_terms]
+            rungs = self._plan.ladder(0 if has_died else self._ripple.terms) if self._flat is not None else ()
+            ladder = [sizes for sizes in rungs if sizes[-1] <= most_terms]
             ball, has_converged = self._summed(time, doubt, ladder, 2 if most_terms == inf else 0)
             return Value(widened(ball, SAFETY * height) if has_died else ball, has_converged)
 
@@ -161,7 +152,7 @@ class _Band:
         return best
 
     def _sum(self, time: Any, run: int, sizes: tuple[int, ...]) -> Ball:
-        return self._lines[run].sum(arb(time), sizes[run], partial(window, sizes[run], self._nats))
+        return self._lines[run].sum(arb(time), sizes[run], partial(window, sizes[run], self._nats, self._flat))
 
     def _repaired(self, time: Any, doubt: Any, sizes: tuple[int, ...], sums: list[Ball]) -> Value | None:
         repair = self._repair(sizes[0])
@@ -181,7 +172,9 @@ class _Repair:
     def __init__(self, problem: Problem, kinks: Kinks, period: Any, terms: int, nats: int) -> None:
         self._kinks, self._period, self._nats, self._is_real = kinks, period, nats, problem.is_real
         self._width = period * fmpq(int(1000 * 2 * nats / (pi * terms)) + 1, 1000)
-        self._problem = replace(problem, shift=kinks.abscissa, rhythms=[], kinks=lambda horizon: None, step=None)
+        self._problem = replace(
+            problem, shift=kinks.abscissa, rhythms=[], kinks=lambda horizon: None, step=None, peaks=[]
+        )
         self._abscissa = 0.35 * problem.goal + nats / 4 + 2.1 * kinks.abscissa * float(arb(self._width))
         self._bits = int(1.45 * (nats + self._abscissa)) + 32
         self._weights, self._line, self._inverse = cache(self._window), cache(self._new_line), cache(self._new_inverse)

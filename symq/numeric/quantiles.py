@@ -16,7 +16,7 @@ from symq.numeric.precision import NAN, Ball, precision, working_bits
 
 Function = Callable[[Ball], Ball]
 
-_ROUGH_BITS, _HALVINGS = 48, 12
+_ROUGH_BITS, _HALVINGS, _FLAT_BITS = 48, 12, 30
 
 
 def level(root: Expr, scope: Scope) -> Ball:
@@ -42,11 +42,15 @@ def _gap(root: Expr, scope: Scope) -> Function:
     evaluator = scope.evaluator()
     function = evaluator.function(root.variable, root.equation)
     is_exact = scope.is_exact and not nodes.contains(root.equation, (*nodes.NUMERICAL, nodes.Summation))
+    may_be_flat = is_exact and nodes.switches(root.equation)
+
+    def is_in_doubt(x: Expr) -> bool:
+        return function(evaluator(x)).real.contains(0)
 
     @cache
     def at(x: Expr) -> Ball:
         value = function(evaluator(x)).real
-        if is_exact and not (value > 0 or value < 0) and nodes.switches(root.equation):
+        if may_be_flat and value.contains(0) and any(is_in_doubt(x + side * x / 2**_FLAT_BITS) for side in (1, -1)):
             # No ball can tell that a flat stretch lies exactly at 0, and there the level has been reached.
             known = ratio(nodes.replace(root.equation, {**dict(scope.values), root.variable: x}))
             return evaluator.ratio(known).real if known else arb(1)

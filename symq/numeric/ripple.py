@@ -5,19 +5,36 @@ one, unless a look at each resonance by itself shows that the ripple has died.
 """
 
 from functools import partial
-from math import log1p, pi
+from math import ceil, inf, log, log1p, pi
+from typing import Any
 
 from flint import acb, arb
 
 from symq.numeric.fourier import Function, Line, window
 from symq.numeric.precision import NAN, Ball
 
-_WIDEST_RHYTHM, _MOST_RESONANCES = 0.2, 24
+_WIDEST_RHYTHM, _MOST_RESONANCES, _MOST_FLAT = 0.2, 24, 20_000
 
 
 def _decay(scv: float) -> float:
     """By how many nats the ripple of a gamma law with this spread falls in one mean."""
     return log1p((2 * pi * scv) ** 2) / (2 * scv) if scv > 0 else 0.0
+
+
+def _rippling(rhythms: list[tuple[float, float]], span: float, nats: float) -> set[float]:
+    return {mean for mean, scv in rhythms if scv < _WIDEST_RHYTHM and _decay(scv) * span / mean < nats}
+
+
+def resonance_terms(rhythms: list[tuple[float, float]], span: float, nats: float) -> int:
+    """The terms of the series up to the first resonance of the shortest time."""
+    return int(min(2 * span / min(_rippling(rhythms, span, nats), default=inf), 1e9))
+
+
+def flat_terms(peaks: list[complex], period: Any, goal: int) -> int | None:
+    """The terms up to the farthest peak whose oscillation outlasts half a period; None if they are too many."""
+    span = float(arb(period))
+    terms = max((abs(peak.imag) * span / pi for peak in peaks if -peak.real * span < 2 * goal), default=0)
+    return None if terms > _MOST_FLAT else 0 if terms < 4 else int(1.5 ** ceil(log(terms, 1.5))) + 1
 
 
 class Ripple:
@@ -27,9 +44,7 @@ class Ripple:
         self, rhythms: list[tuple[float, float]], transform: Function, abscissa: float, period: Ball, nats: float
     ) -> None:
         span = float(period)
-        means = {mean for mean, scv in rhythms if scv < _WIDEST_RHYTHM and _decay(scv) * span / mean < nats}
-        self.terms = int(min(2 * span / min(means), 1e9)) if means else 0
-        """The terms of the series up to the first resonance of the shortest time."""
+        means, self.terms = _rippling(rhythms, span, nats), resonance_terms(rhythms, span, nats)
         overtones = {mean: min(int(mean / min(means) + 1e-9), _MOST_RESONANCES + 1) for mean in means}
         frequencies = {2 * pi * j / mean for mean, count in overtones.items() for j in range(1, count + 1)}
         self._nearest = min(frequencies, default=0) * span / pi

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import sympy as sp
+
 from symq.algebra.analysis.substitution import substituted
 from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
@@ -41,7 +43,7 @@ class Result:
     def needs_value(self) -> bool:
         """Whether the value tells a reader more than the expression does."""
         return self.value is not None and not (
-            self.expr is not None and (self.expr.is_Integer or self.expr.is_infinite)
+            self.expr is not None and (self.expr.is_Integer or self.expr in (sp.oo, -sp.oo))
         )
 
 

@@ -13,6 +13,7 @@ from symq.algebra.analysis.calculus import require_decay
 from symq.algebra.analysis.derivatives import differentiated
 from symq.algebra.analysis.expansions import limit_at
 from symq.algebra.analysis.laplace import Hints, from_parts, generating_coefficient, has_few_poles, invert
+from symq.algebra.analysis.nested import invert_nested
 from symq.algebra.analysis.residues import is_rational, parts_at, principal_parts
 from symq.algebra.analysis.roots import real_root
 from symq.algebra.analysis.series import Series
@@ -131,7 +132,7 @@ class Time(Variable):
         transform, hints = self._transform(ratio(s)), self.hints(s)
         if has_few_poles(transform, s):
             return invert((1 - transform) / ratio(s), s, x, replace(hints, removable=(ZERO, *hints.removable)))
-        return 1 - invert(transform / ratio(s), s, x, hints)
+        return 1 - invert_nested(transform / ratio(s), s, x, hints)
 
     def pdf(self, x: Ratio) -> Ratio:
         if is_negative(x):
@@ -149,7 +150,7 @@ class Time(Variable):
         transform, hints = self._transform(ratio(s)), self.hints(s)
         if hints.jumps and s not in marked(factored(transform), s).body.free_symbols:
             return ZERO  # A function of delays alone is the transform of atoms.
-        return invert(transform, s, x, replace(hints, start=None, jumps=hints.jumps + self.kinks))
+        return invert_nested(transform, s, x, replace(hints, start=None, jumps=hints.jumps + self.kinks))
 
     def renewal_function(self, t: Ratio) -> Ratio:
         if is_negative(t):

@@ -76,13 +76,13 @@ def invert(transform: Ratio, s: Expr, time: Ratio, hints: Hints = _NO_HINTS) -> 
     if is_negative(time - hints.earliest):
         return ZERO
     if not any(_delay(part, s) for part in nodes.walk(*transform.atoms)):
-        return _numerical(transform, s, time, hints)
+        return numerical(transform, s, time, hints)
     value, delays = _with_delays(unfolded(transform, s), s)
     is_exact = is_rational(value, s)
     # Long after the last kink the whole converges well, and its pieces would cancel badly.
     can_split = hints.piece_poles is not None and is_nonnegative(8 * total(delays.values()) - time)
     if delays and not set(delays) & set(value.denominator.atoms) and (is_exact or can_split):
-        pieces = _by_delay(value, delays).items()
+        pieces = _grouped(value, delays).items()
         return loose_total(_piece(piece / value.denominator, s, time, delay, hints) for delay, piece in pieces)
     if is_exact and not any(isinstance(symbol, Sampled) for symbol in time.free_symbols):
         if time.free_symbols or any(delay.free_symbols for delay in delays.values()):
@@ -90,7 +90,7 @@ def invert(transform: Ratio, s: Expr, time: Ratio, hints: Hints = _NO_HINTS) -> 
         expansion = _expanded_in_delays(value, delays, time)
         if expansion is not None:
             return loose_total(invert(piece, s, time - delay, Hints(shift=hints.shift)) for delay, piece in expansion)
-    return _numerical(transform, s, time, hints)
+    return numerical(transform, s, time, hints)
 
 
 def _delay(atom: Expr, s: Expr) -> tuple[Ratio, Ratio] | None:
@@ -117,7 +117,7 @@ def _with_delays(value: Ratio, s: Expr) -> tuple[Ratio, dict[Expr, Ratio]]:
     return value.substitute(images), {symbol: delay for delay, symbol in symbols.items()}
 
 
-def _by_delay(value: Ratio, delays: dict[Expr, Ratio]) -> dict[Ratio, Ratio]:
+def _grouped(value: Ratio, delays: dict[Expr, Ratio]) -> dict[Ratio, Ratio]:
     pieces: dict[Ratio, Ratio] = {}
     for powers, piece in value.split(delays).items():
         delay = total(k * d for k, d in zip(powers, delays.values(), strict=True))
@@ -133,7 +133,7 @@ def _piece(transform: Ratio, s: Expr, time: Ratio, delay: Ratio, hints: Hints) -
         value = invert(transform, s, time - delay, Hints(shift=hints.shift))
     else:
         start = hints.start if delay == hints.earliest else None if hints.jumps else ZERO
-        value = _numerical(transform, s, time - delay, Hints(start=start, poles=hints.piece_poles or ONE))
+        value = numerical(transform, s, time - delay, Hints(start=start, poles=hints.piece_poles or ONE))
     if not delay or is_nonnegative(time - delay):
         return value
     return ratio(sp.Piecewise((factored(value), sp.Ge(time.expr, delay.expr)), (0, True)))
@@ -143,7 +143,7 @@ def _expanded_in_delays(value: Ratio, delays: dict[Expr, Ratio], time: Ratio) ->
     """The terms of the geometric expansion that have begun by `time`; None if they are too many."""
     if time.number is None or any(delay.number is None for delay in delays.values()):
         return None
-    top, bottom = ({d.number: c for d, c in _by_delay(p, delays).items()} for p in (value, value.denominator))
+    top, bottom = ({d.number: c for d, c in _grouped(p, delays).items()} for p in (value, value.denominator))
     first = min(bottom)
     steps = {delay - first: c for delay, c in bottom.items() if delay != first}
     waiting = sorted(delay - first for delay in top)
@@ -163,7 +163,10 @@ def _expanded_in_delays(value: Ratio, delays: dict[Expr, Ratio], time: Ratio) ->
     return [(ratio(delay), term) for delay, term in terms.items() if term]
 
 
-def _numerical(transform: Ratio, s: Expr, time: Ratio, hints: Hints) -> Ratio:
+def numerical(transform: Ratio, s: Expr, time: Ratio, hints: Hints, from_left: bool = False) -> Ratio:
+    """The inverse as a node, which is 0 at a negative time."""
+    if not transform or is_negative(time - hints.earliest):
+        return ZERO
     time, start = time - hints.earliest, hints.start
     if not time and start is not None:
         return start
@@ -174,15 +177,21 @@ def _numerical(transform: Ratio, s: Expr, time: Ratio, hints: Hints) -> Ratio:
         sp.Tuple(*(jump.expr for jump in hints.jumps)),
         hints.poles.expr,
     )
-    return Ratio.atom(nodes.bind(nodes.Inversion, "s", s, *parts))
+    return Ratio.atom(nodes.bind(nodes.Inversion, "left" if from_left else "s", s, *parts))
+
+
+def by_delay(value: Ratio, s: Expr) -> dict[Ratio, Ratio] | None:
+    """The function r for each delay d, if `value` is a sum of terms r·exp(−d·s)."""
+    value, delays = _with_delays(unfolded(value, s), s)
+    if set(delays) & set(value.denominator.atoms):
+        return None
+    return {delay: piece / value.denominator for delay, piece in _grouped(value, delays).items()}
 
 
 def delayed_pieces(value: Ratio, s: Expr) -> dict[Ratio, Ratio] | None:
-    """The rational function r for each delay d, if `value` is a sum of terms r·exp(−d·s)."""
-    value, delays = _with_delays(unfolded(value, s), s)
-    if not is_rational(value, s) or set(delays) & set(value.denominator.atoms):
-        return None
-    return {delay: piece / value.denominator for delay, piece in _by_delay(value, delays).items()}
+    """The same, if each r is rational."""
+    pieces = by_delay(value, s)
+    return pieces if pieces is not None and all(is_rational(piece, s) for piece in pieces.values()) else None
 
 
 def generating_coefficient(function: Ratio, z: Expr, n: Ratio, removable: Iterable[Ratio] = ()) -> Ratio:

@@ -195,6 +195,8 @@ class Inversion(Binder):
     poles = property(lambda self: self.args[6])
     rhythms = property(lambda self: self.args[7] if len(self.args) > 7 else ())
     """The mean and the squared coefficient of variation of times whose sums shape the function."""
+    from_left = property(lambda self: self.name == "left")
+    """Whether the value at a jump is the limit from the left."""
 
     def _eval_derivative(self, symbol: Expr) -> Expr:
         # After time 0 a constant in the transform contributes nothing, so the start value can be left in.

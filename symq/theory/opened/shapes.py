@@ -25,7 +25,8 @@ class Shapes:
         """The roots of 1 − A(−s)B(s) are the poles of Λ's delayed pieces."""
         A, B, x = self._model.arrival, self._model.service, ratio(s)
         if not B.is_rational:
-            return None
+            # The arrivals are Poisson. Right of 2λ, s − λ(1 − B(s)) has a positive real part.
+            return x - 2 / A.raw_moment(1) if self._model.d_policy else None
         own = unfolded(1 - A.transform_anywhere(-x) * B.transform_anywhere(x)).numerator if A.is_rational else ONE
         factors = (own * self._opening.piece_poles(s)).factors()[1]
         return product(factor for factor, _ in factors if s in factor.atoms)

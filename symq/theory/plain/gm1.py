@@ -227,12 +227,13 @@ class GM1(Plain):
 
     @quantity(f"{ABP}, Remark 9")
     def busy_cycle(self) -> Time:
+        is_lattice = isinstance(self.A, Deterministic)
         return Time(
             transform=lambda a: self.busy_and_idle(a, a),
             near_zero=self.near_zero,
             mass=self._mass,
-            tail=(lambda t: self.number_served().sf(t * self.lam)) if isinstance(self.A, Deterministic) else None,
-            density=(lambda t: ZERO) if isinstance(self.A, Deterministic) else None,
+            tail=(lambda t: self.number_served().sf(ratio(sp.floor(factored(t * self.lam))))) if is_lattice else None,
+            density=(lambda t: ZERO) if is_lattice else None,
             **at_least(self.A, alone=ZERO),
         )
 
