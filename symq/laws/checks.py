@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from symq.algebra.core.nodes import walk
+from symq.algebra.core.nodes import has_i
 from symq.algebra.core.ratio import Ratio, ratio, total
 from symq.algebra.deciding.region import Condition, Kind, Region, within
 from symq.algebra.deciding.zero import zero_status
@@ -53,7 +53,7 @@ class Checks:
         if isinstance(given, list | tuple):
             raise self.fail(f"{name} must be one number, not a list")
         value, conditions = inputs.exact(given)
-        if inputs.is_infinite(value) or (value.atoms and sp.I in walk(*value.atoms)):
+        if inputs.is_infinite(value) or (value.atoms and has_i(*value.atoms)):
             raise self.fail(f"{name} must be a finite real number, not {inputs.short(value)}")
         self.inherit(conditions)
         return value
@@ -62,8 +62,7 @@ class Checks:
         value = self.real(name, given)
         if value.number is not None and value.number > 0:
             return value
-        parts = (value.numerator, value.denominator)
-        if all(len({c > 0 for _, c in part.terms()[1]}) == 1 for part in parts):
+        if value and not value.has_mixed_signs and not value.denominator.has_mixed_signs:
             # Whoever writes the rate 2*a*b, or sqrt(a), means a and b to be positive.
             for atom in value.atoms:
                 symbol = atom.base if atom.is_Pow else atom
@@ -85,7 +84,7 @@ class Checks:
         if type(given) is int and 1 <= given <= limit:
             return ratio(given)
         value = self.positive(name, given)
-        shown = "" if value.atoms else f", not {inputs.short(value)}"
+        shown = "" if value.atoms or value.integer else f", not {inputs.short(value)}"
         self.require(value, "integer", f"{name} must be a whole number{shown}{advice}")
         self.require(value - 1, "nonnegative", f"{name} must be 1 or more")
         limits.check(value.integer or 0, limit, f"{self.owner}: {name}")

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import sympy as sp
 
 from symq.algebra.analysis.series import Coefficients
-from symq.algebra.core.building import added_up, multiplied_out
+from symq.algebra.core.building import bare_power, multiplied_out, sum_of
 from symq.algebra.core.folding import exp, factored, power
 from symq.algebra.core.nodes import Expr, Named
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio
@@ -61,11 +61,11 @@ class Gamma(Law):
     def expression(self, s: Expr) -> Expr:
         rate = factored(self.rate)
         if rate.is_Symbol and 0 < (phases := self.shape.integer or 0) <= 4:
-            return multiplied_out(sp.S.One, [(rate, phases), (added_up([rate, s]), -phases)])
-        base = multiplied_out(rate, [(added_up([rate, s]), -1)]) if rate.is_Rational else rate / (rate + s)
+            return multiplied_out(sp.S.One, [(rate, phases), (sum_of([rate, s]), -phases)])
+        base = multiplied_out(rate, [(sum_of([rate, s]), -1)]) if rate.is_Rational else rate / (rate + s)
         # SymPy would raise the rate to the power, and Erlang(200, 200) would show 460 digits.
         is_large = (self.shape.integer or 0) > 4 or self.shape.integer is None
-        return sp.Pow(Named("", base), self.shape.expr, evaluate=False) if is_large else base**self.shape.expr
+        return bare_power(Named("", base), self.shape.expr) if is_large else base**self.shape.expr
 
     def raw_moment(self, n: int) -> Ratio:
         return self._mean if n == 1 else product(self.shape + i for i in range(n)) / self.rate**n

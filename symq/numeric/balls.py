@@ -133,7 +133,7 @@ class Evaluator:
 
     def _is_real(self, node: Expr) -> bool:
         """Whether the node is made of real parameters. Complex roots come in pairs, and are let through."""
-        return all(self(s).imag.is_zero() for s in node.free_symbols) and sp.I not in nodes.walk(node)
+        return all(self(s).imag.is_zero() for s in node.free_symbols) and not nodes.has_i(node)
 
     def roots(self, variable: Expr, polynomial: Expr) -> list[Ball]:
         if self._outer is not None and (self.free(polynomial) - {variable}).isdisjoint(self._point):

@@ -14,6 +14,7 @@ import sympy as sp
 from flint import acb, arb
 
 from symq.algebra.core import nodes
+from symq.algebra.core.building import power_of
 from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
@@ -141,7 +142,7 @@ def _step(evaluator: Any, n: Expr, term: Expr) -> tuple[_Step, list[Expr]] | Non
             base, exponent = factor.as_base_exp()
             if n in base.free_symbols or (line := _line(exponent, n)) is None:
                 return None
-            step.scale *= evaluator(base ** (power * line[1]).expr)
+            step.scale *= evaluator(power_of(base, (power * line[1]).expr))
         elif isinstance(factor, sp.factorial | sp.gamma):
             if (line := _line(factor.args[0], n)) is None or line[1] not in (1, -1):
                 return None

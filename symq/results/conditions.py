@@ -12,6 +12,7 @@ from symq.algebra.form.shorten import Shortener, is_vast
 
 # An alias that the formula does not use costs a definition, which pays for a condition with more leaves than this.
 _LONGEST_WITHOUT_ALIAS = 4
+_COST_OF_A_NUMBER = 3
 
 
 def relation(condition: Condition, aliases: Iterable[Expr], used: Collection[Expr]) -> Expr:
@@ -22,8 +23,7 @@ def relation(condition: Condition, aliases: Iterable[Expr], used: Collection[Exp
     for alias in filter(is_vast, aliases := list(aliases)):
         if condition.kind == "positive" and unfolded(1 - ratio(alias)) == value:
             return sp.Lt(alias, 1, evaluate=False)
-    written = [(shorten(less), shorten(more)) for less, more in _sides(value)]
-    less, more = min(written, key=lambda pair: _leaves(*pair) + 3 * (pair[1].is_number and pair is not written[0]))
+    less, more = _shortest(_sides(value), shorten)
     for alias in aliases:
         is_shorter = _leaves(less, more) > (2 if alias in used else _LONGEST_WITHOUT_ALIAS)
         if is_shorter and (gap := unfolded(1 - ratio(alias))) in (value, -value):
@@ -31,6 +31,23 @@ def relation(condition: Condition, aliases: Iterable[Expr], used: Collection[Exp
     kind = {"positive": sp.Lt, "nonzero": sp.Ne}.get(condition.kind, sp.Le)
     stated = kind(less, more, evaluate=False)
     return stated.reversed if less.is_number and not more.is_number else stated
+
+
+def _shortest(pairs: list[tuple[Ratio, Ratio]], shorten: Shortener) -> tuple[Expr, Expr]:
+    """The first pair is preferred, above all to one that is compared with a number."""
+    best = shorten(pairs[0][0]), shorten(pairs[0][1])
+    least = _leaves(*best)
+    for less, more in pairs[1:]:
+        if _fewest_leaves(less) + _fewest_leaves(more) + _COST_OF_A_NUMBER * (more.number is not None) < least:
+            written = shorten(less), shorten(more)
+            if (cost := _leaves(*written) + _COST_OF_A_NUMBER * written[1].is_number) < least:
+                best, least = written, cost
+    return best
+
+
+def _fewest_leaves(value: Ratio) -> int:
+    """No form of a function of symbols alone can leave one out."""
+    return max(len(value.atoms), 1) if all(atom.is_Symbol for atom in value.atoms) else 1
 
 
 def _sides(value: Ratio) -> list[tuple[Ratio, Ratio]]:

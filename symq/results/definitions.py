@@ -44,7 +44,7 @@ class Definition:
 
     @property
     def is_complex(self) -> bool:
-        return self.interval is not None and sp.I in nodes.walk(self.node)
+        return self.interval is not None and nodes.has_i(self.node)
 
     def mapped(self, image: Callable[[Expr], Expr]) -> "Definition":
         """The same with `image` applied to each of its expressions."""

@@ -39,11 +39,11 @@ def at_any_level(function: Callable[[Ratio], Ratio], below_zero: int, x: Any) ->
     return ratio(sp.Piecewise((factored(value), sp.Ge(x.expr, 0)), (below_zero, True)))
 
 
-def with_ripple_hints(value: Ratio, given: Iterable[Any]) -> Ratio:
+def with_ripple_hints(value: Ratio, given: Callable[[], Iterable[Any]]) -> Ratio:
     """Tells each numerical inversion the mean and spread of the laws, whose sums may make its function ripple."""
     if nodes.Inversion not in nodes.kinds_in(*value.atoms):
         return value
-    laws, rhythms = list(given), []
+    laws, rhythms = list(given()), []
     for law in laws:
         laws += getattr(law, "laws", ())
         if law.is_concrete and (mean := law.raw_moment(1)):

@@ -375,8 +375,8 @@ class Formula:
 def present(formulas: list[Formula]) -> list[Presented]:
     """Several formulas, with one name for each root or abbreviation among them."""
     names = {symbol.name for formula in formulas for symbol in formula._symbols}
-    for part in nodes.walk(*(atom for formula in formulas for atom in formula._value.atoms)):
-        if isinstance(part, nodes.UnknownTransform | sp.gamma):
-            names.add("gamma" if isinstance(part, sp.gamma) else part.name)
+    atoms = (atom for formula in formulas for atom in formula._value.atoms)
+    for part in nodes.parts_of_kind((nodes.UnknownTransform, sp.gamma), *atoms):
+        names.add("gamma" if isinstance(part, sp.gamma) else part.name)
     requests = [Request(f._value, f._conditions, f._aliases, f._is_explicit) for f in formulas]
     return presented(requests, names, named_transforms(s for f in formulas for s in f._subjects))

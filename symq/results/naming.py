@@ -9,9 +9,9 @@ import sympy as sp
 
 from symq.algebra.analysis.roots import minimal_polynomial
 from symq.algebra.core import nodes
+from symq.algebra.core.building import difference, renamed, with_arguments
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ratio
-from symq.algebra.form.assembling import difference, renamed, with_arguments
 from symq.algebra.form.pieces import ARGUMENT, Applied, Call, Factors, Raised, Terms, length
 from symq.algebra.form.shorten import Shortener
 from symq.common.names import unused
@@ -31,6 +31,10 @@ def _value_of(part: Expr) -> Expr:
     if isinstance(part, Applied):
         return part.content
     return _ORDINARY[type(part)](*part.args) if type(part) in _ORDINARY else part
+
+
+def _is_negative(exponent: Expr) -> bool:
+    return exponent.p < 0 if exponent.is_Rational else exponent.is_negative
 
 
 def _order(symbol: Expr) -> int:
@@ -60,11 +64,10 @@ class Names:
 
     def needed(self, exprs: list[Expr]) -> tuple[Definition, ...]:
         """The definitions that these expressions rest on, each after those that it uses."""
-        wanted = set().union(*(expr.free_symbols for expr in exprs))
+        wanted = nodes.symbols_in(*exprs)
         for symbol, definition in reversed(self.definitions.items()):
             if symbol in wanted:
-                wanted |= definition.equation.free_symbols
-                wanted |= {s for end in definition.interval or () for s in end.free_symbols}
+                wanted |= nodes.symbols_in(definition.equation, *definition.interval or ())
         return tuple(d for symbol, d in self.definitions.items() if symbol in wanted)
 
     def free_letter(self, letters: Iterable[str], *beside: Expr) -> Expr:
@@ -179,7 +182,7 @@ class ReadersNames:
         pending = list(exprs)
         for expr in pending:
             parts = list(nodes.walk(expr))
-            below = {part.base for part in parts if part.is_Pow and part.exp.is_negative}
+            below = {part.base for part in parts if part.is_Pow and _is_negative(part.exp)}
             for part in sorted(parts, key=below.__contains__):
                 for definition in self._definitions_of(part):
                     if definition not in met:

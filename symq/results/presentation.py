@@ -1,8 +1,8 @@
 """Results as their reader sees them: short expressions, with one name for each root or part among them."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -37,7 +37,12 @@ class Presented:
     expr: Expr
     where: tuple[Definition, ...]
     conditions: tuple[Expr, ...]
-    reading: Reading
+    _read: Callable[[], Reading] = field(repr=False, compare=False)
+
+    @property
+    def reading(self) -> Reading:
+        """Written on first use, since programs have no need of it."""
+        return self._read()
 
 
 class Request(NamedTuple):
@@ -82,20 +87,27 @@ def presented(
     readers = ReadersNames(names, equations)
     results = []
     for expr, (value, conditions, own, _) in zip(written, requests, strict=True):
-        with within(conditions):
+        with within(conditions) as region:
             stated = [c for c in conditions if not c.evident and not is_numerical(c.value)]
             shown = [] if expr is None else [expr]
-            is_closed = not any(isinstance(x, Applied) and x.content is sp.nan for x in nodes.walk(*shown))
+            is_closed = not any(x.content is sp.nan for x in nodes.parts_of_kind(Applied, *shown))
             # Programs get a sum over roots, if there is one, for what people read as a derivative of symbolic order.
             flat = [
                 names(x if is_closed else shortener(tuple(a for a in aliases if a in own))(plain(value))) for x in shown
             ]
             relations = tuple(dict.fromkeys(names(relation(c, aliases, used)) for c in stated))
-            read = [readers.whole(x) for x in shown]
-            reading = Reading(read[0] if read else None, readers.needed([*read, *relations]))
+            read = cache(partial(_reading, readers, shown, relations, region))
+            if names.calls or len(requests) > 1:
+                read()  # A reading may take names, which calls and later formulas must then avoid.
             where = readers.with_calls(names.needed([*flat, *relations]))
-            results.append(Presented(flat[0] if flat else None, where, relations, reading))
+            results.append(Presented(flat[0] if flat else None, where, relations, read))
     return results
+
+
+def _reading(readers: ReadersNames, shown: list[Expr], relations: Sequence[Expr], region: Region) -> Reading:
+    with within(region.conditions):
+        read = [readers.whole(x) for x in shown]
+        return Reading(read[0] if read else None, readers.needed([*read, *relations]))
 
 
 def _by_shared_names(requests: Sequence[Request], written: list[Expr]) -> list[Expr]:

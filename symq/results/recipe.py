@@ -139,7 +139,7 @@ class Recipe:
         except ZeroDivisionError:
             raise InputError(f"{self.label} is infinite or undefined") from None
         value = without_missing_moments(value, lambda: self.label)
-        return with_ripple_hints(value, self.subject._laws.values()), aliases
+        return with_ripple_hints(value, lambda: self.subject._laws.values()), aliases
 
     def _deferred(self, symbols: tuple[Expr, ...], display: Any) -> Ratio:
         pending = Pending(self, symbols, display.expr if isinstance(display, Ratio) else display)

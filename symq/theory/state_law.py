@@ -8,13 +8,13 @@ from math import factorial, isqrt
 from typing import Protocol
 
 import sympy as sp
-from sympy.core.add import _unevaluated_Add
 
 from symq.algebra.analysis import series
 from symq.algebra.analysis.derivatives import differentiated
 from symq.algebra.analysis.expansions import limit_at
 from symq.algebra.analysis.series import Coefficients, Value
 from symq.algebra.core import nodes
+from symq.algebra.core.building import bare_power, bare_sum
 from symq.algebra.core.folding import factored
 from symq.algebra.core.held import raised
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio, total
@@ -91,8 +91,8 @@ def inverse_of(masses: list[Ratio], name: str) -> Ratio:
     mass = total(masses)
     if not name or (mass.size == 1 and nodes.Summation not in nodes.kinds_in(*mass.atoms)):
         return 1 / mass
-    terms = _unevaluated_Add(*(x for mass in masses for x in sp.Add.make_args(as_product(*mass.factors()))))
-    return Ratio.atom(nodes.Named(name, sp.Pow(terms, -1, evaluate=not terms.is_Add)))
+    terms = bare_sum(as_product(*mass.factors()) for mass in masses)
+    return Ratio.atom(nodes.Named(name, bare_power(terms, -1) if terms.is_Add else 1 / terms))
 
 
 def whole_order(order: Ratio) -> int:

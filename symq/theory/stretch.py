@@ -11,9 +11,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy as sp
-from sympy.core.mul import _unevaluated_Mul
 
 from symq.algebra.core import nodes
+from symq.algebra.core.building import bare_power, bare_product
 from symq.algebra.core.folding import exp, factored, unfolded
 from symq.algebra.core.held import LARGEST_WORKED_OUT, binomial, factorial, held, lower_gamma, raised
 from symq.algebra.core.nodes import Expr
@@ -50,8 +50,7 @@ def as_product(constant: Any, factors: list[tuple[Ratio, int]]) -> Expr:
     bases = [(x.atoms[0] if x.size == 1 else x.expr, k) for x, k in factors]
     if any(base.is_Pow and k != 1 for base, k in bases):
         return sp.Mul(ratio(constant).expr, *(base**k for base, k in bases))
-    powers = (base if k == 1 else sp.Pow(base, sp.Integer(k), evaluate=False) for base, k in bases)
-    return _unevaluated_Mul(ratio(constant).expr, *powers)
+    return bare_product([ratio(constant).expr, *(bare_power(base, k) for base, k in bases)])
 
 
 def kept_sum(term: Callable[[Ratio], Ratio], low: Ratio, high: Ratio | None, bound: Expr = None) -> Ratio:

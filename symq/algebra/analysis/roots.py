@@ -1,5 +1,6 @@
 """Roots of equations: made as simple as can be proved, and written out where that is short."""
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -27,7 +28,7 @@ def real_root(
     """The root that `nodes.Root` describes, where `variable` comes from `nodes.bound_variable`."""
     root = Root(name, variable, equation, low, high, sp.true if interior else sp.false, disc)
     degree = polynomial_degree(equation, variable)
-    if degree is None or degree > _HIGHEST_EXPANDED or high is sp.oo or sp.I in nodes.walk(root):
+    if degree is None or degree > _HIGHEST_EXPANDED or high is sp.oo or nodes.has_i(root):
         return Ratio.atom(root)
     if any(symbol.name.startswith("_") for symbol in root.free_symbols):
         return Ratio.atom(root)
@@ -139,6 +140,7 @@ def selected_quadratic_root(root: Expr, coefficients: list[Ratio]) -> Ratio:
     return quadratic_formula(coefficients, 1)
 
 
+@lru_cache(maxsize=256)
 def minimal_polynomial(root: Expr) -> Ratio | None:
     """The root's polynomial in its bound variable, if it has one of low degree; irreducible, for a number."""
     degree = polynomial_degree(root.equation, root.variable)
@@ -181,7 +183,7 @@ def _small_factor(root: Expr) -> Ratio | None:
 def written_out(root: Expr) -> Ratio | None:
     """The root, if it is rational or a real quadratic surd in numbers."""
     polynomial = minimal_polynomial(root)
-    if polynomial is None or polynomial.degree(root.variable) > 2 or sp.I in nodes.walk(root):
+    if polynomial is None or polynomial.degree(root.variable) > 2 or nodes.has_i(root):
         return None
     coefficients = polynomial.coefficients(root.variable)
     if len(coefficients) == 2:

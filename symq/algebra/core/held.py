@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy as sp
 
+from symq.algebra.core.building import bare_call, bare_power
 from symq.algebra.core.folding import factored
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, Ratio, ratio
@@ -57,14 +58,14 @@ def raised(base: Ratio, exponent: Ratio) -> Ratio:
     if base == 1:
         return ONE
     is_final = (base.integer or 0) > 1 and bool(exponent.atoms or exponent.integer)
-    return ratio(sp.Pow(factored(base), held(exponent.expr), evaluate=not is_final))
+    return ratio((bare_power if is_final else sp.Pow)(factored(base), held(exponent.expr)))
 
 
 def factorial(n: Ratio) -> Ratio:
     if n.integer in (0, 1):
         return ONE
     argument = held(n.expr)
-    return ratio(sp.factorial(argument, evaluate=argument.is_Number))
+    return ratio(sp.factorial(argument) if argument.is_Number else bare_call(sp.factorial, argument))
 
 
 def binomial(n: Ratio, k: Ratio) -> Ratio:

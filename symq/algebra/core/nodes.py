@@ -5,7 +5,7 @@ it, the roots of two problems cannot mix, and differentiation and pickling come 
 printed names only when a result is presented.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -31,16 +31,16 @@ class Node(sp.Expr):
         return sp.Expr.__new__(cls, *map(_part, args))
 
     @cached_property
-    def _free(self) -> frozenset[Expr]:
-        return frozenset().union(*(arg.free_symbols for arg in self.args))
-
-    @cached_property
-    def _kinds(self) -> set[type]:
-        return {type(self), *kinds_in(*self.args)}
+    def _contents(self) -> tuple[set[type], set[Expr]]:
+        kinds, free = _contents_of(self.args)
+        kinds.add(type(self))
+        if isinstance(self, Binder):
+            free.discard(self.variable)
+        return kinds, free
 
     @property
     def free_symbols(self) -> set[Expr]:
-        return set(self._free)
+        return set(self._contents[1])
 
     def __getstate__(self) -> None:
         return None
@@ -67,10 +67,6 @@ class Binder(Node):
 
     name = property(lambda self: self.args[0].name)
     variable = property(lambda self: self.args[1])
-
-    @cached_property
-    def _free(self) -> frozenset[Expr]:
-        return frozenset().union(*(arg.free_symbols for arg in self.args[2:])) - {self.variable}
 
     def has(self, *patterns: Any) -> bool:
         """SymPy pulls any cases out of a comparison, and would set the bound variable free with them."""
@@ -311,7 +307,7 @@ def kinds_in(*exprs: Expr) -> set[type]:
     while stack:
         expr = stack.pop()
         if isinstance(expr, Node):
-            found |= expr._kinds
+            found |= expr._contents[0]
         elif id(expr) not in seen:
             seen.add(id(expr))
             found.add(type(expr))
@@ -319,8 +315,43 @@ def kinds_in(*exprs: Expr) -> set[type]:
     return found
 
 
+def _contents_of(exprs: Iterable[Expr]) -> tuple[set[type], set[Expr]]:
+    """The types of all parts, and the free symbols. Nearly every node is asked for both."""
+    kinds, free, seen, parts = set(), set(), set(), list(exprs)
+    for part in parts:
+        kinds.add(kind := type(part))
+        if part.is_Symbol:
+            free.add(part)
+        elif isinstance(part, Node):
+            kinds |= part._contents[0]
+            free |= part._contents[1]
+        elif kind.free_symbols is not sp.Basic.free_symbols:
+            kinds |= kinds_in(part)
+            free |= part.free_symbols
+        elif id(part) not in seen:
+            seen.add(id(part))
+            parts += part.args
+    return kinds, free
+
+
+def symbols_in(*exprs: Expr) -> set[Expr]:
+    """The free symbols. SymPy's own search revisits shared parts, and builds a set at every level."""
+    return _contents_of(exprs)[1]
+
+
+def has_i(*exprs: Expr) -> bool:
+    """Whether the imaginary unit is among the parts."""
+    return type(sp.I) in kinds_in(*exprs)
+
+
 def contains(expr: Expr, kinds: type | tuple[type, ...]) -> bool:
     return any(issubclass(kind, kinds) for kind in kinds_in(expr))
+
+
+def parts_of_kind(kinds: type | tuple[type, ...], *exprs: Expr) -> list[Expr]:
+    """The distinct parts of these types. Most searches find none, and the nodes know that without a walk."""
+    is_there = any(issubclass(kind, kinds) for kind in kinds_in(*exprs))
+    return [part for part in walk(*exprs) if isinstance(part, kinds)] if is_there else []
 
 
 def switches(*exprs: Expr) -> list[Expr]:
@@ -358,10 +389,8 @@ def replace(expr: Expr, values: dict[Expr, Expr]) -> Expr:
 
 def bound_variable(*bodies: Expr) -> Expr:
     """A variable that nothing in `bodies` binds. Equal bodies get equal variables, so equal nodes are equal."""
-    used = [int(part.variable.name[1:]) for part in walk(*bodies) if isinstance(part, Binder)]
-    if not used:
-        return _FIRST_BOUND
-    return sp.Symbol(f"_{max(used) + 1}")
+    used = [int(part.variable.name[1:]) for part in parts_of_kind(Binder, *bodies)]
+    return sp.Symbol(f"_{max(used) + 1}") if used else _FIRST_BOUND
 
 
 def bind(kind: type, name: str, variable: Expr, *bodies: Any) -> Expr:

@@ -6,15 +6,16 @@ treated as an indeterminate. Relations between atoms are the business of `identi
 
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import compress
 from math import comb, gcd, lcm, prod
 from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz
 
-from symq.algebra.core.building import added_up, multiplied_out
-from symq.algebra.core.nodes import Expr
-from symq.algebra.core.rings import NUMBERS, Ring, context_of, joined, moved, ring_of
+from symq.algebra.core.building import bare_power, bare_product, bare_sum, is_inert, multiplied_out, sum_of
+from symq.algebra.core.nodes import Expr, symbols_in
+from symq.algebra.core.rings import NUMBERS, Ring, context_of, joined, merged, moved, ring_of
 from symq.common import limits
 
 _ONE = fmpq(1)
@@ -29,7 +30,7 @@ def rational(number: Any) -> Expr:
 class Ratio:
     """A quotient of coprime polynomials with a monic denominator. A constant is held as a plain rational."""
 
-    __slots__ = ("_atoms", "_den", "_factors", "_num", "_ring")
+    __slots__ = ("_atoms", "_den", "_expr", "_factors", "_num", "_ring", "number")
 
     def __init__(self, ring: Ring, num: Any, den: Any) -> None:
         if ring is not NUMBERS:
@@ -40,13 +41,18 @@ class Ratio:
             elif num.is_constant() and den.is_one():
                 ring, num, den = NUMBERS, num.leading_coefficient(), _ONE
         self._ring, self._num, self._den = ring, num, den
+        self.number: Any = num if ring is NUMBERS else None
+        """The value as a FLINT rational, or None if it is not constant."""
         self._atoms: tuple[Expr, ...] | None = () if ring is NUMBERS else None
         self._factors: Any = None
+        self._expr: Expr = None
 
     @staticmethod
     def atom(expr: Expr) -> "Ratio":
         ring = ring_of((expr,))
-        return Ratio(ring, ring.context.gen(0), ring.one)
+        value = Ratio(ring, ring.context.gen(0), ring.one)
+        value._atoms = ring.atoms
+        return value
 
     @staticmethod
     def from_terms(atoms: tuple[Expr, ...], terms: dict[tuple[int, ...], Any]) -> "Ratio":
@@ -106,7 +112,7 @@ class Ratio:
         if type(other) is not Ratio:
             return self * ratio(other) if isinstance(other, _SCALARS) else NotImplemented
         if other._ring is NUMBERS:
-            return Ratio(self._ring, self._num * other._num, self._den)
+            return self if other._num == _ONE else Ratio(self._ring, self._num * other._num, self._den)
         if self._ring is NUMBERS:
             return other * self
         ring = joined(self._ring, other._ring)
@@ -130,12 +136,14 @@ class Ratio:
         return -self + other
 
     def __truediv__(self, other: Any) -> Any:
-        return self * ratio(other) ** -1 if isinstance(other, (Ratio, *_SCALARS)) else NotImplemented
+        return self * ratio(other) ** -1 if isinstance(other, _OPERANDS) else NotImplemented
 
     def __rtruediv__(self, other: Any) -> Any:
         return self**-1 * other
 
     def __pow__(self, exponent: int) -> "Ratio":
+        if exponent == 1:
+            return self
         if self._ring is NUMBERS:
             if exponent < 0 and not self._num:
                 raise ZeroDivisionError
@@ -154,22 +162,23 @@ class Ratio:
         return self._ring is not NUMBERS or bool(self._num)
 
     def __eq__(self, other: object) -> bool:
+        if type(other) is int:
+            return self.number == other
         if type(other) is not Ratio:
             return isinstance(other, _SCALARS) and self._ring is NUMBERS and self._num == ratio(other)._num
         if self._ring is other._ring:
             return self._num == other._num and self._den == other._den
-        return set(self.atoms) == set(other.atoms) and self.size == other.size and not self - other
+        if self._ring is NUMBERS or other._ring is NUMBERS or self.size != other.size:
+            return False
+        return set(self.atoms) == set(other.atoms) and not self - other
 
     def __hash__(self) -> int:
-        return hash(self._num) if self._ring is NUMBERS else hash((frozenset(self.atoms), self.size))
+        if self._ring is NUMBERS:
+            return hash(self._num.p if self._num.q == 1 else self._num)  # FLINT hashes a rational as a Fraction.
+        return hash((frozenset(self.atoms), self.size))
 
     def __repr__(self) -> str:
         return f"Ratio({self.expr})"
-
-    @property
-    def number(self) -> Any:
-        """The value as a FLINT rational, or None if it is not constant."""
-        return self._num if self._ring is NUMBERS else None
 
     @property
     def integer(self) -> int | None:
@@ -184,7 +193,7 @@ class Ratio:
 
     @property
     def free_symbols(self) -> frozenset[Expr]:
-        return frozenset().union(*(atom.free_symbols for atom in self.atoms))
+        return frozenset(() if self._ring is NUMBERS else symbols_in(*self.atoms))
 
     @property
     def size(self) -> int:
@@ -194,6 +203,11 @@ class Ratio:
     @property
     def total_degree(self) -> int:
         return 0 if self._ring is NUMBERS else int(max(self._num.total_degree(), self._den.total_degree()))
+
+    @property
+    def has_mixed_signs(self) -> bool:
+        """Whether the numerator has both positive and negative coefficients."""
+        return self._ring is not NUMBERS and len({c > 0 for c in self._num.coeffs()}) > 1
 
     @property
     def numerator(self) -> "Ratio":
@@ -216,8 +230,11 @@ class Ratio:
         top = self.numerator
         if top._ring is NUMBERS:
             return (), [((), top._num)] if top else []
-        places = [top._ring.position[atom] for atom in top.atoms]
-        return top.atoms, [(tuple([int(powers[i]) for i in places]), c) for powers, c in top._num.terms()]
+        atoms, monomials = top.atoms, top._num.monoms()
+        if len(atoms) < len(top._ring.atoms):
+            is_used = [degree > 0 for degree in top._num.degrees()]
+            monomials = [compress(powers, is_used) for powers in monomials]
+        return atoms, list(zip([tuple(map(int, powers)) for powers in monomials], top._num.coeffs(), strict=True))
 
     def degree(self, atom: Expr) -> int:
         """The numerator's degree in `atom`."""
@@ -230,9 +247,9 @@ class Ratio:
         if all(i is None for i in places):
             return {(0,) * len(places): self.numerator} if self else {}
         groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
-        for powers, coefficient in self._num.terms():
+        for powers, coefficient in zip(self._num.monoms(), self._num.coeffs(), strict=True):
             rest = list(powers)
-            key = tuple(0 if i is None else int(powers[i]) for i in places)
+            key = tuple([0 if i is None else int(powers[i]) for i in places])
             for i in places:
                 if i is not None:
                     rest[i] = 0
@@ -313,14 +330,24 @@ class Ratio:
     @property
     def expr(self) -> Expr:
         """The SymPy expression, with numerator and denominator expanded."""
-        if self._ring is NUMBERS:
-            return rational(self._num)
+        if self._expr is None:
+            self._expr = rational(self._num) if self._ring is NUMBERS else self._as_expr()
+        return self._expr
+
+    def _as_expr(self) -> Expr:
+        # The terms are distinct, so only a function among the atoms could give SymPy something to do.
+        is_plain = all(map(is_inert, self.atoms))
 
         def powers_of(exponents: Any, direction: int = 1) -> list[tuple[Expr, int]]:
             return [(atom, direction * int(k)) for atom, k in zip(self._ring.atoms, exponents, strict=True) if k]
 
+        def term(exponents: Any, coefficient: Any) -> Expr:
+            if not is_plain:
+                return multiplied_out(rational(coefficient), powers_of(exponents))
+            return bare_product([rational(coefficient), *[bare_power(*power) for power in powers_of(exponents)]])
+
         def expanded(part: Any) -> Expr:
-            return added_up(multiplied_out(rational(c), powers_of(exponents)) for exponents, c in part.terms())
+            return (bare_sum if is_plain else sum_of)(map(term, part.monoms(), part.coeffs()))
 
         if self._den.is_one():
             return expanded(self._num)
@@ -331,12 +358,13 @@ class Ratio:
 
 
 _SCALARS = (int, fmpq, fmpz, Fraction)
+_OPERANDS = (Ratio, *_SCALARS)
 
 
 def _factor(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
     """FLINT needs seconds for the load of a hundred classes. But a·x + b is irreducible if a and b are coprime."""
-    degrees = polynomial.degrees()
-    if sum(map(bool, degrees)) > _MOST_ATOMS_FACTORED:
+    if len(polynomial) > 1 and polynomial.context().nvars() > _MOST_ATOMS_FACTORED:
+        degrees = polynomial.degrees()
         slopes = (polynomial.derivative(i) for i, degree in enumerate(degrees) if degree == 1)
         if any(len(slope) == 1 and slope.gcd(polynomial).is_constant() for slope in slopes):
             coefficients = polynomial.coeffs()
@@ -351,20 +379,43 @@ def _unpickle(atoms: tuple[Expr, ...], *parts: dict[tuple[int, ...], Fraction]) 
     return top / bottom
 
 
+def _from_monomials(terms: Iterable[Expr]) -> Ratio | None:
+    """Their sum, in one ring from the start; None unless each is a number times positive powers of inert atoms."""
+    atoms: tuple[Expr, ...] = ()
+    read = []
+    for term in terms:
+        coefficient, powers = _ONE, []
+        for factor in term.args if term.is_Mul else (term,):
+            if factor.is_Rational:
+                coefficient *= fmpq(factor.p, factor.q)
+            elif is_inert(factor):
+                powers.append((factor, 1))
+            elif factor.is_Pow and is_inert(factor.base) and factor.exp.is_Integer and factor.exp.p > 0:
+                powers.append((factor.base, factor.exp.p))
+            else:
+                return None
+        atoms = merged(atoms, tuple(dict(powers)))
+        read.append((coefficient, powers))
+    if not atoms:
+        return None
+    ring = ring_of(atoms)
+    letters = dict(zip(atoms, ring.context.gens(), strict=True))
+    return Ratio(ring, sum([prod([letters[x] ** k for x, k in powers], start=c) for c, powers in read]), ring.one)
+
+
 def ratio(value: Any) -> Ratio:
     """A number or a SymPy expression as a Ratio."""
     if isinstance(value, Ratio):
         return value
-    if isinstance(value, int | fmpq | fmpz):
+    if isinstance(value, (int, fmpq, fmpz)):
         return Ratio(NUMBERS, fmpq(value), _ONE)
     if type(value) is Fraction:
         return Ratio(NUMBERS, fmpq(value.numerator, value.denominator), _ONE)
     if value.is_Rational:
         return Ratio(NUMBERS, fmpq(value.p, value.q), _ONE)
-    if value.is_Add:
-        return total(map(ratio, value.args))
-    if value.is_Mul:
-        return product(map(ratio, value.args))
+    if value.is_Add or value.is_Mul:
+        whole = _from_monomials(value.args if value.is_Add else [value])
+        return (total if value.is_Add else product)(map(ratio, value.args)) if whole is None else whole
     if value.is_Pow and value.exp.is_Integer:
         return ratio(value.base) ** int(value.exp)
     if value is sp.zoo:

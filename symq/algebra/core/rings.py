@@ -3,9 +3,11 @@
 from functools import lru_cache
 from typing import Any
 
-from flint import fmpq_mpoly_ctx
+from flint import Ordering, fmpq_mpoly_ctx
 
 from symq.algebra.core.nodes import Expr
+
+_MOST_COMPOSED = 2
 
 
 class Ring:
@@ -15,24 +17,28 @@ class Ring:
         self.atoms = atoms
         self.position = {atom: i for i, atom in enumerate(atoms)}
         self.context: Any = context_of(len(atoms)) if atoms else None
-        self.one: Any = context_of(len(atoms)).constant(1) if atoms else None
+        self.one: Any = self.context.constant(1) if atoms else None
 
 
 @lru_cache(maxsize=512)
 def context_of(size: int) -> Any:
-    return fmpq_mpoly_ctx.get(("x", size), "lex")
+    return fmpq_mpoly_ctx.get(("x", size), Ordering.lex)
 
 
 ring_of = lru_cache(maxsize=4096)(Ring)
 NUMBERS = Ring(())
 
 
+def merged(left: tuple[Expr, ...], right: tuple[Expr, ...]) -> tuple[Expr, ...]:
+    """The atoms of both, in the order of either one that has them all."""
+    both = tuple(dict.fromkeys(left + right))
+    return left if len(both) == len(left) else right if len(both) == len(right) else both
+
+
 @lru_cache(maxsize=4096)
 def joined(left: Ring, right: Ring) -> Ring:
-    extra = tuple(atom for atom in right.atoms if atom not in left.position)
-    if not extra:
-        return left
-    return right if len(left.atoms) + len(extra) == len(right.atoms) else ring_of(left.atoms + extra)
+    atoms = merged(left.atoms, right.atoms)
+    return left if atoms is left.atoms else right if atoms is right.atoms else ring_of(atoms)
 
 
 @lru_cache(maxsize=4096)
@@ -41,9 +47,10 @@ def _embedding(source: Ring, target: Ring) -> dict[int, int]:
 
 
 def moved(polynomial: Any, source: Ring, target: Ring) -> Any:
-    places = _embedding(source, target)
-    if source.context is target.context:
-        # FLINT ignores the mapping within one context, so go by way of a larger one.
-        size = len(source.atoms)
-        polynomial = polynomial.project_to_context(context_of(size + 1), dict(enumerate(range(size))))
-    return polynomial.project_to_context(target.context, places)
+    """The target must have each atom that the polynomial uses."""
+    context = target.context
+    # FLINT ignores a mapping within one context. Composing is quicker in a few atoms too, and slower in many.
+    if source.context is context or len(source.atoms) <= _MOST_COMPOSED:
+        images = [target.one if i is None else context.gen(i) for i in map(target.position.get, source.atoms)]
+        return polynomial.compose(*images, ctx=context)
+    return polynomial.project_to_context(context, _embedding(source, target))

@@ -55,7 +55,7 @@ class Algebraic(Exponentials):
     def _root(self, root: Expr) -> Ratio:
         if not is_true_root(root):
             return Ratio.atom(root)
-        is_real = sp.I not in nodes.walk(root)
+        is_real = not nodes.has_i(root)
         equation = ratio(root.equation) if polynomial_degree(root.equation, root.variable) in (1, 2) else None
         if is_real and equation is not None and root.variable not in equation.denominator.atoms:
             c, b, *a = (self.of(x) for x in equation.coefficients(root.variable))

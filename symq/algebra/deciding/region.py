@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Literal
 import sympy as sp
 
 from symq import upward
-from symq.algebra.core.nodes import Expr, contains
+from symq.algebra.core.nodes import Expr, has_i
 from symq.algebra.core.ratio import Ratio, ratio, total
 from symq.algebra.deciding.signs import Sign, SignProver
 from symq.errors import AccuracyError, InputError
@@ -113,7 +113,7 @@ class Region:
             if value.number is not None:
                 return value.integer is not None
             return True if self.is_whole(value) else None if value.free_symbols else False
-        if value.atoms and contains(value.expr, type(sp.I)):
+        if value.atoms and has_i(*value.atoms):
             if value.free_symbols:
                 return None
             if condition.kind == "right half-plane":

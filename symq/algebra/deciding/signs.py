@@ -11,7 +11,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symq.algebra.core.folding import unfolded
-from symq.algebra.core.nodes import Expr, Named, Product, Root, Summation, UnknownTransform, replace, walk
+from symq.algebra.core.nodes import Expr, Named, Product, Root, Summation, UnknownTransform, has_i, replace, walk
 from symq.algebra.core.ratio import Ratio, ratio
 
 _LARGEST = 400
@@ -109,7 +109,7 @@ class SignProver:
             return self._real[expr]
         self._real[expr] = False
         if not expr.args or isinstance(expr, Root):
-            found = sp.I not in walk(expr)
+            found = not has_i(expr)
         elif isinstance(expr, Summation | Product):
             found = self._of_term(expr)[0]
         elif isinstance(expr, sp.Piecewise):
@@ -179,12 +179,14 @@ class SignProver:
 
     def _plain_sign(self, value: Ratio) -> Sign | None:
         """The sign of a polynomial, from those of its terms."""
-        atoms, terms = value.terms()
-        if not terms:
-            return Sign(0, False)
-        if len({coefficient > 0 for _, coefficient in terms}) > 1:
+        if value.number is not None:
+            return Sign((value.number > 0) - (value.number < 0), bool(value))
+        if value.has_mixed_signs:
             return None
+        atoms, terms = value.terms()
         strictness = [self._atom_is_strict(atom) for atom in atoms]
+        if all(strictness):
+            return Sign(1 if terms[0][1] > 0 else -1, True)
         for i, atom in enumerate(atoms):
             if strictness[i] is None and not (atom.is_Symbol and all(e[i] % 2 == 0 for e, _ in terms)):
                 return None
@@ -216,8 +218,8 @@ class SignProver:
         sides = {atom: side for atom in value.atoms if (side := self._side_of_one(atom)) is not None}
         if len(sides) <= _MOST_POWERS:
             value = value.substitute({atom: self._beside_one(atom, side) for atom, side in sides.items()})
-        while roots := [a for a in value.atoms if isinstance(a, Root) and sp.I not in walk(a)]:
-            root = max(roots, key=lambda atom: sum(1 for _ in walk(atom)))
+        while roots := [a for a in value.atoms if isinstance(a, Root) and not has_i(a)]:
+            root = max(roots, key=lambda atom: sum(1 for _ in walk(atom))) if roots[1:] else roots[0]
             low = ratio(root.low)
             if root.high is sp.oo:
                 point = low + self._variable(root.interior)

@@ -10,12 +10,11 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symq.algebra.core import nodes
-from symq.algebra.core.building import is_inert
+from symq.algebra.core.building import is_inert, multiplied_out, sum_of
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, product, rational
 from symq.algebra.deciding.region import Region, sign
 from symq.algebra.deciding.sampling import sample
-from symq.algebra.form.assembling import power_of, product_of, sum_of
 
 _MOST_SAMPLED_FIRST = 24
 _MOST_TO_FACTOR = 1500
@@ -46,7 +45,7 @@ def is_outer(atom: Expr) -> bool:
 
 def multiplied(coefficient: Expr, powers: list[tuple[Expr, int]]) -> Expr:
     if all(is_inert(base) or base.is_Add for base, _ in powers):
-        return product_of([coefficient, *(power_of(base, k) for base, k in powers)])
+        return multiplied_out(coefficient, powers)
     factors = [base**k for base, k in powers]
     exponentials = [f for f in factors if isinstance(f, sp.exp) or f is sp.E]
     if len(exponentials) > 1:
@@ -64,6 +63,8 @@ def with_powers_joined(expr: Expr) -> Expr:
     """ρ·ρ^K as ρ^(K + 1)."""
     joined = {}
     for part in filter(lambda part: part.is_Mul, nodes.walk(expr)):
+        if not any(x.is_Mul or (x.is_Pow and not x.exp.is_Rational) for x in part.args):
+            continue
         pairs = [factor.as_base_exp() for factor in part.args]
         uses = Counter(base for base, _ in pairs)
         if base := next((b for b, k in pairs if uses[b] > 1 and k.free_symbols and not b.is_number), None):
@@ -184,7 +185,7 @@ def _flips(
     is_negative: bool, factors: list[tuple[Ratio, int]], may_stay_negative: bool, typical: Region | None
 ) -> list[bool]:
     """Which factors to negate, so that each reads the positive way round and no minus leads."""
-    mixed = [len({c > 0 for _, c in factor.terms()[1]}) > 1 for factor, _ in factors]
+    mixed = [factor.has_mixed_signs for factor, _ in factors]
     turnable = [(factor, k) for m, (factor, k) in zip(mixed, factors, strict=True) if m]
     if len(turnable) == 1 and turnable[0][1] == 1 and sum(map(is_outer, turnable[0][0].atoms)) >= 3:
         # One long numerator in named parts takes the sign, whichever that is.
@@ -201,7 +202,7 @@ def _flips(
 
 def _is_negative_at_a_sample(factor: Ratio, typical: Region | None) -> bool:
     costly = (*nodes.NUMERICAL, nodes.TransformIntegral, nodes.SumOverRoots)
-    if any(isinstance(part, costly) for part in nodes.walk(*factor.atoms)):
+    if nodes.parts_of_kind(costly, *factor.atoms):
         return False
     # Among very many parameters, a point of the region is slow to find.
     if len(factor.free_symbols) > _MOST_SAMPLED_FIRST and (found := sign(factor)) is not None:

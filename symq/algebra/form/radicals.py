@@ -51,7 +51,7 @@ def as_surds(value: Ratio) -> Ratio | None:
 def solved(value: Ratio) -> Ratio | None:
     """The quadratic formula, if the value is nothing but a root of a quadratic with symbols in it."""
     root = value.expr if value.size == 1 else None
-    if root is None or not is_true_root(root) or not root.free_symbols or sp.I in nodes.walk(root):
+    if root is None or not is_true_root(root) or not root.free_symbols or nodes.has_i(root):
         return None
     polynomial = minimal_polynomial(root)
     if polynomial is None or polynomial.degree(root.variable) != 2:

@@ -7,13 +7,13 @@ import sympy as sp
 
 from symq.algebra.analysis.roots import minimal_polynomial, written_out
 from symq.algebra.core import nodes
+from symq.algebra.core.building import with_arguments
 from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr, Named
 from symq.algebra.core.polynomials import modulo, polynomial_degree, remainder
 from symq.algebra.core.ratio import Ratio, product, ratio
 from symq.algebra.deciding.canonical import is_true_root
 from symq.algebra.deciding.region import Region, sign
-from symq.algebra.form.assembling import with_arguments
 from symq.algebra.form.layout import Layout, Plan, cheapest, with_powers_joined
 from symq.algebra.form.pieces import Raised, Terms
 from symq.algebra.form.radicals import as_surds, is_surd, rationalised

@@ -4,7 +4,7 @@ import sympy as sp
 
 from symq.algebra.analysis.roots import real_root
 from symq.algebra.core import nodes
-from symq.algebra.core.building import added_up, multiplied_out
+from symq.algebra.core.building import difference, product_of
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.polynomials import polynomial_degree
@@ -28,11 +28,7 @@ def eta_root(arrival: Law, rate: Ratio) -> Ratio:
         transform = arrival.expression(x)
     if (arrival.symbols or rate.atoms) and (polynomial := _irreducible(transform, x, rate)) is not None:
         return Ratio.atom(nodes.Root("eta", x, polynomial.expr, sp.S.Zero, mu, sp.true, sp.Tuple()))
-    if mu.is_Rational and transform.is_Pow and transform.exp.is_Integer:
-        # SymPy would spread the rate over the terms too, and take longer than finding the root does.
-        equation = added_up([x, -mu, multiplied_out(mu, [(transform.base, int(transform.exp))])])
-    else:
-        equation = x - mu * (1 - transform)
+    equation = difference(x, product_of([mu, difference(sp.S.One, transform)]))
     return real_root("eta", x, equation, sp.S.Zero, mu, interior=True)
 
 
