@@ -129,3 +129,11 @@ def test_the_stated_limits_are_within_reach():
 @pytest.mark.parametrize("printer", [str, sp.latex, sp.pretty])
 def test_sympy_prints_a_sum_over_roots(printer):
     assert "RootSum" in printer(Queue("Exp(1)", "Erlang(3, mu)").waiting_time.cdf("t").expr)
+
+
+@pytest.mark.parametrize("quantity", ["busy_period.moment(4)", "busy_period.lst(s)", "number_in_system.mean"])
+def test_the_text_is_the_same_whether_or_not_a_program_read_the_formula_first(quantity):
+    first, second = (Queue("Erlang(4, theta)", "Exp(mu)").derive(quantity) for _ in range(2))
+    parts = first.expr, first.where, first.conditions
+    assert str(second) == str(first)
+    assert parts == (second.expr, second.where, second.conditions)

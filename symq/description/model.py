@@ -60,8 +60,8 @@ class Model(Options):
     @property
     def parts(self) -> dict[str, Any]:
         """The options that were given. With classes, `arrival` and `service` are tuples."""
-        given = {key: getattr(self, key) for key in OPTIONS if getattr(self, key) is not None}
-        return given | dict(zip(_BOTH, zip(*self.classes, strict=True), strict=False))
+        given = {key: part for key in OPTIONS if (part := getattr(self, key)) is not None}
+        return given | dict(zip(_BOTH, zip(*self.classes, strict=True), strict=True)) if self.classes else given
 
     @cached_property
     def features(self) -> frozenset[str]:

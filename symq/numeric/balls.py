@@ -48,12 +48,13 @@ class Evaluator:
         return lambda x: program((x,))[0]
 
     def free(self, expr: Expr) -> frozenset[Expr]:
-        if expr not in self._symbols:
-            if expr.args and not isinstance(expr, nodes.Node | sp.CRootOf):
-                self._symbols[expr] = frozenset().union(*map(self.free, expr.args))
-            else:
-                self._symbols[expr] = frozenset(expr.free_symbols)
-        return self._symbols[expr]
+        if expr.is_Rational:
+            return frozenset()
+        if (found := self._symbols.get(expr)) is None:
+            is_whole = not expr.args or isinstance(expr, (nodes.Node, sp.CRootOf))
+            found = frozenset(expr.free_symbols) if is_whole else frozenset().union(*map(self.free, expr.args))
+            self._symbols[expr] = found
+        return found
 
     def _values(self) -> dict[Expr, Any]:
         return self._point if self._outer is None else self._outer._values() | self._point
@@ -80,11 +81,11 @@ class Evaluator:
     def __call__(self, expr: Expr) -> Ball:
         if expr.is_Rational:
             return arb(fmpq(expr.p, expr.q))
-        if expr not in self._known:
+        if (value := self._known.get(expr)) is None:
             if self._outer is not None and self.free(expr).isdisjoint(self._point):
                 return self._outer(expr)
-            self._known[expr] = self._evaluate(expr)
-        return self._known[expr]
+            value = self._known[expr] = self._evaluate(expr)
+        return value
 
     def _evaluate(self, expr: Expr) -> Ball:
         if expr.is_Add:

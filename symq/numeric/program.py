@@ -10,6 +10,7 @@ from typing import Any, Protocol
 
 import sympy as sp
 from flint import acb, arb
+from sympy.utilities.iterables import sift
 
 from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
@@ -59,28 +60,29 @@ class Program:
         return not self._context.free(expr).isdisjoint(self._variables)
 
     def _place(self, expr: Expr) -> int:
-        if expr not in self._places:
-            self._places[expr] = self._compiled(expr) if self._varies(expr) else self._constant(self._context(expr))
-        return self._places[expr]
+        if (place := self._places.get(expr)) is None:
+            place = self._compiled(expr) if self._varies(expr) else self._constant(self._context(expr))
+            self._places[expr] = place
+        return place
 
     def _compiled(self, expr: Expr) -> int:
         if isinstance(expr, nodes.Named) and len(expr.args) == 2:
             return self._place(expr.value)
         if expr.is_Add or expr.is_Mul:
             operation = operator.add if expr.is_Add else operator.mul
-            places = [self._place(arg) for arg in expr.args if self._varies(arg)]
-            fixed = [self._context(arg) for arg in expr.args if not self._varies(arg)]
+            varying, constant = sift(expr.args, self._varies, binary=True)
+            places, fixed = list(map(self._place, varying)), list(map(self._context, constant))
             places += [self._constant(reduce(operation, fixed))] if fixed else []
             return reduce(lambda left, right: self._step(operation, left, right), places)
         if expr.is_Pow:
             base = self._place(expr.base)
-            if expr.exp == 2:
+            if not expr.exp.is_Integer:
+                return self._step(power, base, self._place(expr.exp))
+            if (k := expr.exp.p) == 2:
                 return self._step(operator.mul, base, base)
-            if expr.exp == -1:
+            if k == -1:
                 return self._step(operator.truediv, self._constant(arb(1)), base)
-            if expr.exp.is_Integer:
-                return self._step(whole_power, base, self._constant(int(expr.exp)))
-            return self._step(power, base, self._place(expr.exp))
+            return self._step(whole_power, base, self._constant(k))
         if expr.func in FUNCTIONS and len(expr.args) <= 2:
             function = FUNCTIONS[expr.func]
             return self._step(function if expr.args[1:] else lambda x, _: function(x), *map(self._place, expr.args))

@@ -23,7 +23,7 @@ def sign_change(function: Function, low: Ball, high: Ball | None, bits: int | No
     left, right = start, None if high is None else high.upper()
     # A round number would often be a point where a distribution jumps.
     x = (low + 0.9301).mid() if high is None else ((low + high) / 2).mid()
-    last, stride = None, 1
+    last, stride, narrowest = None, 1, arb(2) ** (32 - 4 * working_bits())
     widths: list[Ball] = []
     for _ in range(_MOST_STEPS + working_bits()):
         y = function(x).real
@@ -32,19 +32,20 @@ def sign_change(function: Function, low: Ball, high: Ball | None, bits: int | No
         elif y > 0:
             right = x
         else:
-            return _enclose(function, x, left, right, tolerance)
+            return _enclose(function, x, left, right, tolerance.max(_blur(x, y, last)))
+        y = y.mid()
         if right is None:
             stride += 1
             if stride > 64:
                 return NAN
-            last, x = (x, y.mid()), (start + (x - start) * 2 ** (stride // 2)).mid()
+            last, x = (x, y), (start + (x - start) * 2 ** (stride // 2)).mid()
             continue
         width = right - left
-        if width <= tolerance * (abs(left) + abs(right)) or width <= arb(2) ** (32 - 4 * working_bits()):
+        if width <= tolerance * (abs(left) + abs(right)) or width <= narrowest:
             return left.union(right)
         guess = NAN
-        if last is not None and y.mid() != last[1]:
-            guess = (x - y.mid() * (x - last[0]) / (y.mid() - last[1])).mid()
+        if last is not None and y != last[1]:
+            guess = (x - y * (x - last[0]) / (y - last[1])).mid()
         step = abs(guess - x)
         if step <= tolerance * abs(x):
             found = _enclose(function, x, left, right, tolerance)
@@ -64,8 +65,15 @@ def sign_change(function: Function, low: Ball, high: Ball | None, bits: int | No
             if not left < guess < right:
                 break
         widths.append(abs(guess - x))
-        last, x = (x, y.mid()), guess
+        last, x = (x, y), guess
     return NAN if right is None else left.union(right)
+
+
+def _blur(x: Ball, y: Ball, last: tuple[Ball, Ball] | None) -> Ball:
+    """The share of `x` within which rounding hides the sign, if the last point is near enough to give the slope."""
+    if last is None or not y.is_finite() or not abs(x - last[0]) < abs(x) / 2**20:
+        return arb(0)
+    return (2 * y.abs_upper() * abs((x - last[0]) / (last[1] * x))).mid()
 
 
 def _enclose(function: Function, x: Ball, left: Ball, right: Ball | None, tolerance: Ball) -> Ball:

@@ -183,11 +183,8 @@ class Queue(System, OfQueue):
         return {}
 
     def _is_covered_by(self, theory: type[Theory]) -> bool:
-        if not self._model.features <= theory.understands:
-            return False
         if theory not in self._coverage:
-            with within(self._conditions):
-                self._coverage[theory] = theory.covers(self._model)
+            self._coverage[theory] = theory.covers(self._model)
         return self._coverage[theory]
 
     def _ask(self, name: str, *arguments: Any) -> Recipe:

@@ -11,7 +11,7 @@ from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ZERO, Ratio
 from symq.algebra.core.structure import as_typed
-from symq.algebra.deciding.region import Condition, current, require
+from symq.algebra.deciding.region import Condition, current, require, within
 from symq.description.model import Model
 from symq.description.options import FEATURES
 from symq.errors import NotAvailableError, UnstableError
@@ -80,7 +80,10 @@ class Theory(Guide):
 
     @classmethod
     def covers(cls, model: Model) -> bool:
-        return model.features <= cls.understands and cls.applies(model)
+        if not model.features <= cls.understands:
+            return False
+        with within(model.conditions):
+            return cls.applies(model)
 
     @classmethod
     def offers(cls, name: str) -> bool:
@@ -107,7 +110,7 @@ class Theory(Guide):
 
     @cached_property
     def stability(self) -> Condition:
-        if isinstance(self.mean_service.expr, nodes.MissingMoment):
+        if self.mean_service.atoms and isinstance(self.mean_service.expr, nodes.MissingMoment):
             return Condition(ZERO, "positive", "the queue is unstable: its load is infinite", False, UnstableError)
         load = self.load()
         is_needed = load.number >= 1 if load.number is not None else len(load.atoms) <= _MOST_ATOMS_SHOWN

@@ -1,5 +1,6 @@
 """Numbers, text and SymPy expressions from users, as exact values."""
 
+import math
 import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
 from symq import upward
 from symq.algebra.core import nodes
@@ -50,7 +52,7 @@ def decimal(text: str) -> Ratio:
         raise InputError(f"{text} is not a finite number")
     _, digits, exponent = value.as_tuple()
     limits.check(len(digits) + abs(int(exponent)), limits.NUMBER_DIGITS, "the number of digits in a number")
-    return ratio(Fraction(value))
+    return ratio(fmpq(*value.as_integer_ratio()))
 
 
 def _from_sympy(expr: Any) -> Ratio:
@@ -102,6 +104,8 @@ def exact(value: Any) -> Exact:
         return ratio(value), ()
     if isinstance(value, Ratio):
         return value, ()
+    if type(value) is float and math.isfinite(value):
+        return decimal(str(value)), ()
     if isinstance(value, str):
         plain = _plain(value)
         return (plain, ()) if plain is not None else upward.read_parameter(value)._exact()
@@ -119,4 +123,4 @@ def exact(value: Any) -> Exact:
 
 
 def is_infinite(value: Ratio) -> bool:
-    return sp.oo in value.atoms or -sp.oo in value.atoms
+    return value.number is None and (sp.oo in value.atoms or -sp.oo in value.atoms)

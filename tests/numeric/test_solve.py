@@ -46,3 +46,16 @@ def test_the_bound_in_doubles_survives_cancellation_and_a_product():
     value, error = arrays.bounded(1000 * X * (X - 1), {X: arrays.rounded(xs)})
     exact = [1000 * x * (x - 1) for x in (1 + Fraction(k, 3 * 10**9) for k in range(1, 50))]
     assert all(abs(Fraction(v) - e) <= bound for v, e, bound in zip(value, exact, error, strict=True))
+
+
+def test_a_root_blurred_by_rounding_is_enclosed_in_few_steps():
+    points = []
+
+    def blurred(x):
+        points.append(x)
+        return x * x - 2 + arb(0, 2.0**-100)
+
+    with precision(160):
+        root = solve.sign_change(blurred, arb(0), arb(3))
+        assert root.contains(arb(2).sqrt()) and root.rad() < 2.0**-98
+    assert len(points) <= 14

@@ -17,7 +17,7 @@ _SYMPYS_ORDER = cmp_to_key(sp.Basic.compare)
 
 def _made(kind: type, *args: Expr) -> Expr:
     expr = sp.Basic.__new__(kind, *args)
-    expr.is_commutative = True  # type: ignore[misc]
+    expr.is_commutative = True
     return expr
 
 

@@ -43,16 +43,14 @@ class Ratio:
         self._ring, self._num, self._den = ring, num, den
         self.number: Any = num if ring is NUMBERS else None
         """The value as a FLINT rational, or None if it is not constant."""
-        self._atoms: tuple[Expr, ...] | None = () if ring is NUMBERS else None
+        self._atoms: tuple[Expr, ...] | None = ring.atoms if len(ring.atoms) < 2 else None
         self._factors: Any = None
         self._expr: Expr = None
 
     @staticmethod
     def atom(expr: Expr) -> "Ratio":
         ring = ring_of((expr,))
-        value = Ratio(ring, ring.context.gen(0), ring.one)
-        value._atoms = ring.atoms
-        return value
+        return Ratio(ring, ring.letters[0], ring.one)
 
     @staticmethod
     def from_terms(atoms: tuple[Expr, ...], terms: dict[tuple[int, ...], Any]) -> "Ratio":
@@ -121,7 +119,7 @@ class Ratio:
             a, d = a / common, d / common
         if not b.is_one() and not (common := c.gcd(b)).is_one():
             c, b = c / common, b / common
-        return Ratio(ring, a * c, b * d)
+        return Ratio(ring, a * c, d if b is ring.one else b if d is ring.one else b * d)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -130,12 +128,16 @@ class Ratio:
         return Ratio(self._ring, -self._num, self._den)
 
     def __sub__(self, other: Any) -> Any:
+        if type(other) is Ratio and self._ring is NUMBERS is other._ring:
+            return Ratio(NUMBERS, self._num - other._num, _ONE)
         return self + -other
 
     def __rsub__(self, other: Any) -> Any:
         return -self + other
 
     def __truediv__(self, other: Any) -> Any:
+        if type(other) is Ratio and self._ring is NUMBERS is other._ring:
+            return Ratio(NUMBERS, self._num / other._num, _ONE)
         return self * ratio(other) ** -1 if isinstance(other, _OPERANDS) else NotImplemented
 
     def __rtruediv__(self, other: Any) -> Any:
@@ -156,7 +158,9 @@ class Ratio:
             )
             limits.check(min(spread), 10 * limits.EXPANDED_TERMS, "the number of terms in a power")
         num, den = (self._num, self._den) if exponent >= 0 else (self._den, self._num)
-        return Ratio(self._ring, num ** abs(exponent), den ** abs(exponent))
+        if exponent != -1:
+            num, den = num ** abs(exponent), den if den is self._ring.one else den ** abs(exponent)
+        return Ratio(self._ring, num, den)
 
     def __bool__(self) -> bool:
         return self._ring is not NUMBERS or bool(self._num)
@@ -259,7 +263,7 @@ class Ratio:
     def coefficients(self, atom: Expr) -> list["Ratio"]:
         """The coefficients of 1, atom, atom², ...; the denominator must not contain the atom."""
         parts, scale = self.split([atom]), self.denominator**-1
-        return [parts.get((k,), ZERO) * scale for k in range(self.degree(atom) + 1)]
+        return [parts.get((k,), ZERO) * scale for k in range(max(parts, default=(0,))[0] + 1)]
 
     def univariate(self) -> Any:
         """The numerator, which has one atom at most, as a FLINT polynomial."""
@@ -335,6 +339,8 @@ class Ratio:
         return self._expr
 
     def _as_expr(self) -> Expr:
+        if self._num is self._ring.letters[0] and self._den.is_one():
+            return self._ring.atoms[0]
         # The terms are distinct, so only a function among the atoms could give SymPy something to do.
         is_plain = all(map(is_inert, self.atoms))
 
@@ -362,16 +368,24 @@ _OPERANDS = (Ratio, *_SCALARS)
 
 
 def _factor(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
+    if not _is_plainly_irreducible(polynomial):
+        return polynomial.factor()
+    coefficients = polynomial.coeffs()
+    content = fmpq(gcd(*[int(c.p) for c in coefficients]), lcm(*[int(c.q) for c in coefficients]))
+    content = content if coefficients[0] > 0 else -content
+    return content, [(polynomial / content, 1)]
+
+
+def _is_plainly_irreducible(polynomial: Any) -> bool:
     """FLINT needs seconds for the load of a hundred classes. But a·x + b is irreducible if a and b are coprime."""
-    if len(polynomial) > 1 and polynomial.context().nvars() > _MOST_ATOMS_FACTORED:
-        degrees = polynomial.degrees()
-        slopes = (polynomial.derivative(i) for i, degree in enumerate(degrees) if degree == 1)
-        if any(len(slope) == 1 and slope.gcd(polynomial).is_constant() for slope in slopes):
-            coefficients = polynomial.coeffs()
-            content = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
-            content *= 1 if coefficients[0] > 0 else -1
-            return content, [(polynomial / content, 1)]
-    return polynomial.factor()
+    if len(polynomial) == 1:
+        return False
+    if polynomial.total_degree() == 1:
+        return True
+    if polynomial.context().nvars() <= _MOST_ATOMS_FACTORED:
+        return False
+    slopes = (polynomial.derivative(i) for i, degree in enumerate(polynomial.degrees()) if degree == 1)
+    return any(len(slope) == 1 and slope.gcd(polynomial).is_constant() for slope in slopes)
 
 
 def _unpickle(atoms: tuple[Expr, ...], *parts: dict[tuple[int, ...], Fraction]) -> Ratio:
@@ -399,7 +413,7 @@ def _from_monomials(terms: Iterable[Expr]) -> Ratio | None:
     if not atoms:
         return None
     ring = ring_of(atoms)
-    letters = dict(zip(atoms, ring.context.gens(), strict=True))
+    letters = dict(zip(atoms, ring.letters, strict=True))
     return Ratio(ring, sum([prod([letters[x] ** k for x, k in powers], start=c) for c, powers in read]), ring.one)
 
 

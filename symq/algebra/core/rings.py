@@ -11,18 +11,26 @@ _MOST_COMPOSED = 2
 
 
 class Ring:
-    __slots__ = ("atoms", "context", "one", "position")
+    __slots__ = ("atoms", "context", "letters", "one", "position")
+    context: Any
+    one: Any
+    letters: Any
 
     def __init__(self, atoms: tuple[Expr, ...]) -> None:
         self.atoms = atoms
         self.position = {atom: i for i, atom in enumerate(atoms)}
-        self.context: Any = context_of(len(atoms)) if atoms else None
-        self.one: Any = self.context.constant(1) if atoms else None
+        self.context, self.one, self.letters = _of_size(len(atoms)) if atoms else (None, None, ())
+
+
+def context_of(size: int) -> Any:
+    return _of_size(size)[0]
 
 
 @lru_cache(maxsize=512)
-def context_of(size: int) -> Any:
-    return fmpq_mpoly_ctx.get(("x", size), Ordering.lex)
+def _of_size(size: int) -> Any:
+    """FLINT's context, its 1 and its indeterminates."""
+    context = fmpq_mpoly_ctx.get(("x", size), Ordering.lex)
+    return context, context.constant(1), [context.gen(i) for i in range(size)]
 
 
 ring_of = lru_cache(maxsize=4096)(Ring)
@@ -48,9 +56,10 @@ def _embedding(source: Ring, target: Ring) -> dict[int, int]:
 
 def moved(polynomial: Any, source: Ring, target: Ring) -> Any:
     """The target must have each atom that the polynomial uses."""
-    context = target.context
+    if polynomial is source.letters[0]:
+        return target.letters[target.position[source.atoms[0]]]
     # FLINT ignores a mapping within one context. Composing is quicker in a few atoms too, and slower in many.
-    if source.context is context or len(source.atoms) <= _MOST_COMPOSED:
-        images = [target.one if i is None else context.gen(i) for i in map(target.position.get, source.atoms)]
-        return polynomial.compose(*images, ctx=context)
-    return polynomial.project_to_context(context, _embedding(source, target))
+    if source.context is target.context or len(source.atoms) <= _MOST_COMPOSED:
+        images = [target.one if i is None else target.letters[i] for i in map(target.position.get, source.atoms)]
+        return polynomial.compose(*images, ctx=target.context)
+    return polynomial.project_to_context(target.context, _embedding(source, target))

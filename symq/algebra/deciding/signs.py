@@ -56,6 +56,10 @@ class SignProver:
     def _learn(self, value: Ratio, strict: bool) -> None:
         if not value.atoms or value.size > _LARGEST:
             return
+        if value.size == 1 and (symbol := value.expr).is_Symbol and symbol not in self._strict and not self._changes:
+            self._stated.append((value, strict))
+            self._strict[symbol] = strict
+            return
         below = self._plain_sign(value.denominator)
         self._stated.append((value if below is None else value.numerator * below.direction, strict))
         if len(value.atoms) > _MOST_ATOMS_CHANGED:
@@ -248,10 +252,8 @@ class SignProver:
     def sign(self, value: Ratio) -> Sign | None:
         if value.size > _LARGEST:
             return None
-        if value.size == 1 and len(value.atoms) == 1 and value.atoms[0] in self._strict and value.denominator == 1:
-            quick = self._plain_sign(value)
-            if quick is not None and quick.strict:
-                return quick
+        if value.size == 1 and all(map(self._strict.get, value.atoms)):
+            return self._plain_sign(value)
         constant, factors = unfolded(value).factors()
         direction, strict = (constant > 0) - (constant < 0), bool(constant)
         for factor, exponent in factors:

@@ -147,7 +147,7 @@ class Layout:
         ]
         constant, factors = (value / product(part**k for part, k in large) if large else value).factors()
         factors += large
-        plans = [self._polynomial(factor, collect) for factor, _ in factors]
+        plans = [self._polynomial(x, collect) if x.size > 1 else self._atom(x.atoms[0]) for x, _ in factors]
         cost = number_cost(constant) + self._monomial_cost(monomial)
         for plan, (factor, k) in zip(plans, factors, strict=True):
             is_bracketed = factor.size > 1 and (len(factors) > 1 or k != 1 or bool(monomial))

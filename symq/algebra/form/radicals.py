@@ -73,6 +73,8 @@ def with_named_radicals(expr: Expr, shown: Iterable[Expr]) -> Expr:
         for base, n in uses.items()
         if (n - 1) * (length(base) + 1) > _SAVED_BY_A_NAME and not any(s.name[0] == "_" for s in base.free_symbols)
     }
+    if not worth:
+        return expr
     powers = {part for part in nodes.walk(expr) if part.is_Pow and part.base in worth and not part.exp.is_Integer}
     names = {x: nodes.Named("delta", sp.sqrt(x.base)) ** x.exp.p for x in powers if x.exp.is_Rational and x.exp.q == 2}
     return nodes.replace(expr, closed_parts(expr) | names) if names else expr

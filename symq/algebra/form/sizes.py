@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from math import comb
 
+import sympy as sp
+
 from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr, Named
 from symq.algebra.core.ratio import Ratio
@@ -48,7 +50,7 @@ def _terms_of_degree(degree: int, variables: int) -> int:
 
 
 def expanded_size(expr: Expr) -> int:
-    if not any(part.is_Add for part in nodes.walk(expr)):
+    if not nodes.contains(expr, sp.Add):
         return 1
     known: dict[Expr, tuple[int, int]] = {}
     degree = max(_degree(expr, known, through_names=False))

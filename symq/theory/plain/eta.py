@@ -4,7 +4,7 @@ import sympy as sp
 
 from symq.algebra.analysis.roots import real_root
 from symq.algebra.core import nodes
-from symq.algebra.core.building import difference, product_of
+from symq.algebra.core.building import difference, product_of, sum_of
 from symq.algebra.core.folding import factored, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.polynomials import polynomial_degree
@@ -28,7 +28,7 @@ def eta_root(arrival: Law, rate: Ratio) -> Ratio:
         transform = arrival.expression(x)
     if (arrival.symbols or rate.atoms) and (polynomial := _irreducible(transform, x, rate)) is not None:
         return Ratio.atom(nodes.Root("eta", x, polynomial.expr, sp.S.Zero, mu, sp.true, sp.Tuple()))
-    equation = difference(x, product_of([mu, difference(sp.S.One, transform)]))
+    equation = sum_of([x, product_of([sp.S.NegativeOne, mu, difference(sp.S.One, transform)])])
     return real_root("eta", x, equation, sp.S.Zero, mu, interior=True)
 
 

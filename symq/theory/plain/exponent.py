@@ -4,7 +4,7 @@ For G/M/1, r = μ and L is the interarrival transform; for M/G/1, r = λ and L i
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from math import factorial
 
 import sympy as sp
@@ -41,10 +41,17 @@ class Exponent:
         self.rate, self.law, self._slope, self._solve = rate, law, slope, solve
         self._levels: dict[Ratio, Ratio] = {}
         self.root = cache(self._root)
-        self._law_taylor, self._phi_taylor = cache(self._expand_law), cache(self._expand_phi)
         self.Phi = InverseFunction(self.phi, self.root)
         self.served = InverseFunction(lambda u: (1 - u / rate) / self.L(u), self._served_root)
         """The inverse maps z to r(1 − w), where w = z·L(r(1 − w))."""
+
+    @cached_property
+    def _law_taylor(self) -> series.Taylor:
+        return cache(self._expand_law)
+
+    @cached_property
+    def _phi_taylor(self) -> series.Taylor:
+        return cache(self._expand_phi)
 
     def _root(self, level: Ratio) -> Ratio:
         point = self._solve(level)
