@@ -31,7 +31,7 @@ class Cells:
     ) -> None:
         self._fresh_transform, self._step, self._goal = fresh_transform, step, goal
         self._is_real, self._growth = is_real, float(arb(step)) * shift
-        self._run, self._reached = cache(self._new_run), 0
+        self._run, self._reached, self._level = cache(self._new_run), 0, 1
 
     def _count(self, time: Any) -> int:
         """The cells of the runs that serve this time. Runs that were made for a later one serve it too."""
@@ -55,7 +55,9 @@ class Cells:
         count = self._count(time)
         if count > _MOST_CELLS or count * self._growth > 4 * self._goal:
             return float("inf")
-        return 0 if count == self._reached else 2.2 * count * self._pairs(count, 0) * (1 if self._is_real else 2)
+        return (
+            0 if count == self._reached else 2 * count * self._pairs(count, self._level) * (1 if self._is_real else 2)
+        )
 
     def _new_run(self, count: int, level: int) -> "_Run":
         damping = self._damping(count) + level % 2
@@ -64,14 +66,17 @@ class Cells:
     def at(self, time: Any, doubt: Any) -> Value:
         """At a rational time, which may be off by `doubt`, and so on either side of a jump."""
         count, found = self._count(time + doubt), Value(NAN, False)
-        sides = {(end / self._step).floor(): end for end in (max(time - doubt, fmpq(0)), time + doubt)}.values()
+        ends = (max(time - doubt, fmpq(0)) / self._step, (time + doubt) / self._step)
+        # Rounded far below the goal, a quadrature's points are the same in every cell, and so are their weights.
+        grain = fmpq(2) ** -(self._goal + 20)
+        sides = {end.floor(): ((end - end.floor()) / grain).round() * grain for end in ends}.items()
         with precision(self._bits(count) + 48):
-            for level in range(1, len(_DEGREES)):
+            for level in range(self._level, len(_DEGREES)):
                 runs, before = (self._run(count, level - 1), self._run(count, level)), found
-                ends = [judged(self._goal, *(run.at(end) for run in runs)) for end in sides]
-                found = Value(ends[0].ball.union(ends[-1].ball), all(end.has_converged for end in ends))
+                values = [judged(self._goal, *(run.at(*side) for run in runs)) for side in sides]
+                found = Value(values[0].ball.union(values[-1].ball), all(x.has_converged for x in values))
                 if found.has_converged:
-                    self._reached = count
+                    self._reached, self._level = count, level
                 if found.has_converged or not found.ball.is_finite() or 256 * found.ball.rad() > before.ball.rad():
                     break
         return found
@@ -129,15 +134,17 @@ class _Run:
             if not all(value.is_finite() for value in rows[-1]):
                 break
         self._values = acb_mat(rows) if len(rows) == len(self._turns) else None
+        self._column = lru_cache(256)(self._new_column)
 
-    def at(self, time: Any) -> Ball:
-        """At a rational time; at the start of a cell, the limit from the right."""
+    def _new_column(self, u: Any) -> Any:
+        """Z(u) for each v."""
+        return self._values * acb_mat([[1], *([weight] for weight in _weights(self._pairs, u))])
+
+    def at(self, cell: Any, u: Any) -> Ball:
         if self._values is None:
             return NAN
-        place = time / self._step
-        weights = [[1], *([weight] for weight in _weights(self._pairs, place - place.floor()))]
-        phase = arb(2 * place / self._count)
+        phase = arb(2 * (cell + u) / self._count)
         row = acb_mat([unit_powers(acb(phase), 1, len(self._turns))])
-        total = (row * (self._values * acb_mat(weights)))[0, 0]
+        total = (row * self._column(u))[0, 0]
         total *= (phase * acb(self._damping / 2, arb.pi() * self._turns[0])).exp() / (self._count * self._step)
         return total.real if self._is_real else total

@@ -7,11 +7,12 @@ from typing import Any
 
 from flint import acb, arb
 
-from symq.numeric.precision import NAN, Ball, real_if_exact, widened, working_bits
+from symq.numeric.precision import NAN, Ball, precision, real_if_exact, widened, working_bits
 
 Function = Callable[[Ball], Ball]
 
 _LEVELS = 9
+_BITS_AT_A_TIME, _FEWEST_BITS = 12, 48
 _LONGEST_SIDE, _FARTHEST = 400, 240
 
 
@@ -44,34 +45,40 @@ def _rises_again(term: Function, k: int, here: Ball) -> bool:
     return any(abs(value).lower() > abs(here).upper() * 0.99 for value in later if value.is_finite())
 
 
-def double_exponential(
-    function: Function, low: Ball | None, high: Ball | None, looks_far: bool, least: Any = 0
-) -> Ball:
+def double_exponential(function: Function, low: Ball | None, high: Ball | None, is_cheap: bool, least: Any = 0) -> Ball:
     """The tanh-sinh rule and its kin for infinite ends (None). The error is estimated from halving the step.
 
-    With `looks_far`, an infinite range is searched for a second hump or a slow tail, up to exp(60). The error need
-    not be small beside a value below `least`.
+    If the function `is_cheap`, an infinite range is searched for a second hump or a slow tail, up to exp(60). If not,
+    it is asked for fewer digits where they weigh little. The error need not be small beside a value below `least`.
     """
     half_pi = arb.pi() / 2
 
-    def term(t: Ball) -> Ball:
+    def node(t: Ball) -> tuple[Ball, Ball]:
         if low is None and high is None:
-            return function(t.sinh().mid()) * t.cosh()
+            return t.sinh(), t.cosh()
         if low is None or high is None:
             distance = (t - (-t).exp()).exp()
-            x = high - distance if low is None else low + distance
-            return function(x.mid()) * distance * (1 + (-t).exp())
+            return high - distance if low is None else low + distance, distance * (1 + (-t).exp())
         u = half_pi * t.sinh()
         distance = (high - low) / (1 + (2 * abs(u)).exp())
-        x = low + distance if t < 0 else high - distance
-        return function(x.mid()) * (high - low) / 2 * half_pi * t.cosh() / u.cosh() ** 2
+        return low + distance if t < 0 else high - distance, (high - low) / 2 * half_pi * t.cosh() / u.cosh() ** 2
+
+    def term(t: Ball) -> Ball:
+        x, weight = node(t)
+        if t < 0 and not is_cheap and (lightness := float((node(arb(0))[1] / weight).log())) > _BITS_AT_A_TIME:
+            rough = max(working_bits() - int(lightness / _BITS_AT_A_TIME) * _BITS_AT_A_TIME, _FEWEST_BITS)
+            with precision(rough):
+                value = function(x.mid())
+            if value.rad() * weight < epsilon * scale / 100:
+                return value * weight
+        return function(x.mid()) * weight
 
     # Points closer to an end than the precision resolves are lost, so aim at two thirds of it.
     epsilon = arb(2) ** -(2 * working_bits() // 3)
     total, reach = term(arb(0)), []
     scale = max(abs(total).upper(), arb(least))
     for direction in (-1, 1):
-        small, is_open = 0, looks_far and (low is None or high is None)
+        small, is_open = 0, is_cheap and (low is None or high is None)
         for k in range(1, _LONGEST_SIDE):
             value = term(arb(direction * k) / 4)
             if not value.is_finite():
@@ -109,11 +116,11 @@ def _gauss(function: Function, low: Ball, high: Ball, tolerance: Ball) -> Ball:
         if abs(value.mid() - before.mid()) < tolerance * max(abs(value).upper(), half.upper()) + 4 * value.rad():
             return widened(value, 100 * abs(value.mid() - before.mid()))
         before = value
-    return double_exponential(function, low, high, looks_far=False)
+    return double_exponential(function, low, high, is_cheap=False)
 
 
 def by_panels(function: Function, edges: list[Ball], high: Ball | None) -> Ball:
     """An integral from the first edge on, of a function with a kink at each edge and none that matters later."""
     tolerance = arb(2) ** -(2 * working_bits() // 3)
     panels = sum(_gauss(function, left, right, tolerance) for left, right in pairwise(edges))
-    return panels + double_exponential(function, edges[-1], high, looks_far=False, least=abs(arb(0) + panels).lower())
+    return panels + double_exponential(function, edges[-1], high, is_cheap=False, least=abs(arb(0) + panels).lower())

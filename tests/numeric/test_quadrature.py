@@ -26,6 +26,6 @@ def test_jumps_that_are_not_known_are_refused():
 def test_a_second_hump_far_out_is_found():
     with precision(100):
         value = quadrature.double_exponential(
-            lambda x: (-x).exp() + (-((x / 10**6).log() ** 2)).exp() / x, arb(0), None, looks_far=True
+            lambda x: (-x).exp() + (-((x / 10**6).log() ** 2)).exp() / x, arb(0), None, is_cheap=True
         )
         assert value.contains(1 + arb.pi().sqrt()) and value.rad() < 1e-15

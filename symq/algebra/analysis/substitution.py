@@ -76,7 +76,7 @@ class _Substitution:
         if isinstance(expr, sp.factorial | sp.gamma | sp.binomial) and args[0].is_Number:
             limits.check(int(abs(args[0])), 10 * limits.COUNT, "the argument of a factorial")
         try:
-            rebuilt = expr.func(*args)
+            rebuilt = nodes.rebuilt(expr, args)
         except (TypeError, ValueError):
             raise InputError("at that point the formula compares numbers that are not real") from None
         if rebuilt in (sp.nan, sp.zoo) or (rebuilt.is_Atom and rebuilt in (sp.oo, -sp.oo)):

@@ -363,13 +363,18 @@ def switches(*exprs: Expr) -> list[Expr]:
     return steps + [part.lhs - part.rhs for part in parts if getattr(part, "is_Relational", False)]
 
 
+def rebuilt(expr: Expr, args: list[Expr]) -> Expr:
+    """`expr` with other arguments. SymPy would write some exponential integrals with erfc, which hides their delay."""
+    return sp.expint(*args, evaluate=False) if isinstance(expr, sp.expint) and args[1] != 0 else expr.func(*args)
+
+
 def rewrite(expr: Expr, rule: Callable[[Expr], Expr]) -> Expr:
     """Apply `rule` to every subexpression, children first."""
     done: dict[Expr, Expr] = {}
     for part in walk(expr):
         args = [done[arg] for arg in part.args]
         changed = any(new is not old and new != old for new, old in zip(args, part.args, strict=True))
-        done[part] = rule(part.func(*args) if changed else part)
+        done[part] = rule(rebuilt(part, args) if changed else part)
     return done[expr]
 
 
@@ -383,7 +388,7 @@ def replace(expr: Expr, values: dict[Expr, Expr]) -> Expr:
                 return replace(part, {old: new for old, new in values.items() if old != part.variable})
             args = [visit(arg) for arg in part.args]
             changed = any(new is not old and new != old for new, old in zip(args, part.args, strict=True))
-            done[part] = part.func(*args) if changed else part
+            done[part] = rebuilt(part, args) if changed else part
         return done[part]
 
     return visit(expr) if values else expr

@@ -24,10 +24,15 @@ def cycle_maximum(theory: Theory, cdf: Callable[[Ratio], Ratio], mass: Callable[
 def _from_tail(tail: Callable[[Ratio], Ratio], require_moments: Callable[[], None]) -> Time:
     def moment(n: Ratio) -> Ratio:
         require_moments()
-        if n.integer is None:
-            raise NeedsNumbers
-        x = Sampled("x")
-        with within([*current().conditions, Condition(ratio(x), "positive", "")]):
-            return integral(n * ratio(x) ** (n.integer - 1) * tail(ratio(x)), x, ZERO, None)
+        return moment_of_tail(tail, n)
 
     return Time(tail=tail, known_moment=moment)
+
+
+def moment_of_tail(tail: Callable[[Ratio], Ratio], n: Ratio) -> Ratio:
+    """∫ n·xⁿ⁻¹·tail(x) from 0 to infinity."""
+    if n.integer is None:
+        raise NeedsNumbers
+    x = Sampled("x")
+    with within([*current().conditions, Condition(ratio(x), "positive", "")]):
+        return integral(n * ratio(x) ** (n.integer - 1) * tail(ratio(x)), x, ZERO, None)

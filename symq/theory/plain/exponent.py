@@ -103,9 +103,13 @@ class Exponent:
             earliest=self.law.minimum if convolved else ZERO,
             start=(None if self.law.has_atoms else atom) if convolved else ONE,
             jumps=self.law.jumps if convolved else (),
-            poles=ONE if is_nonnegative(self._slope) else ratio(s) - self.rate,
+            poles=ONE if is_nonnegative(self._slope) else ratio(s) - self._growth(),
         )
         return invert(weight / self.phi(ratio(s)), s, x, hints)
+
+    def _growth(self) -> Ratio:
+        """W grows like exp(Φ(0)·x), and Φ(0) is below r."""
+        return self.root(ZERO) if is_negative(self._slope) and not self.law.is_rational else self.rate
 
     def _lattice_scale(self, x: Ratio, step: Ratio) -> Ratio:
         """Erlang's finite sum, which is empty for a negative x."""

@@ -24,7 +24,7 @@ from symq.laws import Deterministic
 from symq.theory.base import quantity, residual, with_given_busy
 from symq.theory.guide import Check, Fresh
 from symq.theory.plain import checks, lattice
-from symq.theory.plain.cycle_maximum import cycle_maximum
+from symq.theory.plain.cycle_maximum import cycle_maximum, moment_of_tail
 from symq.theory.plain.exponent import WHY_W, Exponent, fixed_point
 from symq.theory.plain.transient import Transient
 from symq.variables import Count, Joint, Time, independent_sum
@@ -267,5 +267,17 @@ class MG1(Transient):
     def cycle_maximum(self) -> Time:
         scale = self.exponent.scale
         time = cycle_maximum(self, lambda x: scale(x, convolved=True) / scale(x), self.mass)
-        # The tail is W′/(λW), and the scale function W rises from 1 to 1/(1 − ρ).
-        return replace(time, known_mean=lambda: -ratio(sp.log(factored(self.p0))) / self.lam)
+        return replace(time, known_moment=self._maximum_moment)
+
+    def _maximum_moment(self, n: Ratio) -> Ratio:
+        """The tail is F′/(λF), for the wait's distribution F. Of −log F, the part 1 − F gives a moment of the wait."""
+        if n == 1:
+            return -ratio(sp.log(factored(self.p0))) / self.lam
+        wait = self.waiting_time()
+
+        def rest(x: Ratio) -> Ratio:
+            chance = wait.cdf(x)
+            return chance - 1 - ratio(sp.log(factored(chance)))
+
+        rest_moment = moment_of_tail(rest, n - 1)
+        return n * (wait.moment(n - 1) + rest_moment) / self.lam
