@@ -20,6 +20,7 @@ from symq.numeric.integrals import complex_transform
 from symq.numeric.precision import NAN, Ball, working_bits
 from symq.numeric.program import Program, derivative
 from symq.numeric.sampled import with_sampled_term
+from symq.numeric.scope import Scope
 
 _MOST_TERMS = 10 * limits.COUNT
 
@@ -126,11 +127,9 @@ class Evaluator:
             return quantiles.level(root, self._afresh(root))
         return solve.sign_change(self.function(root.variable, root.equation), self(root.low).real, self(root.high).real)
 
-    def _afresh(self, node: Expr) -> inverses.Scope:
+    def _afresh(self, node: Expr) -> Scope:
         values = self._values()
-        return inverses.Scope(
-            Evaluator, tuple((s, values[s]) for s in sorted(self.free(node), key=str)), self._stand_ins
-        )
+        return Scope(Evaluator, tuple((s, values[s]) for s in sorted(self.free(node), key=str)), self._stand_ins)
 
     def _is_real(self, node: Expr) -> bool:
         """Whether the node is made of real parameters. Complex roots come in pairs, and are let through."""

@@ -14,7 +14,7 @@ from itertools import accumulate
 from math import ceil, factorial, pi, prod
 from typing import Any
 
-from flint import acb, acb_mat, arb, arb_poly, fmpq, fmpz_poly
+from flint import acb, acb_mat, arb, arb_mat, arb_poly, fmpq, fmpz_poly
 
 from symq.numeric.fourier import Function, Value, judged, unit_powers
 from symq.numeric.precision import NAN, Ball, precision, working_bits
@@ -85,32 +85,38 @@ class Cells:
 def _harmonics(pairs: int) -> list[int]:
     """The first few whole numbers and then ever sparser ones, which keeps the interpolation well conditioned."""
     size = 2 * pairs + 1
-    sparse = (max(j, round(size**2 / (pi**2 * (size - 2 * j)))) if pi * j > size else j for j in range(1, pairs + 1))
-    return [side * k for k in sparse for side in (1, -1)]
+    return [max(j, round(size**2 / (pi**2 * (size - 2 * j)))) if pi * j > size else j for j in range(1, pairs + 1)]
 
 
 @lru_cache(maxsize=16)
-def _lagrange(pairs: int, bits: int) -> Any:
-    """For each harmonic k, the polynomial in y that is 1 at 1/k and 0 at the others, in powers of y/(2πi)."""
-    harmonics = _harmonics(pairs)
-    whole = prod(fmpz_poly([-1, k]) for k in harmonics)
+def _lagrange(pairs: int, bits: int) -> tuple[Any, Any]:
+    """For each harmonic k, the polynomial in y that is 1 at 1/k and 0 at all others, in powers of y/(2πi).
+
+    The even powers have real coefficients, and the odd ones imaginary.
+    """
+    squares = [k * k for k in _harmonics(pairs)]
+    whole = prod(fmpz_poly([-1, square]) for square in squares)
     with precision(bits):
-        rows, turns = [], [acb(0, 2 * arb.pi()) ** m for m in range(len(harmonics))]
-        for k in harmonics:
-            scale = arb(k) ** (len(harmonics) - 1) / prod(j - k for j in harmonics if j != k)
-            rows.append(
-                [scale * c * turn for c, turn in zip((whole // fmpz_poly([-1, k])).coeffs(), turns, strict=True)]
-            )
-        return acb_mat(rows)
+        even, odd, turn = [], [], 2 * arb.pi()
+        powers = [(-turn * turn) ** m for m in range(pairs)]
+        for k in _harmonics(pairs):
+            scale = arb(k * k) ** (pairs - 1) / (2 * prod(square - k * k for square in squares if square != k * k))
+            others = (whole // fmpz_poly([-1, k * k])).coeffs()
+            even.append([scale * c * power for c, power in zip(others, powers, strict=True)])
+            odd.append([c * k * turn for c in even[-1]])
+        return arb_mat(even), arb_mat(odd)
 
 
-def _weights(pairs: int, u: Any) -> list[Ball]:
+@lru_cache(maxsize=512)
+def _weights(pairs: int, u: Any, goal: int) -> Any:
     """Of the harmonics in Z(u). The coefficients of −Bₘ(u)/m! are (2πik)⁻ᵐ; for m = 0 that is an atom, left out."""
     size = 2 * pairs
-    with precision(bits := working_bits() + 8 * size):
+    with precision(bits := goal + size * size.bit_length()):
         powers = arb_poly(list(accumulate(range(1, size), lambda term, m: term * u / m, initial=arb(1))))
         bernoulli = (_bernoulli(size, bits) * powers).coeffs() + [0] * size
-        return (_lagrange(pairs, bits) * acb_mat(size, 1, bernoulli[:size])).entries()
+        parts = (half * arb_mat(pairs, 1, bernoulli[i:size:2]) for i, half in enumerate(_lagrange(pairs, bits)))
+        weights = list(map(acb, *(part.entries() for part in parts)))
+        return acb_mat(size + 1, 1, [1, *weights, *(weight.conjugate() for weight in weights)])
 
 
 @lru_cache(maxsize=16)
@@ -127,9 +133,10 @@ class _Run:
         self._turns = range(0 if is_real else 1 - count // 2, count // 2 + 1)
         corner, gap = acb(damping) / (count * step), acb(0, 2 * arb.pi()) / (count * step)
         rows: list[list[Ball]] = []
+        harmonics = _harmonics(pairs)
         for r in self._turns:
             share = 2 if is_real and 0 < 2 * r < count else 1
-            points = (corner + (r + k * count) * gap for k in (0, *_harmonics(pairs)))
+            points = (corner + (r + k * count) * gap for k in (0, *harmonics, *(-k for k in harmonics)))
             rows.append([share * transform(point.mid()) for point in points])
             if not all(value.is_finite() for value in rows[-1]):
                 break
@@ -138,7 +145,7 @@ class _Run:
 
     def _new_column(self, u: Any) -> Any:
         """Z(u) for each v."""
-        return self._values * acb_mat([[1], *([weight] for weight in _weights(self._pairs, u))])
+        return self._values * _weights(self._pairs, u, working_bits())
 
     def at(self, cell: Any, u: Any) -> Ball:
         if self._values is None:

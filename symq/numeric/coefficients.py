@@ -11,8 +11,8 @@ from flint import acb, arb
 
 from symq.algebra.core.nodes import Expr
 from symq.common import limits
-from symq.numeric.inverses import Scope
 from symq.numeric.precision import NAN, Ball, precision, widened, working_bits
+from symq.numeric.scope import Scope
 
 _FEWEST_POINTS = 64
 

@@ -67,7 +67,7 @@ def marked(transform: Expr, s: Expr) -> Marked:
 
 
 def _is_singular(part: Expr) -> bool:
-    return isinstance(part, nodes.TransformIntegral | nodes.Inversion) or (part.is_Pow and not part.exp.is_Integer)
+    return isinstance(part, nodes.TransformIntegral) or (part.is_Pow and not part.exp.is_Integer)
 
 
 class Lattice(NamedTuple):

@@ -30,20 +30,28 @@ class Family:
     """`evaluator()` knows all but the variable and the parameters."""
 
     def __init__(
-        self, evaluator: Callable[[], Any], node: Expr, parameters: set[Expr], time: Any, goal: int, shift: float
+        self,
+        evaluator: Callable[[], Any],
+        node: Expr,
+        parameters: frozenset[Expr],
+        time: Any,
+        goal: int,
+        shift: float,
+        resonance: int,
     ) -> None:
         self._node, self._parameters, self._time, self._goal = node, parameters, time, goal
         self._plan = Plan.of(goal, float(arb(time)) * shift, 1)
+        self._ladder = list(islice(self._plan.ladder(resonance), _RUNGS))
         with precision(self._plan.bits):
             self._evaluator = evaluator()
         self._series = cache(self._new_series)
 
-    def at(self, values: dict[Expr, Ball], flat: int, resonance: int) -> Value:
+    def at(self, values: dict[Expr, Ball], flat: int) -> Value:
         """The series alone, so that it converges only away from kinks."""
         found = Value(NAN, False)
         with precision(self._plan.bits):
             evaluator = self._evaluator.at(values)
-            for *sizes, _ in islice(self._plan.ladder(resonance), _RUNGS):
+            for *sizes, _ in self._ladder:
                 weights, rule = self._series(tuple(sizes), flat)
                 column = rule(evaluator)
                 if (found := judged(self._goal, *(weights * acb_mat(len(column), 1, column)).entries())).has_converged:
@@ -61,7 +69,7 @@ class Family:
 
 
 class _Line:
-    def __init__(self, evaluator: Any, variable: Expr, parameters: set[Expr], points: Column) -> None:
+    def __init__(self, evaluator: Any, variable: Expr, parameters: frozenset[Expr], points: Column) -> None:
         self._evaluator, self._variable, self._parameters, self._points = evaluator, variable, parameters, points
         self._fixed = cache(lambda expr: list(map(evaluator.function(variable, expr), points)))
 

@@ -9,10 +9,11 @@ each later point in that disc costs one evaluation of a polynomial.
 """
 
 import math
+import operator
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, repeat
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -30,7 +31,8 @@ class _Weight(NamedTuple):
     """A density w, and what the bounds need to know of |w(y + ib)|, for an error of exp(−nats)."""
 
     expression: Callable[[Expr], Expr]
-    value: Callable[[Ball], Ball]
+    values: Callable[[Ball, Ball, int], Iterable[Ball]]
+    """At so many points, from the first one down in equal steps."""
     widest: Callable[[float], float]
     """The largest |b| that is worth using."""
     log_mass: Callable[[float], float]
@@ -39,17 +41,27 @@ class _Weight(NamedTuple):
     """Outside these it falls, and has an integral below exp(−nats) on each side."""
 
 
+def _geometric(first: Ball, factor: Ball, count: int) -> Iterable[Ball]:
+    """The factor is real, so the balls do not grow as they would in turning."""
+    return accumulate(repeat(factor, count - 1), operator.mul, initial=first)
+
+
+def _normal_weights(y: Ball, step: Ball, count: int) -> Iterable[Ball]:
+    scale = (2 * arb.pi()).rsqrt()
+    return ((-((y - k * step) ** 2) / 2).exp() * scale for k in range(count))
+
+
 _WEIGHTS = (
     _Weight(
         lambda y: sp.exp(-(y**2) / 2) / sp.sqrt(2 * sp.pi),
-        lambda y: (-y * y / 2).exp() / (2 * arb.pi()).sqrt(),
+        _normal_weights,
         lambda nats: math.sqrt(2 * nats),
         lambda b: b * b / 2,
         lambda b, nats: (-math.sqrt(2 * nats + b * b), math.sqrt(2 * nats + b * b)),
     ),
     _Weight(
         lambda y: sp.exp(y - sp.exp(y)),
-        lambda y: (y - y.exp()).exp(),
+        lambda y, step, count: (x * (-x).exp() for x in _geometric(y.exp(), (-step).exp(), count)),
         lambda nats: 1.54,
         lambda b: -math.log(math.cos(b)),
         lambda b, nats: (-nats, math.log((nats - math.log(math.cos(b))) / math.cos(b))),
@@ -66,6 +78,8 @@ class _Rule(NamedTuple):
     """−log|x|."""
     lightness: list[float]
     """−log of the sum of |weight| from this node on."""
+    tails: list[Ball]
+    """The sum of the weights from this node on."""
 
 
 class _Disc(NamedTuple):
@@ -81,7 +95,7 @@ class _Transform:
     def __init__(self, weight: _Weight, scale: Ball, sigma: Ball, bits: int) -> None:
         self._weight, self._scale, self._sigma = weight, scale, sigma
         self._nats = 0.7 * max(bits - 32, 24)
-        self._bits = bits + int(1.5 * weight.log_mass(weight.widest(self._nats) / 2)) + 16
+        self._bits = bits + int(1.5 * weight.log_mass(weight.widest(self._nats) / 2)) + 28
         self._rules: dict[tuple[float, float], _Rule | None] = {}
         self._discs: list[_Disc] = []
 
@@ -111,15 +125,16 @@ class _Transform:
             first, last = math.ceil(high / step), math.floor(low / step)
             if first - last > _MOST_NODES:
                 return None
-            ys = [acb(arb(step) * k, height) for k in range(first, last - 1, -1)]
-            weights = [self._weight.value(y) * step for y in ys]
+            top, count = acb(arb(step) * first, height), first - last + 1
+            weights = [weight * step for weight in self._weight.values(top, arb(step), count)]
             sigma, log_scale = float(self._sigma), float(self._scale.log())
-            masses = accumulate(abs(weight).upper() for weight in reversed(weights))
+            masses = accumulate(weight.abs_upper() for weight in reversed(weights))
             self._rules[height, step] = _Rule(
                 weights,
-                [self._scale * (self._sigma * y).exp() for y in ys],
+                list(_geometric(self._scale * (self._sigma * top).exp(), (-self._sigma * step).exp(), count)),
                 [-log_scale - sigma * step * k for k in range(first, last - 1, -1)],
-                [-float(mass.log()) for mass in masses][::-1],
+                [_minus_log(mass) for mass in masses][::-1],
+                list(accumulate(reversed(weights), initial=acb(0)))[::-1],
             )
         return self._rules[height, step]
 
@@ -152,18 +167,27 @@ class _Transform:
         """Σ weight·exp(−centre·x)·(−radius·x)ʲ/j!. The x are geometric, so each sum is a polynomial's value."""
         nats = self._nats + max(-rule.lightness[0], 0)
         first = min(bisect_left(rule.depths, math.log(decay / nats)), len(rule.depths) - 1)
-        terms = [w * (-centre * x).exp() for w, x in zip(rule.weights[first:], rule.positions[first:], strict=True)]
-        polynomial, shrink, log_radius = acb_poly(terms), (-self._sigma * step).exp(), math.log(radius)
-        coefficients, factor, nodes = [], acb(1), range(len(rule.depths))
-        for j in range(int(nats / math.log(_SHARE - 1)) + 1):
 
-            def lightness(k: int, j: int = j) -> float:
-                return rule.lightness[k] + j * (rule.depths[k] - log_radius)
+        def end(j: int, reach: float) -> int:
+            """From this node on, Σ |weight|·|reach·x|ʲ is negligible."""
+            nodes, shift = range(len(rule.depths)), j * math.log(reach)
+            return max(
+                bisect_right(nodes, self._nats, key=lambda k: rule.lightness[k] + j * rule.depths[k] - shift), first
+            )
 
-            polynomial = polynomial.truncate(max(bisect_right(nodes, self._nats, key=lightness) - first, 0))
+        last = end(1, float(abs(centre)) + radius)  # Past it, exp(−centre·x) may as well be 1.
+        pairs = zip(rule.weights[first:last], rule.positions[first:last], strict=True)
+        polynomial, shrink = acb_poly([w * (-centre * x).exp() for w, x in pairs]), (-self._sigma * step).exp()
+        coefficients, factor = [polynomial(acb(1)) + rule.tails[last]], acb(1)
+        for j in range(1, int(nats / math.log(_SHARE - 1)) + 1):
+            factor *= -radius * rule.positions[first] / j
+            polynomial = polynomial.truncate(end(j, radius) - first)
             coefficients.append(factor * polynomial(acb(shrink**j)))
-            factor *= -radius * rule.positions[first] / (j + 1)
         return coefficients
+
+
+def _minus_log(x: Ball) -> float:
+    return -math.log(size) if 1e-300 < (size := float(x)) < 1e300 else -float(x.log())
 
 
 def _slope(polynomial: Any, _: int) -> Any:

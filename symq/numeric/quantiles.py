@@ -11,8 +11,8 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ratio
 from symq.numeric import solve
 from symq.numeric.functions import exact
-from symq.numeric.inverses import Scope
 from symq.numeric.precision import NAN, Ball, precision, working_bits
+from symq.numeric.scope import Scope
 
 Function = Callable[[Ball], Ball]
 

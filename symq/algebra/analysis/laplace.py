@@ -170,6 +170,10 @@ def numerical(transform: Ratio, s: Expr, time: Ratio, hints: Hints, from_left: b
     time, start = time - hints.earliest, hints.start
     if not time and start is not None:
         return start
+    # Inside, a divisor that is itself an inversion would be needed to twice the precision.
+    constants = (f**k for f, k in (1 / transform.denominator).factors()[1] if s not in f.free_symbols)
+    outside = product(f for f in constants if nodes.Inversion in nodes.kinds_in(*f.atoms))
+    transform, start = transform / outside, start and start / outside
     parts = (
         factored(transform) * exp(hints.earliest * ratio(s)).expr,
         time.expr,
@@ -177,7 +181,7 @@ def numerical(transform: Ratio, s: Expr, time: Ratio, hints: Hints, from_left: b
         sp.Tuple(*(jump.expr for jump in hints.jumps)),
         hints.poles.expr,
     )
-    return Ratio.atom(nodes.bind(nodes.Inversion, "left" if from_left else "s", s, *parts))
+    return outside * Ratio.atom(nodes.bind(nodes.Inversion, "left" if from_left else "s", s, *parts))
 
 
 def by_delay(value: Ratio, s: Expr) -> dict[Ratio, Ratio] | None:

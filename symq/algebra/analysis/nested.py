@@ -15,8 +15,8 @@ from symq.algebra.analysis.residues import PrincipalPart, is_rational, loose_tot
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import exp, factored, unfolded
 from symq.algebra.core.nodes import Expr
-from symq.algebra.core.polynomials import polynomial_degree
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
+from symq.algebra.core.shifts import moved, shift_in, transcendental
 from symq.algebra.deciding.region import is_negative, is_positive
 from symq.numeric.delays import marked
 
@@ -51,55 +51,29 @@ def invert_nested(transform: Ratio, s: Expr, time: Ratio, hints: Hints) -> Ratio
     return loose_total([*swapped, *(inverse(delay, piece) for delay, piece in pieces.items())])
 
 
-def _moved(value: Ratio, x: Expr, image: Ratio) -> Ratio:
-    """`value` at x = image. Sums within functions are collected, so that a shift there may cancel."""
-
-    def collected(part: Expr) -> Expr:
-        return ratio(part).expr if part.is_Add and part.free_symbols >= image.free_symbols else part
-
-    inside = (atom for atom in value.atoms if x in atom.free_symbols)
-    return value.substitute({a: ratio(nodes.rewrite(nodes.replace(a, {x: image.expr}), collected)) for a in inside})
-
-
-def _transcendental(value: Ratio, x: Expr) -> list[Expr]:
-    return [atom for atom in value.atoms if polynomial_degree(atom, x) is None]
-
-
 def _parted(value: Ratio, x: Expr, shift: Ratio) -> tuple[list[PrincipalPart], Ratio, Expr] | None:
     """The principal parts at the poles that a polynomial in x gives, and the rest as a function of q = x + shift.
 
     None unless x stands only in polynomials and in functions of x + shift.
     """
     q = sp.Dummy("q")
-    shifted = (_moved(Ratio.atom(atom), x, ratio(q) - shift) for atom in _transcendental(value, x))
-    if any(atom.free_symbols & _variables(shift) for atom in shifted) or marked(factored(value), x).marks:
+    shifted = (moved(Ratio.atom(atom), x, ratio(q) - shift) for atom in transcendental(value, x))
+    if any(atom.free_symbols & _variables(shift) for atom in shifted):
         return None
     below = product(f**k for f, k in value.denominator.factors()[1] if x in f.atoms and is_rational(f, x))
     above = factored(value * below)
     parts = [part.times(lambda near: expansion(above, x, near)) for part in principal_parts(1 / below, x)]
-    return parts, _moved(value - total(part.at(ratio(x)) for part in parts), x, ratio(q) - shift), q
+    return parts, moved(value - total(part.at(ratio(x)) for part in parts), x, ratio(q) - shift), q
 
 
 def _variables(value: Ratio) -> frozenset[Expr]:
     return frozenset(symbol for symbol in value.free_symbols if symbol.is_Dummy)
 
 
-def _shift_in(value: Ratio, p: Expr, s: Expr) -> Ratio | None:
-    """w, if a function in `value` is taken at p + w + a constant, and w is s plus what stays bounded."""
-    for part in nodes.walk(*_transcendental(value, p)):
-        if part.is_Add and {p, s} <= part.free_symbols and polynomial_degree(part, p) == 1:
-            line = unfolded(ratio(part), s)
-            if (slope := line.derivative(p)).free_symbols.isdisjoint({p, s}) and line.derivative(s) == slope:
-                moving = [atom for atom in line.atoms if s in atom.free_symbols]
-                line = line.substitute({p: ZERO})
-                return (line - line.substitute(dict.fromkeys(moving, ZERO))) / slope
-    return None
-
-
-def _opened(node: Expr, s: Expr) -> tuple[Ratio, Ratio, Expr]:
+def _opened(node: Expr) -> tuple[Ratio, Ratio, Expr]:
     """The factors of the node's transform that are without its variable, the others, and that variable."""
     p = sp.Dummy("p")
-    value = _with_plain_delays(unfolded(ratio(nodes.replace(node.transform, {node.variable: p})), p), s)
+    value = unfolded(ratio(nodes.replace(node.transform, {node.variable: p})), p)
     outside = product(f**k for f, k in value.factors()[1] if p not in f.free_symbols)
     return outside, value / outside, p
 
@@ -113,15 +87,16 @@ def _with_plain_delays(value: Ratio, s: Expr) -> Ratio:
 
 def _delay_brought_out(node: Expr, s: Expr) -> Ratio | None:
     """The inner inversion, with the factor exp(−wD) that a shift by w in its transform stands for."""
-    (outside, value, p), level = _opened(node, s), ratio(node.time)
-    shift = _shift_in(value, p, s)
-    if shift is None or (found := _parted(value, p, shift)) is None:
+    (outside, value, p), level = _opened(node), ratio(node.time)
+    shift = shift_in(value, p, s)
+    # With kinks, the series of the rest would not converge, and the outer inversion finds the delay on its lattice.
+    if shift is None or marked(factored(value), p).marks or (found := _parted(value, p, shift)) is None:
         return None
     parts, rest, q = found
     if any(s in (part.polynomial or part.pole).free_symbols for part in parts):
         # Such a pole stays where it is in q, and so belongs to the rest.
         moving = [part for part in parts if s in (part.polynomial or part.pole).free_symbols]
-        rest += _moved(total(part.at(ratio(p)) for part in moving), p, ratio(q) - shift)
+        rest += moved(total(part.at(ratio(p)) for part in moving), p, ratio(q) - shift)
         parts = [part for part in parts if part not in moving]
     if (own := marked(factored(rest), s)).advance or not all(is_positive(ratio(delay)) for delay in own.marks):
         return None  # The rest would start before time 0.
@@ -130,12 +105,13 @@ def _delay_brought_out(node: Expr, s: Expr) -> Ratio | None:
 
 def _outer_first(weight: Ratio, node: Expr, s: Expr, time: Ratio, hints: Hints) -> Ratio | None:
     """The inverse of weight·node, by inverting in s first. A delay in p then takes the time from the level."""
-    (outside, value, p), level = _opened(node, s), ratio(node.time)
-    delayed = by_delay(weight * outside * value, s) if hints.piece_poles is not None else None
+    (outside, value, p), level = _opened(node), ratio(node.time)
+    delayed = by_delay(weight * outside, s) if hints.piece_poles is not None else None
     if delayed is None:
         return None
     found = []
-    for delay, piece in delayed.items():
+    for delay, factor in delayed.items():
+        piece = factor * value
         parted = (principal_parts(piece, s), ZERO, s) if is_rational(piece, s) else _parted(piece, s, ratio(p))
         if parted is None:
             return None
@@ -149,7 +125,7 @@ def _outer_first(weight: Ratio, node: Expr, s: Expr, time: Ratio, hints: Hints) 
         meetings += [part.polynomial.substitute({part.pole.atoms[0]: -ratio(p)}) for part in others if part.polynomial]
         own = Hints(
             jumps=tuple(map(ratio, node.delays)),
-            poles=product([*meetings, _moved(hints.piece_poles or ONE, s, ratio(p))]),
+            poles=product([*meetings, moved(hints.piece_poles or ONE, s, ratio(p))]),
         )
         both = numerical(from_parts(others, age), p, level, own) + numerical(late, p, level - age, own, from_left=True)
         found.append(ratio(sp.Piecewise((factored(both), sp.Ge(age.expr, 0)), (0, True))) if delay else both)
