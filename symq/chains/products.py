@@ -18,7 +18,7 @@ from symq.errors import AccuracyError, NeedsNumbers, UnstableError
 from symq.numeric.balls import Evaluator
 from symq.numeric.precision import NAN, Ball, widened, working_bits
 from symq.theory.birth_death import STATE, Piece, n
-from symq.theory.state_law import StateLaw, inverse_of
+from symq.theory.state_law import StateLaw
 from symq.theory.stretch import kept_sum
 
 _LONGEST_WRITTEN, _MOST_TERMS = 8, 2**17
@@ -150,4 +150,4 @@ def law_of(pieces: list[Piece], first: Ratio) -> StateLaw:
         low, weight = piece.last, segments[-1].weight(piece.last)
     segments.append(Products(low, pieces[-1].last, weight, _step(pieces[-1])))
     masses = [segment.total(ONE, ONE, segment.low, segment.high) for segment in segments]
-    return StateLaw(tuple(segments), pieces[-1].last, inverse_of(masses, "P0"), total(masses))
+    return StateLaw.of(segments, pieces[-1].last, masses, "P0")

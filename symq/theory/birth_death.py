@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from symq.algebra.core.folding import unfolded
-from symq.algebra.core.ratio import ONE, ZERO, Ratio, total
+from symq.algebra.core.ratio import ONE, ZERO, Ratio
 from symq.algebra.deciding.region import Condition, require
 from symq.errors import NotAvailableError, UnstableError
-from symq.theory.state_law import StateLaw, inverse_of
+from symq.theory.state_law import StateLaw
 from symq.theory.stretch import STATE, Stretch, at, n
 
 __all__ = ["STATE", "Piece", "birth_death", "n", "stability"]
@@ -62,4 +62,4 @@ def birth_death(pieces: Sequence[Piece], first: Ratio = ZERO, name: str = "P0") 
             low, weight = piece.last, stretches[-1].weight(piece.last)
     stretches.append(Stretch(low, pieces[-1].last, weight, pieces[-1].step))
     masses = [x.total(ONE, ONE, x.low, x.high) for x in stretches]
-    return StateLaw(tuple(stretches), pieces[-1].last, inverse_of(masses, name), total(masses))
+    return StateLaw.of(stretches, pieces[-1].last, masses, name)

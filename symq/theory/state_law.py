@@ -86,12 +86,11 @@ def analytic(function: Callable[[Ratio], Ratio]) -> Callable[[Value], Value]:
     return partial(series.apply, taylor)
 
 
-def inverse_of(masses: list[Ratio], name: str) -> Ratio:
-    """1/Σ masses, under a name whose definition keeps them apart."""
-    mass = total(masses)
+def _inverse(mass: Ratio, masses: list[Ratio], name: str) -> Ratio:
+    """1/mass, under a name whose definition keeps apart the masses that add up to it."""
     if not name or (mass.size == 1 and nodes.Summation not in nodes.kinds_in(*mass.atoms)):
         return 1 / mass
-    terms = bare_sum(as_product(*mass.factors()) for mass in masses)
+    terms = bare_sum(as_product(*part.factors()) for part in masses)
     return Ratio.atom(nodes.Named(name, bare_power(terms, -1) if terms.is_Add else 1 / terms))
 
 
@@ -162,6 +161,12 @@ class StateLaw:
     mass: Ratio = ONE
     """The sum of all weights; `unit` is a name for its inverse."""
     bias: Ratio = ONE
+
+    @classmethod
+    def of(cls, segments: Iterable[Segment], last: Ratio | None, masses: list[Ratio], name: str) -> "StateLaw":
+        """`masses` are the sums of the segments' weights, and `name` is for the unit, if it is to have one."""
+        mass = total(masses)
+        return cls(tuple(segments), last, _inverse(mass, masses, name), mass)
 
     @property
     def first(self) -> Ratio:

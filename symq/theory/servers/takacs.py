@@ -33,7 +33,7 @@ from symq.theory.servers.crossings import Crossings
 from symq.theory.servers.lines import Line, line_of
 from symq.theory.servers.segments import ByMoments
 from symq.theory.servers.waits import Waits, exponential_wait
-from symq.theory.state_law import Segment, StateLaw, inverse_of
+from symq.theory.state_law import Segment, StateLaw
 from symq.theory.stretch import Stretch, kept_sum, n, states
 from symq.variables import Time
 
@@ -127,7 +127,7 @@ class _Takacs(Occupancy):
         upper = self._upper(self.c, 0, ONE)
         masses = [self._below, upper.total(ONE, ONE, self.c, self.most)]
         lower = ByMoments(self.c - 1, self._moment, self._below, self._added)
-        return StateLaw((lower, upper), self.most, inverse_of(masses, self._unit_name), total(masses))
+        return StateLaw.of((lower, upper), self.most, masses, self._unit_name)
 
     @cached_property
     def present(self) -> StateLaw:
