@@ -16,7 +16,7 @@ from symq.common import limits
 from symq.errors import AccuracyError, InputError
 from symq.numeric import coefficients, erlang, inverses, kinks, quadrature, quantiles, solve, sums
 from symq.numeric.functions import CONSTANTS, FUNCTIONS, exact, power, stand_in, whole_power
-from symq.numeric.integrals import complex_transform
+from symq.numeric.integrals import by_discs
 from symq.numeric.precision import NAN, Ball, working_bits
 from symq.numeric.program import Program, derivative
 from symq.numeric.sampled import with_sampled_term
@@ -197,8 +197,7 @@ class Evaluator:
         if not point.real >= 0:
             return NAN
         weight, position = (self.function(node.variable, part) for part in (node.weight, node.position))
-        transform = complex_transform(node, position) if isinstance(point, acb) else None
-        if transform and (value := transform(point)) is not None:
+        if (value := by_discs(node, position, point)) is not None:
             return value
 
         def term(y: Ball, s: Ball) -> Ball:

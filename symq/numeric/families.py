@@ -61,7 +61,8 @@ class Family:
     def _new_series(self, sizes: tuple[int, ...], flat: int) -> tuple[Any, Rule]:
         """With the time as its period, the series alternates."""
         windows = [window(size, self._plan.nats, flat) for size in sizes]
-        indices, scale = range(1 - len(windows[-1]), len(windows[-1])), arb(self._plan.abscissa).exp() / 2 / self._time
+        indices = sorted(range(1 - len(windows[-1]), len(windows[-1])), key=abs)  # Transforms look ahead outwards.
+        scale = arb(self._plan.abscissa).exp() / 2 / self._time
         weights = [[(-1) ** (k % 2) * scale * w[abs(k)] if abs(k) < len(w) else 0 for k in indices] for w in windows]
         points = [(acb(self._plan.abscissa, k * arb.pi()) / self._time).mid() for k in indices]
         line = _Line(self._evaluator, self._node.variable, self._parameters, points)

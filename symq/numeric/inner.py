@@ -20,6 +20,7 @@ from symq.numeric.scope import Scope
 SPARE_BITS = 24
 """How many fewer bits than an outer inversion an inner one aims at."""
 _MOST_CELLS, _MOST_CANCELLED_BITS = 200, 500
+_GOALS = 56  # Goals are multiples of this, so that outer sums of about one precision share a convolution.
 _NO_VALUE = Value(NAN, False)
 
 
@@ -56,7 +57,7 @@ def _by_convolutions(node: Expr, scope: Scope, parameters: frozenset[Expr], whol
     cancelled = 1.45 * float(whole.evaluator()(terms.pole - terms.shift).real * time)
     if not cancelled < _MOST_CANCELLED_BITS:
         return _NO_VALUE
-    goal = working_bits() - SPARE_BITS // 2 + 32 * ceil(max(cancelled, 0) / 32)
+    goal = _GOALS * ceil((working_bits() - SPARE_BITS // 2 + max(cancelled, 0)) / _GOALS)
     with precision(goal + SPARE_BITS):
         evaluator = whole.evaluator()
         pole, shift = (acb(evaluator(x)) for x in (terms.pole, terms.shift))

@@ -25,6 +25,7 @@ from symq.numeric.precision import Ball, precision, widened, working_bits
 _MOST_NODES, _HIGHEST_ORDER, _MOST_DISCS = 400_000, 3, 400
 # A disc reaches a fifth of the way to where the integrand stops decaying, so its terms fall by a factor of 4.
 _SHARE, _INSIDE = 5, 0.9
+_BITS_BELOW_ONE, _MOST_BITS = 48, 600
 
 
 class _Weight(NamedTuple):
@@ -101,6 +102,9 @@ class _Transform:
 
     def __call__(self, point: Ball, order: int) -> Ball | None:
         near = complex(point.mid())
+        if near.imag < 0:
+            mirrored = self(point.conjugate(), order)
+            return None if mirrored is None else mirrored.conjugate()
         if not (point.real >= 0 and 1e-200 < abs(near) < 1e200):
             return None
         disc = next((d for d in reversed(self._discs) if abs(near - d.near[0]) < d.near[1]), None) or self._disc(near)
@@ -141,7 +145,7 @@ class _Transform:
     def _disc(self, wanted: complex) -> _Disc | None:
         # Later points lie further from the real axis, so the centre goes ahead of this one.
         ahead = 0.7 * abs(wanted) * math.sin(self._path(wanted)[2]) / _SHARE
-        centre = wanted + 1j * math.copysign(ahead, wanted.imag)
+        centre = wanted + 1j * ahead
         height, strip, room = self._path(centre)
         decay = abs(centre) * math.sin(room)
         if ahead > 0.85 * decay / _SHARE:
@@ -215,3 +219,15 @@ def complex_transform(node: Expr, position: Callable[[Ball], Ball]) -> Callable[
         return None
     transform = _shared(weight, *((x.mid().man_exp(), x.rad().man_exp()) for x in (scale, sigma)), working_bits())
     return lambda point: transform(point, order)
+
+
+def by_discs(node: Expr, position: Callable[[Ball], Ball], point: Ball) -> Ball | None:
+    """One value. The error is not relative, so at a real point it serves only if that comes to the same."""
+    bits = working_bits()
+    if isinstance(point, acb):
+        return (transform := complex_transform(node, position)) and transform(point)
+    with precision(bits + _BITS_BELOW_ONE):
+        transform = complex_transform(node, position) if bits <= _MOST_BITS else None
+        value = transform and transform(acb(point))
+    is_sharp = value is not None and value.real.rel_accuracy_bits() > min(bits, point.rel_accuracy_bits()) - 16
+    return value.real if is_sharp else None

@@ -30,7 +30,8 @@ def level(root: Expr, scope: Scope) -> Ball:
         return solve.sign_change(function, low, None)
     # A rough search spares the dear values far from the level. It only suggests where to look.
     with precision(min(_ROUGH_BITS, working_bits()) if is_estimated else working_bits()):
-        rough = solve.sign_change(_gap(root, scope), low, None, _HALVINGS)
+        gap = _gap(root, scope)
+        rough = solve.sign_change(gap, _past_the_cases(root, scope, gap, low) if is_estimated else low, None, _HALVINGS)
     bracket = _confirmed(function, rough, low) if rough.is_finite() else None
     if bracket is None:
         return solve.sign_change(function, low, None)
@@ -57,6 +58,15 @@ def _gap(root: Expr, scope: Scope) -> Function:
         return value
 
     return lambda x: at(exact(x))
+
+
+def _past_the_cases(root: Expr, scope: Scope, function: Function, low: Ball) -> Ball:
+    """Where the last case of the equation begins, if the level lies beyond. The earlier ones are the dear ones."""
+    x, evaluator = root.variable, scope.evaluator()
+    lines = (ratio(gap) for gap in nodes.switches(root.equation) if x in gap.free_symbols)
+    places = (ratio(x) - line / line.derivative(x) for line in lines if line.derivative(x))
+    last = max((evaluator.ratio(p).real.upper() for p in places if evaluator.knows(set(p.free_symbols))), default=low)
+    return last if last > low and function((last * (1 + arb(2) ** -5)).mid()) < 0 else low
 
 
 def _confirmed(function: Function, rough: Ball, low: Ball) -> tuple[Ball, Ball] | None:

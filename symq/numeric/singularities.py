@@ -53,7 +53,11 @@ def step(transform: Expr, s: Expr, scope: Scope, means: list[float]) -> Any:
     common = reduce(fmpq.gcd, lengths)
     if any(doubts) or not common:
         return None
-    return common / max((ceil(float(arb(common)) / (_MEANS_IN_A_STEP * mean)) for mean in means if mean > 0), default=1)
+    widths = [_MEANS_IN_A_STEP * mean for mean in means if mean > 0]
+    if nodes.contains(transform, sp.expint):
+        # A power law's density is singular one delay before it starts.
+        widths += [float(arb(length)) / 2 for length in lengths[1:] if length > 0]
+    return common / max((ceil(float(arb(common)) / width - 1e-9) or 1 for width in widths), default=1)
 
 
 def rightmost(evaluator: Any, s: Expr, expressions: list[Expr]) -> float | None:

@@ -10,16 +10,18 @@ import os
 import re
 import shlex
 import signal
+import statistics
 import sys
+from contextlib import redirect_stdout
+from functools import partial
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
-from timing import python, timed
 
 from symq import Queue, cli
 from symq.errors import SymqError
 
 SLOWEST = 20
+IMPORT = [sys.executable, "-c", "import sympy"]
 # Each has the mean m.
 RATIONAL = ["Erlang(3, 3/m)", "Hyperexponential(mean=m, scv=3)", "Coxian([2/m, 1/m, 3/m], [3/8, 1])"]
 LAWS = [
@@ -93,7 +95,7 @@ def requests():
             yield from (["derive", quantity, *flags] for quantity in OF_PLAIN)
 
 
-def cost(words, limit):
+def cost(work, limit):
     """The processor time and the exit status, which is negative if the request was stopped."""
     if not (child := os.fork()):
         signal.setitimer(signal.ITIMER_PROF, limit)
@@ -101,7 +103,7 @@ def cost(words, limit):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         status = 1
         try:
-            status = cli.main(words)
+            status = work()
         finally:
             os._exit(status)
     _, status, usage = os.wait4(child, 0)
@@ -109,15 +111,16 @@ def cost(words, limit):
 
 
 def main(pattern=""):
-    start_up, _ = timed(python("-c", "import sympy"))
+    start_up = statistics.median(cost(partial(os.execv, sys.executable, IMPORT), 60)[0] for _ in range(7))
     print(f"`import sympy` takes {start_up:.2f} s.")
     # This loads what every process must, for which one `import sympy` and a half are set aside.
-    cli.main(["derive", "busy_period.cdf(1)", "--arrival", "Exp(1)", "--service", "Exp(2)"])
+    with redirect_stdout(None):
+        cli.main(["derive", "busy_period.cdf(1)", "--arrival", "Exp(1)", "--service", "Exp(2)"])
     chosen = [words for words in requests() if re.search(pattern, shlex.join(words))]
     gc.freeze()
     stopped = 0
     for words in chosen:
-        seconds, status = cost(words, (SLOWEST - 1.5) * start_up)
+        seconds, status = cost(partial(cli.main, words), (SLOWEST - 1.5) * start_up)
         stopped += status < 0
         print(f"{seconds:6.2f} s  {'stopped' if status < 0 else status}  symq {shlex.join(words)}", flush=True)
     print(f"{stopped} of {len(chosen)} requests were stopped.")

@@ -39,6 +39,8 @@ class Hints:
     """A polynomial whose roots bound, on the right, the poles of the transform."""
     piece_poles: Ratio | None = None
     """The same for its delayed pieces. If it is given, they are inverted apart, and kinks do no harm."""
+    inner_poles: Ratio | None = None
+    """The same for an inversion within the transform, once a function of both variables has been inverted in this."""
     shift: Ratio = ZERO
     """Some poles are those of a simpler function, moved left by this."""
 

@@ -17,7 +17,7 @@ from symq.algebra.core.folding import exp, factored, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
 from symq.algebra.core.shifts import moved, shift_in, transcendental
-from symq.algebra.deciding.region import is_negative, is_positive
+from symq.algebra.deciding.region import is_negative, is_nonnegative, is_positive
 from symq.numeric.delays import marked
 
 
@@ -31,24 +31,25 @@ def invert_nested(transform: Ratio, s: Expr, time: Ratio, hints: Hints) -> Ratio
     is_linear = inner and all(sum(powers) <= 1 for powers in terms) and set(inner).isdisjoint(whole.denominator.atoms)
     if not is_linear or is_negative(time - hints.earliest) or (time == hints.earliest and hints.start is not None):
         return invert(transform, s, time, hints)
-    rest, swapped, is_parted = terms.pop((0,) * len(inner), ZERO) / whole.denominator, [], False
+    rest = parted = terms.pop((0,) * len(inner), ZERO) / whole.denominator
+    swapped = []
     for powers, weight in terms.items():
         node, weight = inner[powers.index(1)], weight / whole.denominator
         if (found := _outer_first(weight, node, s, time, hints)) is not None:
             swapped.append(found)
         else:
-            found = _delay_brought_out(node, s)
-            rest += weight * (Ratio.atom(node) if found is None else found)
-        is_parted |= found is not None
-    if not is_parted or (pieces := by_delay(_with_plain_delays(rest, s), s)) is None:
+            rest += weight * Ratio.atom(node)
+            parted += weight * (_delay_brought_out(node, s) or Ratio.atom(node))
+    pieces = by_delay(_with_plain_delays(parted, s), s) if parted != rest else None
+    if pieces is None and not swapped:
         return invert(transform, s, time, hints)
 
     def inverse(delay: Ratio, piece: Ratio) -> Ratio:
         start = hints.start if delay == hints.earliest and not swapped else None
-        own = Hints(start=start, jumps=hints.jumps, poles=hints.piece_poles or ONE)
+        own = replace(hints, earliest=ZERO, start=start)
         return numerical(piece, s, time - delay, own) if delay else invert(piece, s, time, own)
 
-    return loose_total([*swapped, *(inverse(delay, piece) for delay, piece in pieces.items())])
+    return loose_total([*swapped, *(inverse(delay, piece) for delay, piece in (pieces or {ZERO: rest}).items())])
 
 
 def _parted(value: Ratio, x: Expr, shift: Ratio) -> tuple[list[PrincipalPart], Ratio, Expr] | None:
@@ -106,27 +107,43 @@ def _delay_brought_out(node: Expr, s: Expr) -> Ratio | None:
 def _outer_first(weight: Ratio, node: Expr, s: Expr, time: Ratio, hints: Hints) -> Ratio | None:
     """The inverse of weight·node, by inverting in s first. A delay in p then takes the time from the level."""
     (outside, value, p), level = _opened(node), ratio(node.time)
-    delayed = by_delay(weight * outside, s) if hints.piece_poles is not None else None
+    delayed = by_delay(weight * outside, s)
     if delayed is None:
         return None
     found = []
     for delay, factor in delayed.items():
-        piece = factor * value
-        parted = (principal_parts(piece, s), ZERO, s) if is_rational(piece, s) else _parted(piece, s, ratio(p))
-        if parted is None:
+        piece, age = factor * value, time - delay
+        if is_rational(piece, s):
+            parts, rest, q = principal_parts(piece, s), ZERO, s
+        elif hints.inner_poles is not None and (parted := _parted(piece, s, ratio(p))) is not None:
+            parts, rest, q = parted
+        else:
             return None
-        (parts, rest, q), age = parted, time - delay
-        at_minus_p = [part for part in parts if p in part.pole.atoms]
         others = [part for part in parts if p not in part.pole.atoms]
-        late = from_parts([replace(part, pole=part.pole + ratio(p)) for part in at_minus_p], age)
-        late += rest and numerical(rest, q, age, Hints())
-        # Each of the two may have a pole where two poles in s meet, though their sum has none.
-        meetings = [part.pole + ratio(p) for part in others if part.polynomial is None and is_positive(-part.pole)]
-        meetings += [part.polynomial.substitute({part.pole.atoms[0]: -ratio(p)}) for part in others if part.polynomial]
-        own = Hints(
-            jumps=tuple(map(ratio, node.delays)),
-            poles=product([*meetings, moved(hints.piece_poles or ONE, s, ratio(p))]),
-        )
-        both = numerical(from_parts(others, age), p, level, own) + numerical(late, p, level - age, own, from_left=True)
-        found.append(ratio(sp.Piecewise((factored(both), sp.Ge(age.expr, 0)), (0, True))) if delay else both)
+        poles = _meetings(others, p) * (moved(hints.inner_poles or ONE, s, ratio(p)) if rest else ONE)
+        own = Hints(jumps=tuple(map(ratio, node.delays)), poles=poles)
+        late = before = numerical(from_parts(others, age), p, level, own)
+        if rest and marked(factored(value), p).marks:
+            # The series of the rest would not converge.
+            before = numerical(factor * Ratio.atom(node) / outside, s, age, Hints(jumps=hints.jumps))
+        else:
+            at_minus_p = [replace(part, pole=part.pole + ratio(p)) for part in parts if part not in others]
+            early = from_parts(at_minus_p, age) + numerical(rest, q, age, Hints())
+            before += numerical(early, p, level - age, own, from_left=True)
+        found.append(_from(age, ZERO, _from(age - level, before, late)))
     return total(found)
+
+
+def _meetings(parts: list[PrincipalPart], p: Expr) -> Ratio:
+    """It vanishes where a fixed pole in s meets −p. There each side of a delay has a pole, though their sum has none."""
+    fixed = [part for part in parts if p not in (part.polynomial or part.pole).free_symbols]
+    return product(
+        part.polynomial.substitute({part.pole.atoms[0]: -ratio(p)}) if part.polynomial else part.pole + ratio(p)
+        for part in fixed
+    )
+
+
+def _from(age: Ratio, before: Ratio, after: Ratio) -> Ratio:
+    if is_nonnegative(age) or is_negative(age):
+        return before if is_negative(age) else after
+    return ratio(sp.Piecewise((factored(after), sp.Ge(age.expr, 0)), (factored(before), True)))

@@ -25,19 +25,21 @@ class Shapes:
         """The roots of 1 − A(−s)B(s) are the poles of Λ's delayed pieces."""
         A, B, x = self._model.arrival, self._model.service, ratio(s)
         if not B.is_rational:
-            # The arrivals are Poisson. Right of 2λ, s − λ(1 − B(s)) has a positive real part.
-            return x - 2 / A.raw_moment(1) if self._model.d_policy else None
+            return None
         own = unfolded(1 - A.transform_anywhere(-x) * B.transform_anywhere(x)).numerator if A.is_rational else ONE
         factors = (own * self._opening.piece_poles(s)).factors()[1]
         return product(factor for factor, _ in factors if s in factor.atoms)
 
     def wait(self, at_zero: Callable[[], Ratio | None]) -> Shape:
         """`at_zero` gives the chance that the time is 0, or None if that is unknown."""
-        jumps = distinct(law.jumps for law in self._model.laws.values())
-        return {
-            "hints": lambda s: Hints(start=at_zero(), jumps=jumps, piece_poles=self._poles_of_delayed_pieces(s)),
-            "kinks": (*self._opening.breaks, *self._setup.breaks),
-        }
+        jumps, rate = distinct(law.jumps for law in self._model.laws.values()), self._model.arrival.exponential_rate
+
+        def hints(s: sp.Symbol) -> Hints:
+            # The openers' waits hold B(p − λ(1 − B(p))), whose argument has a positive real part right of 2λ.
+            inner = None if rate is None else ratio(s) - 2 * rate
+            return Hints(start=at_zero(), jumps=jumps, piece_poles=self._poles_of_delayed_pieces(s), inner_poles=inner)
+
+        return {"hints": hints, "kinks": (*self._opening.breaks, *self._setup.breaks)}
 
     def opening_work(self) -> Shape:
         level = self._model.d_policy or ZERO
