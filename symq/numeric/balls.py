@@ -14,7 +14,7 @@ from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.common import limits
 from symq.errors import AccuracyError, InputError
-from symq.numeric import coefficients, erlang, inverses, kinks, quadrature, quantiles, solve, sums
+from symq.numeric import coefficients, erlang, inverses, kinks, minima, quadrature, quantiles, solve, sums
 from symq.numeric.functions import CONSTANTS, FUNCTIONS, exact, power, stand_in, whole_power
 from symq.numeric.integrals import by_discs
 from symq.numeric.precision import NAN, Ball, working_bits
@@ -189,8 +189,7 @@ class Evaluator:
         return quadrature.double_exponential(function, low, high, is_cheap)
 
     def _minimum(self, node: Expr) -> Ball:
-        place, value = solve.minimum(self.function(node.variable, node.term), self(node.low), self(node.high))
-        return value if node.name == "value" else place
+        return minima.value(node, self._afresh(node))
 
     def _transform_integral(self, node: Expr) -> Ball:
         point, order = self(node.point), int(node.order)

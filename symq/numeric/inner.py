@@ -12,7 +12,6 @@ from symq.numeric.cells import Cells
 from symq.numeric.convolutions import Convolution, terms_of
 from symq.numeric.families import Family
 from symq.numeric.fourier import Value
-from symq.numeric.functions import exact
 from symq.numeric.precision import NAN, precision, working_bits
 from symq.numeric.ripple import flat_terms, resonance_terms
 from symq.numeric.scope import Scope
@@ -29,8 +28,7 @@ def value(node: Expr, scope: Scope, time: Any) -> Value:
     moving = {symbol: x for symbol, x in scope.values if isinstance(x, acb)}
     if not moving:
         return _NO_VALUE
-    others = tuple((s, exact(x) if isinstance(x, arb) else x) for s, x in scope.values if s not in moving)
-    fixed = scope._replace(values=others)
+    fixed = scope.of(node.free_symbols - moving.keys()).with_rationals()
     if not node.poles.free_symbols.isdisjoint(moving):
         return _NO_VALUE
     found = _by_convolutions(node, fixed, frozenset(moving), scope, time)

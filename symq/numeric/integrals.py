@@ -229,5 +229,6 @@ def by_discs(node: Expr, position: Callable[[Ball], Ball], point: Ball) -> Ball 
     with precision(bits + _BITS_BELOW_ONE):
         transform = complex_transform(node, position) if bits <= _MOST_BITS else None
         value = transform and transform(acb(point))
-    is_sharp = value is not None and value.real.rel_accuracy_bits() > min(bits, point.rel_accuracy_bits()) - 16
-    return value.real if is_sharp else None
+    if value is None or value.real.rel_accuracy_bits() < min(bits, point.rel_accuracy_bits()) - 16:
+        return None
+    return value.real

@@ -21,6 +21,7 @@ _ROUGH_BITS, _HALVINGS, _FLAT_BITS = 48, 12, 30
 
 def level(root: Expr, scope: Scope) -> Ball:
     """The value of a `nodes.Root` that has no upper end."""
+    scope = scope.with_rationals()  # One inversion then serves the whole search.
     function, low = _gap(root, scope), scope.evaluator()(root.low).real
     is_estimated = nodes.contains(root.equation, nodes.NUMERICAL)
     may_jump = nodes.switches(root.equation) or any(

@@ -33,6 +33,11 @@ class Scope(NamedTuple):
         """Balls would be too coarse for a higher precision, and an estimate ignores their width."""
         return self._replace(values=tuple((s, x.mid() if isinstance(x, arb | acb) else x) for s, x in self.values))
 
+    def with_rationals(self) -> "Scope":
+        """Each real ball that is one point as a rational, which can be the key of a cache."""
+        values = ((s, exact(x) if isinstance(x, arb) and x.is_exact() and x.is_finite() else x) for s, x in self.values)
+        return self._replace(values=tuple(values))
+
     def rational(self, expr: Expr, ball: Ball) -> tuple[Any, Any]:
         """The value of `expr` as a rational, and how far off that may be."""
         known = nodes.replace(expr, {s: x for s, x in self.values if not isinstance(x, arb | acb)})

@@ -10,7 +10,7 @@ from symq.numeric.precision import NAN, Ball, precision, real_if_exact, widened,
 
 Function = Callable[[Ball], Ball]
 
-_MOST_STEPS = 400
+_MOST_STEPS, _HIGH_DEGREE = 400, 40
 
 
 def sign_change(function: Function, low: Ball, high: Ball | None, bits: int | None = None) -> Ball:
@@ -125,26 +125,6 @@ def fixed_point(function: Callable[[Ball], list[Ball]], centre: Ball, radius: Ba
     return x + image if box.contains_interior(image) and abs(x + image - centre) < radius else NAN
 
 
-def minimum(function: Function, low: Ball, high: Ball) -> tuple[Ball, Ball]:
-    """A place and a value, by Newton's method on differences. Both ends of the place are certainly higher."""
-    x, scale = ((low + high) / 2).mid(), high - low
-    step, reach = (scale / arb(2) ** (working_bits() // share) for share in (3, 2))
-    reach *= 2**12
-    for _ in range(2 * working_bits().bit_length()):
-        before, here, after = (function((x + k * step).mid()).real for k in (-1, 0, 1))
-        move = (step * (before - after) / (2 * (before - 2 * here + after))).mid()
-        x = (x + move).mid()
-        if not low < x < high:
-            break
-        if abs(move) < reach / 4:
-            left, right = (x - reach).mid(), (x + reach).mid()
-            here, rises = function(x).real, [function(end).real for end in (left, right)]
-            if all(rise > here for rise in rises):
-                return left.union(right), widened(here, sum(rises) - 2 * here)
-            break
-    return NAN, NAN
-
-
 def _by_real_part(a: Any, b: Any) -> int:
     if a.real.overlaps(b.real):
         return -1 if a.imag.mid() < b.imag.mid() else 1
@@ -153,13 +133,20 @@ def _by_real_part(a: Any, b: Any) -> int:
 
 def rational_polynomial_roots(polynomial: Any) -> list[Ball]:
     """All roots, repeated ones repeated, by real part and then by imaginary part."""
-    return list(_isolated(tuple(polynomial.coeffs()), working_bits()))
+    # Signs, samples and values ask at several precisions, and for a high degree one answer serves them.
+    bits = working_bits() if polynomial.degree() < _HIGH_DEGREE else 192 * (working_bits() // 192 + 1)
+    return list(_isolated(tuple(polynomial.coeffs()), bits))
 
 
 @lru_cache(maxsize=32)
 def _isolated(coefficients: tuple[Any, ...], bits: int) -> tuple[Ball, ...]:
-    """Values, signs and forms all ask for the same roots, and degree 200 takes a second."""
-    roots = [root for root, count in fmpq_poly(list(coefficients)).complex_roots() for _ in range(count)]
+    polynomial, degree = fmpq_poly(list(coefficients)), len(coefficients) - 1
+    # Many phases put the roots on a ring far from 0, and FLINT finds them much sooner about its centre.
+    with precision(10):
+        centre = arb(-coefficients[-2] / (degree * coefficients[-1])).mid().fmpq() if degree >= _HIGH_DEGREE else 0
+    with precision(bits + 32 * bool(centre)):
+        found = polynomial(fmpq_poly([centre, 1])).complex_roots()
+        roots = [root + centre if centre else root for root, count in found for _ in range(count)]
     return tuple(real_if_exact(root) for root in sorted(roots, key=cmp_to_key(_by_real_part)))
 
 
@@ -175,13 +162,15 @@ def polynomial_roots(coefficients: list[Ball]) -> list[Ball]:
     except ValueError:
         return failure
     slope = polynomial.derivative()
-    return sorted((_refined(polynomial, slope, root) for root in isolated), key=cmp_to_key(_by_real_part))
+    return sorted((_refined(polynomial, slope, root, isolated) for root in isolated), key=cmp_to_key(_by_real_part))
 
 
-def _refined(polynomial: Any, slope: Any, root: Ball) -> Ball:
-    """Newton steps from an isolated root. Some root lies within degree·|p/p′| of any point."""
+def _refined(polynomial: Any, slope: Any, root: Ball, every: list[Ball]) -> Ball:
+    """Newton steps from one of the isolated roots. Some root lies within degree·|p/p′| of any point."""
     x = root.mid()
-    for _ in range(working_bits().bit_length()):
-        x = (x - polynomial(x) / slope(x)).mid()
+    for _ in range(_MOST_STEPS // 8):
+        if (step := polynomial(x) / slope(x)).contains(0):
+            break
+        x = (x - step).mid()
     tight = widened(x, polynomial.degree() * abs(polynomial(x) / slope(x)))
-    return tight if root.contains(tight) else root
+    return root if any(other is not root and other.overlaps(tight) for other in every) else tight

@@ -23,7 +23,7 @@ from symq.errors import AccuracyError, InputError, SymqError
 from symq.numeric.balls import exact
 from symq.numeric.precision import precision
 from symq.optimum.crossing import crossing, signed_part
-from symq.optimum.domain import Domain, ball_at, order, root_between
+from symq.optimum.domain import Domain, End, ball_at, order, root_between
 from symq.optimum.spans import Found, Span, joined
 from symq.results.formula import Formula
 
@@ -162,7 +162,11 @@ def _scanned(domain: Domain, wanted: set[int]) -> Found:
         raise AccuracyError("symq cannot compare the two sides anywhere in the range")
     # A result that waits for its values may prove unstable at some of them, and that edge is not known.
     has_gaps = nodes.contains(value.expr, nodes.Deferred) and not all(ball.is_finite() for _, ball in balls)
-    if not domain.is_interval or has_gaps or (is_flat and not breaks):
+    if (
+        (not domain.is_interval and not _is_clear_of_edges(domain, grid, signs, wanted))
+        or has_gaps
+        or (is_flat and not breaks)
+    ):
         raise AccuracyError(spoken(f"symq cannot find where the condition starts to hold; give a range for {x}"))
     zeros = []
     for (a, before), (b, after) in pairwise(signs):
@@ -175,6 +179,20 @@ def _scanned(domain: Domain, wanted: set[int]) -> Found:
     how = "estimated" if is_estimated else "certified"
     reach = f"{len(signs)} values of {x} from {float(signs[0][0]):.6g} to {float(signs[-1][0]):.6g}"
     return Found(spans, False, spoken(f"this rests on {how} signs at {reach}; nothing is proved of other values"))
+
+
+def _is_clear_of_edges(domain: Domain, grid: list[Expr], signs: list[tuple[Expr, int]], wanted: set[int]) -> bool:
+    """Whether the points with a sign are in a row, and the condition fails wherever the valid values may end."""
+    first, last = grid.index(signs[0][0]), grid.index(signs[-1][0])
+
+    def is_valid(end: End | None) -> bool:
+        conditions = domain.subject._conditions
+        return end is None or (end.is_allowed and all(satisfies({domain.x: end.value.expr}, c) for c in conditions))
+
+    sides = zip(domain.ends, (first == 0, last == len(grid) - 1), (signs[0][1], signs[-1][1]), strict=True)
+    return last - first + 1 == len(signs) and all(
+        outer not in wanted or (is_reached and is_valid(end)) for end, is_reached, outer in sides
+    )
 
 
 def _is_zero_at(value: Ratio, x: Expr, point: Expr) -> bool:

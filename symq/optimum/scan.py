@@ -17,7 +17,7 @@ from symq.results.formula import Formula
 from symq.systems.base import System
 from symq.systems.queue import Queue
 
-_OCTAVES, _PER_OCTAVE = 24, 4
+_LONG_SCAN, _SHORT_SCAN = (24, 4), (5, 2)  # Octaves on each side, and points in each.
 _RISES_BEFORE_STOPPING = 5
 _ONE_BY_ONE = 200
 
@@ -77,8 +77,16 @@ def _grid(problem: Problem, octaves: int, per_octave: int) -> list[Any]:
     return problem.grid(octaves, per_octave, sp.Rational(str(means[0].evalf(2))) if means else 1)
 
 
+def _is_dear(value: Ratio) -> bool:
+    return nodes.Inversion in nodes.kinds_in(*value.atoms)
+
+
+def _bits(value: Ratio) -> int:
+    return 72 if _is_dear(value) else 256
+
+
 def _signs(value: Ratio, x: Any, points: list[Any]) -> list[tuple[Any, int]]:
-    balls = ((point, ball_at(value, x, point)) for point in points)
+    balls = ((point, ball_at(value, x, point, _bits(value))) for point in points)
     return [(point, 1 if ball > 0 else -1) for point, ball in balls if ball > 0 or ball < 0]
 
 
@@ -96,7 +104,7 @@ def _kinks(problem: Problem, grid: list[Any]) -> dict[tuple[Any, Any], Formula]:
 
 
 def _by_slope(problem: Problem, slope: Ratio) -> tuple[list[Formula], list[Any]]:
-    x, grid = problem.x, _grid(problem, _OCTAVES, _PER_OCTAVE)
+    x, grid = problem.x, _grid(problem, *(_SHORT_SCAN if _is_dear(slope) else _LONG_SCAN))
     kinks = _kinks(problem, grid)
     signs = _signs(slope, x, sorted({*grid, *(end for bracket in kinks for end in bracket)}))
     turns = [(a, b) for (a, before), (b, after) in pairwise(signs) if before < after]
@@ -114,9 +122,9 @@ def _by_values(problem: Problem) -> tuple[list[Any], list[Any]]:
             spoken(f"the cost jumps with {problem.x}: the service law has atoms; try an N-policy instead")
         )
     points, values = [], []
-    for point in _grid(problem, 5, 2):
+    for point in _grid(problem, *_SHORT_SCAN):
         points.append(point)
-        values.append(ball_at(problem.cost._value, problem.x, point))
+        values.append(ball_at(problem.cost._value, problem.x, point, _bits(problem.cost._value)))
         if len(values) > 3 and all(b > a for a, b in pairwise(values[-4:])) and values[-4] < values[0]:
             break
     best = min(range(len(points)), key=lambda i: values[i].mid() if values[i].is_finite() else float("inf"))
@@ -149,21 +157,21 @@ def over_reals(problem: Problem) -> Found:
     if not grid:
         raise AccuracyError("symq cannot evaluate the cost anywhere in the range")
     costs = {point: costs.get(point) or problem.cost_at(point) for point in (*candidates, *ends)}
-    ranked = sorted(costs, key=lambda point: costs[point].evalf(12))
+    ranked = sorted(costs, key=lambda point: costs[point].evalf(15))
     for point, way in ((grid[0], "falls"), (grid[-1], "rises")):
-        edge = ball_at(problem.cost._value, x, point)
+        edge = ball_at(problem.cost._value, x, point, _bits(problem.cost._value))
         if ranked:
-            is_lower = edge < float(costs[ranked[0]].evalf(12)) - 1e-9 * abs(edge)
+            is_lower = edge < float(costs[ranked[0]].evalf(15)) - 1e-9 * abs(edge)
         else:
-            is_lower = edge <= ball_at(problem.cost._value, x, grid[len(grid) // 2])
+            is_lower = edge <= ball_at(problem.cost._value, x, grid[len(grid) // 2], _bits(problem.cost._value))
         if is_lower:
             problem_text = f"no minimum was found: the cost keeps falling as {x} {way} to {float(point):.6g}"
             raise NotAvailableError(spoken(problem_text))
     if not ranked:
         raise NotAvailableError("no minimum of the cost was found in this range")
-    least = float(costs[ranked[0]].evalf(12))
+    least = float(costs[ranked[0]].evalf(15))
     for point in grid if problem.slope is not None else ():
-        if ball_at(problem.cost._value, x, point) < least - 1e-9 * abs(least):
+        if ball_at(problem.cost._value, x, point, _bits(problem.cost._value)) < least - 1e-9 * abs(least):
             problem_text = f"the cost jumps, and is lower near {x} = {float(point):.6g} than at any smooth minimum"
             raise NotAvailableError(spoken(f"{problem_text}; give a range without a jump"))
     kind = "an end of the range" if ranked[0] in ends else "a certified local minimum"

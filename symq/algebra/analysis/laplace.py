@@ -167,7 +167,7 @@ def _expanded_in_delays(value: Ratio, delays: dict[Expr, Ratio], time: Ratio) ->
 
 def numerical(transform: Ratio, s: Expr, time: Ratio, hints: Hints, from_left: bool = False) -> Ratio:
     """The inverse as a node, which is 0 at a negative time."""
-    if not transform or is_negative(time - hints.earliest):
+    if factored(transform) == 0 or is_negative(time - hints.earliest):
         return ZERO
     time, start = time - hints.earliest, hints.start
     if not time and start is not None:

@@ -135,7 +135,7 @@ def _outer_first(weight: Ratio, node: Expr, s: Expr, time: Ratio, hints: Hints) 
 
 
 def _meetings(parts: list[PrincipalPart], p: Expr) -> Ratio:
-    """It vanishes where a fixed pole in s meets −p. There each side of a delay has a pole, though their sum has none."""
+    """Zero where a fixed pole in s meets −p. There each side of a delay has a pole, though their sum has none."""
     fixed = [part for part in parts if p not in (part.polynomial or part.pole).free_symbols]
     return product(
         part.polynomial.substitute({part.pole.atoms[0]: -ratio(p)}) if part.polynomial else part.pole + ratio(p)

@@ -82,7 +82,10 @@ def _precisions(value: Ratio, needed: int) -> Iterator[int]:
     if nodes.Minimum in kinds:
         most = max(8 * needed, 700)
     elif nodes.Inversion in kinds:
-        most = max(2 * needed, 700)
+        # The work of an inversion within another grows like the cube of the digits.
+        outer = nodes.parts_of_kind(nodes.Inversion, *value.atoms)
+        inner = ((node, part) for node in outer for part in nodes.parts_of_kind(nodes.Inversion, node.transform))
+        most = max(2 * needed, 160 if any(node.variable in part.free_symbols for node, part in inner) else 700)
     elif kinds & {nodes.Quadrature, nodes.TransformIntegral, nodes.Coefficient}:
         most = max(4 * needed, 1000)
     elif kinds & {nodes.SumOverRoots, nodes.RankedRoot, nodes.Deferred}:
@@ -91,6 +94,8 @@ def _precisions(value: Ratio, needed: int) -> Iterator[int]:
         most = max(8 * needed, _MOST_BITS)
     # An integral weighs the far tail of an inversion heavily, where its error is large beside its value.
     bits = needed + (52 if {nodes.Quadrature, nodes.Inversion} <= kinds else 40)
+    if nodes.Minimum in kinds:
+        bits += needed + 4  # A function is flat at its minimum, so the place has half the digits.
     while bits <= most + 80:
         yield bits
         bits *= 2

@@ -1,6 +1,6 @@
 """Is a value zero all over the region? Numbers can show that it is not; only algebra can show that it is."""
 
-from symq.algebra.core.nodes import NUMERICAL, MissingMoment, Root, walk
+from symq.algebra.core.nodes import NUMERICAL, MissingMoment, RankedRoot, Root, SumOverRoots, parts_of_kind, walk
 from symq.algebra.core.ratio import Ratio
 from symq.algebra.deciding.identity import vanishes
 from symq.algebra.deciding.region import sign
@@ -8,7 +8,7 @@ from symq.algebra.deciding.sampling import sample
 from symq.algebra.deciding.signs import Sign
 from symq.errors import AccuracyError
 
-_MOST_SAMPLED_FIRST = 24
+_MOST_SAMPLED_FIRST, _MOST_TERMS = 24, 40
 
 
 def _is_plainly_nonzero(value: Ratio) -> bool:
@@ -18,6 +18,12 @@ def _is_plainly_nonzero(value: Ratio) -> bool:
     return value.numerator.size == 1 and all(
         atom.is_Symbol or (isinstance(atom, Root) and atom.interior and atom.low == 0) for atom in atoms
     )
+
+
+def _first_bits(value: Ratio) -> int:
+    """A polynomial of high degree cancels heavily at its roots, and algebra with them is dearer than any precision."""
+    roots = [] if value.free_symbols else parts_of_kind((RankedRoot, SumOverRoots), *value.atoms)
+    return 700 if any(len(root.args[2].args) > _MOST_TERMS for root in roots) else 128
 
 
 def zero_status(value: Ratio) -> bool | None:
@@ -30,7 +36,7 @@ def zero_status(value: Ratio) -> bool | None:
     # Among so many parameters, a point of the region is hard to find.
     if len(top.free_symbols) > _MOST_SAMPLED_FIRST and (found := sign(top)) is not None and found.strict:
         return False
-    if not sample(top).contains(0):
+    if not sample(top, _first_bits(top)).contains(0):
         return False
     if vanishes(top):
         return True
@@ -49,13 +55,13 @@ def is_zero(value: Ratio) -> bool:
 
 
 def sign_of_number(value: Ratio) -> Sign | None:
-    for bits in (128, 1024, 2**14):
+    for bits in (first := _first_bits(value), 1024, 2**14):
         ball = sample(value, bits)
         if not ball.imag.contains(0):
             return None
         if ball.real > 0 or ball.real < 0:
             return Sign(1 if ball.real > 0 else -1, True)
-        if bits == 128 and vanishes(value):
+        if bits == first and vanishes(value):
             return Sign(0, False)
         if any(isinstance(part, NUMERICAL) for part in walk(*value.atoms)):
             break

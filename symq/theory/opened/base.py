@@ -197,6 +197,8 @@ class Opened(Theory):
 
     @quantity(f"{LI_NIU}, (5), (50) and (51)")
     def opening_work(self) -> Time:
+        if not isinstance(self.opening, DPolicy | NPolicy):
+            return self.opening.law.time()
         return Time(transform=self.opening.work, **self.shapes.opening_work())
 
     @quantity(MECHANISM)

@@ -75,7 +75,7 @@ class OpenedGM1(Lift, LatticeOpeners):
 
     def _with_transform(self, mean_only: Time, transform: Callable[[Value], Value], *later: Law) -> Time:
         self.require_stable()
-        hints = self.shapes.period(*later)["hints"]
+        hints = self.shapes.period(*later, is_cycle=bool(later))["hints"]
         return replace(mean_only, transform=transform, near_zero=self.plain.near_zero, hints=hints)
 
     @quantity(f"{ABP}, (22) and (23)")

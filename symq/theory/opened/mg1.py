@@ -38,8 +38,8 @@ class OpenedMG1(Opened):
     def idle_period(self) -> Time:
         return Time.exponential(self.lam)
 
-    def _from_branching(self, transform: Transform, mean_only: Time) -> Time:
-        shape = self.shapes.period(self.B)
+    def _from_branching(self, transform: Transform, mean_only: Time, is_cycle: bool = False) -> Time:
+        shape = self.shapes.period(self.B, is_cycle=is_cycle)
         return replace(mean_only, transform=transform, near_zero=self.plain.near_zero, mass=self._mass, **shape)
 
     def _mass(self) -> Ratio:
@@ -60,7 +60,7 @@ class OpenedMG1(Opened):
             root, gap = self.plain.exponent.Phi(a), self.lam / (self.lam + a)
             return gap * self.opening.joint(gap, root) * self.U(root)
 
-        return self._from_branching(transform, super().busy_cycle())
+        return self._from_branching(transform, super().busy_cycle(), is_cycle=True)
 
     @quantity(_BRANCHING)
     def number_served(self) -> Count:

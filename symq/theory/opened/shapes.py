@@ -45,11 +45,12 @@ class Shapes:
         level = self._model.d_policy or ZERO
         return from_level(level, ZERO if level else None, self._opening.law)
 
-    def period(self, *later: Law) -> Shape:
-        """A period that holds the opening work, and then times of the `later` laws."""
+    def period(self, *later: Law, is_cycle: bool = False) -> Shape:
+        """A period that holds the opening work, and then times of the `later` laws. A cycle holds the set-up too."""
         first = self._opening.law
         has_atoms = first.atom_at_zero or any(law.jumps for law in (first, *later))
-        shape = from_level(self._model.d_policy or first.minimum, None if has_atoms else ZERO, first, *later)
+        least = (self._model.d_policy or first.minimum) + (self._setup.minimum if is_cycle else ZERO)
+        shape = from_level(least, None if has_atoms else ZERO, first, *later)
         return {"hints": shape["hints"], "kinks": self._opening.breaks}
 
     def dormant_period(self) -> Shape:

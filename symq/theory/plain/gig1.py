@@ -11,12 +11,12 @@ from typing import ClassVar
 import sympy as sp
 
 from symq.algebra.analysis import series
-from symq.algebra.analysis.laplace import from_parts
+from symq.algebra.analysis.laplace import Hints, from_parts
 from symq.algebra.analysis.residues import loose_total, parts_at, principal_parts, root_product
 from symq.algebra.analysis.roots import ranked_roots
 from symq.algebra.analysis.series import Value
 from symq.algebra.core.nodes import RankedRoot
-from symq.algebra.core.ratio import ZERO, Ratio, polynomial, ratio
+from symq.algebra.core.ratio import ZERO, Ratio, polynomial, product, ratio
 from symq.description.model import Model
 from symq.theory.base import quantity, residual, with_given_busy
 from symq.theory.guide import Check, Fresh
@@ -27,6 +27,17 @@ from symq.variables import Count, Time, independent_sum
 
 _FACTORISATION = "the Wiener–Hopf factorisation of 1 − A(−s)B(s)"
 _COUNTS = "the distributional form of Little's law"
+_HIGHEST_EXPANDED = 12
+_MOST_POLES = 64  # The residue at each holds all the others, so the closed form grows like their square.
+
+
+def _in_factors(coefficients: list[Ratio], s: Value) -> Value:
+    """The polynomial at s. Multiplied out, that of many equal phases would cancel by as many bits at its roots."""
+    if len(coefficients) - 1 <= _HIGHEST_EXPANDED:
+        return polynomial(coefficients, s)
+    x = sp.Dummy("x")
+    constant, factors = polynomial(coefficients, ratio(x)).factors()
+    return constant * product(series.power(polynomial(f.coefficients(x), s), ratio(k)) for f, k in factors)
 
 
 class GIG1(Plain):
@@ -59,10 +70,10 @@ class GIG1(Plain):
         return root_product(self.roots[0], ZERO) / self.B.fraction[1][0]
 
     def H(self, s: Value) -> Value:
-        return self.p0 * polynomial(self.B.fraction[1], s) / root_product(self.roots[0], s)
+        return self.p0 * _in_factors(self.B.fraction[1], s) / root_product(self.roots[0], s)
 
     def _sojourn(self, s: Value) -> Value:
-        return self.p0 * polynomial(self.B.fraction[0], s) / root_product(self.roots[0], s)
+        return self.p0 * _in_factors(self.B.fraction[0], s) / root_product(self.roots[0], s)
 
     def _mirrored_product(self, s: Value) -> Value:
         return root_product([-q for q in self.roots[1]], s)
@@ -73,9 +84,10 @@ class GIG1(Plain):
     def m_hat(self, s: Value) -> Value:
         return polynomial(self.A.fraction[0], s) / (s * self._mirrored_product(s))
 
-    def _time(self, transform: Callable[[Value], Value]) -> Time:
+    def _time(self, transform: Callable[[Value], Value], at_zero: Callable[[], Ratio]) -> Time:
         left = self.roots[0]
-        return Time(transform=transform, poles=lambda: left)
+        poles = (lambda: left) if len(left) <= _MOST_POLES else None
+        return Time(transform=transform, poles=poles, hints=lambda s: Hints(start=at_zero()))
 
     @property
     def _has_many_roots(self) -> bool:
@@ -88,19 +100,19 @@ class GIG1(Plain):
 
     @quantity(_FACTORISATION)
     def waiting_time(self) -> Time:
-        time = self._time(self.H)
+        time = self._time(self.H, lambda: self.p0)
         return time.printed_as(self._wait_over_roots) if self._has_many_roots else time
 
     @quantity(_FACTORISATION)
     def sojourn_time(self) -> Time:
-        time = self._time(self._sojourn)
+        time = self._time(self._sojourn, lambda: self.p0 * self.B.atom_at_zero)
         if not self._has_many_roots:
             return time
         return time.printed_as(lambda: independent_sum(self._wait_over_roots(), self.B.time()))
 
     @quantity(f"{_FACTORISATION}, with Takács's relation")
     def workload(self) -> Time:
-        time = self._time(lambda s: 1 - self.rho + self.lam * (self.H(s) - self._sojourn(s)) / s)
+        time = self._time(lambda s: 1 - self.rho + self.lam * (self.H(s) - self._sojourn(s)) / s, lambda: 1 - self.rho)
         return with_given_busy(time, self.rho)
 
     @quantity(f"{_FACTORISATION}, with Takács's relation")
