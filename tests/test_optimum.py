@@ -111,3 +111,13 @@ def test_a_cost_whose_formula_is_undefined_at_one_size():
     costs = {c: float(Queue("Erlang(2, 6)", "Exp(1)", servers=c).derive(cost.format(c))) for c in range(4, 9)}
     found = symq.optimize(Queue("Erlang(2, 6)", "Exp(1)", servers="c").derive(cost.format("c")), "c")
     assert found.points == (min(costs, key=costs.get),)
+
+
+def test_the_minimum_of_a_quantile_that_is_found_by_inversion():
+    """The rational twin has a closed form for its distribution, and a slope."""
+    gamma, erlang = (
+        symq.optimize(Queue("Exp(1)", f"Gamma({shape}, mean=1/mu)").derive("waiting_time.quantile(0.9) + 2*mu"), "mu")
+        for shape in ("2 + 10^-20", "2")
+    )
+    assert gamma.cost.is_numerical
+    assert (gamma.points[0].evalf(15), gamma.cost.evalf(15)) == (erlang.points[0].evalf(15), erlang.cost.evalf(15))

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import count
 from math import exp
 
+import numpy as np
 import pytest
 
 import symq
@@ -140,3 +141,14 @@ def test_the_end_of_a_search_is_no_lone_solution():
 def test_no_closed_form_is_shown_where_it_fails():
     found = symq.solve("waiting_time.cdf(t) >= 0.5", Queue("M/M/3"), "t", at={"lambda": 2, "mu": 1})
     assert found.least == 0 and found.closed_form is None
+
+
+def test_a_target_on_a_quantile_that_is_infinite_under_overload():
+    queue = Queue("Exp(1)", "Exp(mu)")
+    (span,) = symq.solve("busy_period.quantile(0.9) <= 3", queue, "mu").spans
+    density = queue.busy_period.pdf("t").subs(mu=span.low.evalf(8)).to_function()
+    times = np.linspace(0, 3, 3001)
+    assert span.high is None
+    assert float(np.sum(density(t=(times[1:] + times[:-1]) / 2))) / 1000 == pytest.approx(0.9, abs=1e-5)
+    with pytest.raises(symq.AccuracyError, match="give a range"):
+        symq.solve("busy_period.quantile(0.9) >= 3", queue, "mu")

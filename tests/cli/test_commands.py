@@ -111,3 +111,10 @@ def test_bad_input_exits_2_with_one_message(words, message, run, tmp_path, monke
     status, out, error = run(*words)
     assert (status, out, error.count("symq:")) == (2, "", 1) and message in error, error
     assert not list(tmp_path.iterdir())
+
+
+def test_a_long_formula_with_an_integral_is_printed(run):
+    """Asked whether it is infinite, SymPy would try the integral."""
+    status, out, _ = run("derive", "waiting_time.variance", *MM1, "--single-vacation", "Lognormal(mean=1/2, scv=2)")
+    assert status == 0
+    assert "≈" in out

@@ -10,7 +10,7 @@ from flint import fmpq
 
 import symq
 from symq import Queue
-from symq.algebra.analysis.laplace import invert
+from symq.algebra.analysis.laplace import Hints, invert, numerical
 from symq.algebra.core.ratio import ratio
 from symq.numeric.delays import lattice
 
@@ -177,3 +177,33 @@ def test_a_delay_within_a_root_within_an_exponential():
     """A period that starts with work 1 ends at time 1 + n if n customers come, with Borel and Tanner's chance."""
     busy = Queue("Exp(1/2)", "Deterministic(1)").busy_period.given_work(1)
     assert_digits(busy.cdf(2), mp.exp(-0.5) + mp.exp(-1) / 2, 6)
+
+
+def test_a_fast_phase_within_a_cell():
+    """The phase is rare, so that no mean tells of it."""
+    law = "Sum(Discrete([0, 1], [1/2, 1/2]), Hyperexponential([1/100, 99/100], [40, 1]))"
+    first = sum(1 - mp.exp(-40 * t) / 100 - 99 * mp.exp(-t) / 100 for t in (number("1.02"), number("0.02"))) / 2
+    s = sp.Symbol("s")
+    once = Queue("Exp(1/4)", law).service.lst(s)._value
+    assert_digits(symq.Formula(numerical(once / ratio(s), s, ratio(sp.Rational("1.02")), Hints())), first, 15)
+
+
+def test_many_digits_beside_a_kink():
+    with mp.workdps(50):
+        x = number("1.000001")
+        convolved = ((x ** (n - 1) - n * (x - 1) ** (n - 1)) / mp.factorial(n - 1) for n in range(1, 40))
+        expected = sum(takacs(1, n, x) * irwin_hall for n, irwin_hall in enumerate(convolved, 1))
+        assert_digits(Queue("Exp(1)", "Uniform(0, 1)").busy_period.pdf("1.000001"), expected, 40)
+
+
+def test_a_jump_from_the_left():
+    s = sp.Symbol("s")
+    stairs = ratio(1 / (s * (1 - sp.exp(-s))))
+    sides = (numerical(stairs, s, ratio(2), Hints(), from_left) for from_left in (True, False))
+    assert [float(symq.Formula(side)) for side in sides] == [2, 3]
+
+
+def test_a_power_law_of_half_whole_shape_keeps_its_delay():
+    busy = Queue("Exp(1/2)", "Pareto(5/2, minimum=1)").busy_period
+    assert "erf" not in str(busy.cdf(2)._value.expr)
+    assert_digits(busy.cdf(2), mp.quad(lambda x: takacs(mp.mpf(1) / 2, 1, x) * 2.5 / x**3.5, [1, 2]))

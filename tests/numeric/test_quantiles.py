@@ -84,3 +84,8 @@ def test_an_md1_quantile_millions_of_services_out():
     expected = mp.log(100 * (1 - rho) / (rho * mp.exp(theta) - 1)) / theta
     level = Queue("Exp(0.999999)", "Deterministic(1)").waiting_time.quantile("99/100")
     assert str(level._digits(25)) == mp.nstr(expected, 25)
+
+
+def test_a_cycle_of_constant_gaps_ends_with_an_arrival():
+    queue = Queue("Deterministic(5/4)", "Exp(1)")
+    assert float(queue.busy_cycle.quantile(0.9)) == 1.25 * float(queue.number_served.quantile(0.9))

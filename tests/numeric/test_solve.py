@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy as sp
-from flint import acb, arb
+from flint import acb, arb, fmpq_poly
 
 from symq.numeric import arrays, solve
 from symq.numeric.balls import Evaluator
@@ -59,3 +59,21 @@ def test_a_root_blurred_by_rounding_is_enclosed_in_few_steps():
         root = solve.sign_change(blurred, arb(0), arb(3))
         assert root.contains(arb(2).sqrt()) and root.rad() < 2.0**-98
     assert len(points) <= 14
+
+
+def test_roots_that_lie_close_together_far_from_0():
+    with precision(200):
+        for height in range(100, 160):
+            centre = acb(32_000, 3217 * height) / 3
+            low, high = solve.polynomial_roots([centre**2 - 2 / centre, 2 * centre, acb(1)])
+            assert ((high - low) ** 2 * centre).contains(8)
+            assert min(low.rel_accuracy_bits(), high.rel_accuracy_bits()) > 120
+
+
+def test_the_roots_of_a_high_degree_on_a_ring():
+    with precision(64):
+        roots = solve.rational_polynomial_roots(fmpq_poly([50, 1]) ** 60 - 49**60)
+        assert len(roots) == 60
+        assert all((abs(root + 50) - 49).contains(0) for root in roots)
+        assert isinstance(roots[-1], arb)
+        assert roots[-1].contains(-1)

@@ -101,3 +101,15 @@ def test_each_priority_class_at_two_servers_waits_with_erlangs_chance():
     wanted = {f"of_class({k}).waiting_time.cdf(0)": 2 / 3 for k in (1, 2)}
     wanted |= {"of_class(1).waiting_time.sf(1/4)": exp(-2) / 3, "of_class(2).waiting_time.given_positive.mean": 1 / 4}
     assert values(queue, wanted) == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize("phases", [20, 70])
+def test_the_wait_with_many_phases_of_service(phases):
+    """The mean comes from the roots, and the tail of the longer law from an inversion."""
+    queue = Queue("Erlang(2, mean=5/4)", f"Erlang({phases}, mean=1)")
+    tail = queue.waiting_time.sf("t")
+    assert tail.is_numerical == (phases == 70)
+    assert queue.waiting_time.sf(0).evalf(12) == queue.wait_probability.evalf(12)
+    times, weights = np.polynomial.legendre.leggauss(60)
+    mean = 12 * weights @ tail.to_function()(t=12 * (times + 1))
+    assert mean == pytest.approx(float(queue.waiting_time.mean), rel=1e-4)

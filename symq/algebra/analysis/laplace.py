@@ -18,6 +18,8 @@ from symq.algebra.deciding.region import is_negative, is_nonnegative
 from symq.errors import NeedsNumbers
 from symq.numeric.sampled import Sampled
 
+MOST_NAMED_ROOTS = 64
+"""The residue at each holds all the others, so a closed form grows like their square."""
 _MOST_DELAYS = 48
 _MOST_ROOTS, _HIGHEST_POLE = 150, 400
 _LONGEST_WITH_INTEGRALS, _LONGEST_WITH_EXPONENTIALS, _LONGEST_WITH_ONE = 8, 30, 200
@@ -67,6 +69,8 @@ def from_parts(parts: Iterable[PrincipalPart], time: Ratio, shift: Ratio = ZERO)
 def has_few_poles(transform: Ratio, s: Expr) -> bool:
     """Whether partial fractions exist, and would not run to hundreds of pages."""
     below = transform.denominator.atoms
+    if len(nodes.parts_of_kind(nodes.RankedRoot, *(x for x in below if s in x.free_symbols))) > MOST_NAMED_ROOTS:
+        return False
     degrees = ((polynomial_degree(atom, s), atom) for atom in transform.atoms)
     return all(n is not None and n <= (_MOST_ROOTS if atom in below else _HIGHEST_POLE) for n, atom in degrees)
 

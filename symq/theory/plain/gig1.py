@@ -11,7 +11,7 @@ from typing import ClassVar
 import sympy as sp
 
 from symq.algebra.analysis import series
-from symq.algebra.analysis.laplace import Hints, from_parts
+from symq.algebra.analysis.laplace import MOST_NAMED_ROOTS, Hints, from_parts
 from symq.algebra.analysis.residues import loose_total, parts_at, principal_parts, root_product
 from symq.algebra.analysis.roots import ranked_roots
 from symq.algebra.analysis.series import Value
@@ -28,7 +28,6 @@ from symq.variables import Count, Time, independent_sum
 _FACTORISATION = "the Wiener–Hopf factorisation of 1 − A(−s)B(s)"
 _COUNTS = "the distributional form of Little's law"
 _HIGHEST_EXPANDED = 12
-_MOST_POLES = 64  # The residue at each holds all the others, so the closed form grows like their square.
 
 
 def _in_factors(coefficients: list[Ratio], s: Value) -> Value:
@@ -86,7 +85,7 @@ class GIG1(Plain):
 
     def _time(self, transform: Callable[[Value], Value], at_zero: Callable[[], Ratio]) -> Time:
         left = self.roots[0]
-        poles = (lambda: left) if len(left) <= _MOST_POLES else None
+        poles = (lambda: left) if len(left) <= MOST_NAMED_ROOTS else None
         return Time(transform=transform, poles=poles, hints=lambda s: Hints(start=at_zero()))
 
     @property
