@@ -4,8 +4,10 @@ Each distinct part is computed once for each call, and the parts that hold no va
 """
 
 import operator
+from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
+from math import prod
 from typing import Any, Protocol
 
 import sympy as sp
@@ -19,7 +21,7 @@ from symq.numeric.functions import FUNCTIONS, power, whole_power
 from symq.numeric.integrals import complex_transform
 from symq.numeric.precision import Ball, working_bits
 
-_ARGUMENTS = 0
+_ARGUMENTS, _SHORT_SUM = 0, 6
 
 
 class Context(Protocol):
@@ -68,6 +70,8 @@ class Program:
     def _compiled(self, expr: Expr) -> int:
         if isinstance(expr, nodes.Named) and len(expr.args) == 2:
             return self._place(expr.value)
+        if expr.is_Add and len(expr.args) > _SHORT_SUM:
+            return self._long_sum(expr)
         if expr.is_Add or expr.is_Mul:
             operation = operator.add if expr.is_Add else operator.mul
             varying, constant = sift(expr.args, self._varies, binary=True)
@@ -91,10 +95,30 @@ class Program:
         if isinstance(expr, nodes.TransformIntegral) and not any(map(self._varies, expr.args[2:5])):
             return self._transform(expr)
         if isinstance(expr, nodes.Summation | nodes.Product) and len(self._variables) == 1:
-            partial = sums.running(self._context, self._variables[0], expr)
-            if partial is not None:
-                return self._step(lambda x, _: partial(x), self._place(self._variables[0]))
+            running = sums.running(self._context, self._variables[0], expr)
+            if running is not None:
+                return self._step(lambda x, _: running(x), self._place(self._variables[0]))
         return self._step(lambda inner, part: inner(part), self._inner(), self._constant(expr))
+
+    def _long_sum(self, expr: Expr) -> int:
+        """By Horner's rule, with the commonest factors outermost."""
+        terms = []
+        for term in expr.args:
+            factors = sp.Mul.make_args(term)
+            constant = prod((self._context(f) for f in factors if not self._varies(f)), start=arb(1))
+            terms.append((constant, [self._place(f) for f in factors if self._varies(f)]))
+        uses = Counter(place for _, places in terms for place in places)
+        return self._nested([(c, sorted(places, key=lambda p: (-uses[p], p))) for c, places in terms])
+
+    def _nested(self, terms: list[tuple[Ball, list[int]]]) -> int:
+        groups: dict[int, list[tuple[Ball, list[int]]]] = {}
+        for constant, places in terms:
+            if places:
+                groups.setdefault(places[0], []).append((constant, places[1:]))
+        parts = [self._step(operator.mul, first, self._nested(rest)) for first, rest in groups.items()]
+        if constants := [constant for constant, places in terms if not places]:
+            parts.append(self._constant(sum(constants)))
+        return reduce(partial(self._step, operator.add), parts)
 
     def _at(self, arguments: tuple[Ball, ...]) -> Context:
         return self._context.at(dict(zip(self._variables, arguments, strict=True)))
