@@ -2,12 +2,17 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
+import warnings
 from pathlib import Path
 
 from symq.common import limits
 from symq.errors import InputError
+
+# Windows-1253 has the Greek letters at these places.
+_LONE_ACCENT = re.compile(r"(?<![^\W\d_])[á-öøù](?![^\W\d_])")
 
 
 def write_file(path: str | Path, content: str | bytes) -> None:
@@ -49,7 +54,11 @@ def read_text(path: str | Path, most_bytes: int = limits.FILE_BYTES) -> str:
             line = data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
             raise InputError(f"{path}, line {line}: the file mixes UTF-8 with another encoding; save it as UTF-8")
         try:
-            return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+            text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252" and (letter := _LONE_ACCENT.search(text)):
+            doubt = f"{path} was read as Windows-1252; if {letter[0]} is a Greek letter, save it as UTF-8"
+            warnings.warn(doubt, stacklevel=2)
+        return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"cannot read {path}: it is not text; save it as UTF-8")

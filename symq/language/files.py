@@ -117,6 +117,8 @@ def read_document(path: str | Path) -> Document:
         raise InputError(f"{path} is not valid TOML: {str(error)[:200]}") from None
     schema = data.get("schema", SCHEMA)
     if isinstance(schema, bool) or schema not in (SCHEMA, str(SCHEMA)):
+        if not str(schema).isdecimal():
+            raise InputError(f"{path}: the schema must be a whole number, such as {SCHEMA}, and not {schema!r:.40}")
         raise InputError(f"{path} has schema {schema!s:.40}, and this symq reads schema {SCHEMA}; upgrade symq")
     table = _table(data, ("title", "model", "claim", "schema"), str(path))
     model = _model(table.get("model", {}), f"{path}: [model]")

@@ -110,7 +110,7 @@ class RandomQuantity(_Handle, Distribution):
 
     @property
     def given_finite(self) -> "RandomQuantity":
-        """The cycle maximum, given that the busy period ends; or a chain's passage time, given that it does."""
+        """A busy period or its cycle maximum, given that it ends; or a chain's passage time, given that it does."""
         return RandomQuantity(self._recipe.then("given_finite"))
 
     def given_opening(self, j: Any) -> "RandomQuantity":

@@ -76,6 +76,18 @@ class Time(Variable):
             is_bounded=self.is_bounded,
         )
 
+    def with_given_finite(self, near_zero: Callable[[], Series]) -> "Time":
+        """This time, which may be infinite. `near_zero` is the series for the moments of its finite part."""
+
+        share = self.mass or (lambda: ONE)
+        finite = Time(
+            transform=lambda s: self._transform(s) / share(),
+            near_zero=near_zero,
+            tail=lambda x: 1 - self.cdf(x) / share(),
+            density=lambda x: self.pdf(x) / share(),
+        )
+        return replace(self, extras={**self.extras, "given_finite": lambda: finite})
+
     def moment(self, n: Ratio) -> Ratio:
         """A formula in the order is derived for n ≥ 1. At 0 it may miss the atom at time 0."""
         value = super().moment(n)

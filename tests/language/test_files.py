@@ -64,3 +64,17 @@ def test_a_stray_byte_and_an_empty_file(content, message, tmp_path, run):
     (path := tmp_path / "claims.toml").write_bytes(content)
     status, _, error = run("verify", path)
     assert status == 2 and message in error
+
+
+def test_a_greek_code_page_is_not_misread_in_silence(tmp_path, run):
+    path = tmp_path / "model.toml"
+    path.write_bytes('[model]\narrival = "Exp(λ)"\nservice = "Exp(2)"'.encode("cp1253"))
+    assert "if ë is a Greek letter, save it as UTF-8" in run("derive", "load", "--model", path)[2]
+
+
+def test_a_schema_that_is_no_number(tmp_path, run):
+    path = tmp_path / "model.toml"
+    path.write_text('schema = ""\n[model]\nkendall = "M/M/1"')
+    status, _, error = run("derive", "load", "--model", path)
+    assert status == 2
+    assert "the schema must be a whole number" in error

@@ -113,3 +113,11 @@ def test_the_wait_with_many_phases_of_service(phases):
     times, weights = np.polynomial.legendre.leggauss(60)
     mean = 12 * weights @ tail.to_function()(t=12 * (times + 1))
     assert mean == pytest.approx(float(queue.waiting_time.mean), rel=1e-4)
+
+
+@pytest.mark.parametrize("options", [{}, {"n_policy": 3}])
+def test_an_overloaded_busy_period_that_ends_is_that_of_the_swapped_rates(options):
+    ending = Queue("Exp(3)", "Exp(2)", **options).busy_period.given_finite
+    swapped = Queue("Exp(2)", "Exp(3)", **options).busy_period
+    assert (ending.mean, ending.variance) == (swapped.mean, swapped.variance)
+    assert ending.quantile(0.5).evalf(8) == swapped.quantile(0.5).evalf(8)

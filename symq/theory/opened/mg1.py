@@ -52,7 +52,8 @@ class OpenedMG1(Opened):
             return self.opening.work(root) * self.U(root - a)
 
         time = self._from_branching(transform, super().busy_period())
-        return replace(time, extras={**self.plain.busy_period().extras, "finite_probability": self._mass})
+        extras = {"given_work": self.plain.busy_period().extras["given_work"], "finite_probability": self._mass}
+        return replace(time, extras=extras).with_given_finite(self.plain.exponent.near_root_at_zero)
 
     @quantity(_BRANCHING)
     def busy_cycle(self) -> Time:

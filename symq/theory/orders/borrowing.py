@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from typing import Any, ClassVar
 
 from symq.algebra.core.ratio import Ratio
-from symq.algebra.deciding.region import within
 from symq.description.model import Model
 from symq.errors import NotAvailableError
 from symq.theory import theories
@@ -32,8 +31,7 @@ def names_in(twin: Model) -> list[Ratio]:
 
 
 def lenders(twin: Model, name: str) -> Iterator[type[Theory]]:
-    with within(twin.conditions):
-        covering = [kind for kind in theories() if not issubclass(kind, Labels) and kind.covers(twin)]
+    covering = [kind for kind in theories() if not issubclass(kind, Labels) and kind.covers(twin)]
     return (kind for kind in covering if kind.gives(twin, name))
 
 

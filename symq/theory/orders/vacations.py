@@ -150,7 +150,7 @@ class Vacations(Theory):
             known_mean=lambda: self.rho * self._mean_cycle(),
             near_zero=self.plain.near_zero,
             mass=self._mass,
-            extras={**plain.extras, "finite_probability": self._mass},
+            extras={"given_work": plain.extras["given_work"], "finite_probability": self._mass},
             **at_least(self.B),
         )
 

@@ -12,12 +12,12 @@ import sympy as sp
 from symq.algebra.analysis import series
 from symq.algebra.analysis.laplace import Hints, invert
 from symq.algebra.analysis.roots import real_root
-from symq.algebra.analysis.series import Coefficients, InverseFunction, Value
+from symq.algebra.analysis.series import Coefficients, InverseFunction, Series, Value
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import factored, named
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, ratio
-from symq.algebra.deciding.region import is_negative, is_nonnegative
+from symq.algebra.deciding.region import Condition, is_negative, is_nonnegative, require
 from symq.laws import Deterministic, Law
 from symq.theory.plain.lattice import sum_of
 from symq.variables.base import require_nonnegative
@@ -57,6 +57,12 @@ class Exponent:
         point = self._solve(level)
         self._levels[point] = level
         return point
+
+    def near_root_at_zero(self) -> Series:
+        """The series about 0 for Φ, whether or not the queue is stable."""
+        self.root(ZERO)  # With symbols this asks for stability, which settles the next condition.
+        require(Condition(self._slope, "nonzero", "at load 1 this has no finite moments", False))
+        return self.Phi.near(ZERO)
 
     def is_solved_at(self, level: Ratio) -> bool:
         return level in self._levels.values()

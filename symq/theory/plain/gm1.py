@@ -206,7 +206,7 @@ class GM1(Plain):
             tail=self._lattice_busy_tail if isinstance(self.A, Deterministic) else None,
             kinks=self.A.jumps,
             extras={"finite_probability": self._mass, "given_work": self._given_work},
-        )
+        ).with_given_finite(self.exponent.near_root_at_zero)
 
     def _lattice_busy_tail(self, t: Ratio) -> Ratio:
         """By the ballot theorem, P(T > t) = E(1 − Y/t)⁺, where Y adds one interarrival time per event of rate μ."""

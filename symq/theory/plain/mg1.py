@@ -182,7 +182,7 @@ class MG1(Transient):
             density=self._bessel if B.exponential_rate is not None else (lambda t: ZERO) if is_lattice else None,
             extras={"finite_probability": self.mass, "given_work": self._given_work},
             **at_least(B),
-        )
+        ).with_given_finite(self.exponent.near_root_at_zero)
 
     def _bessel(self, t: Ratio) -> Ratio:
         mu = 1 / self.mean_service
