@@ -94,3 +94,14 @@ def test_the_opening_work_with_a_pareto_law():
 
     expected = tail(mp.mpf(3)) + mp.quad(lambda y: 3 / y**4 * tail(3 - y), [1, 1.5])
     assert_same(Queue("Exp(1/2)", "Pareto(3, minimum=1)", d_policy="3/2").opening_work.sf(3), expected)
+
+
+@pytest.mark.parametrize("t", ["3", "10", "10.5", "12"])
+def test_constant_gaps_under_a_threshold_against_their_closed_form(t, monkeypatch):
+    def chance():
+        return Queue("Deterministic(1)", "Exp(5/4)", d_policy=10).waiting_time.cdf(t)
+
+    closed = chance()
+    monkeypatch.setattr("symq.algebra.analysis.laplace._MOST_DELAYS", 4)
+    assert not closed.is_numerical
+    assert_same(chance(), closed.evalf(DIGITS + 2))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import sympy as sp
 
 from symq.algebra.analysis import series
-from symq.algebra.analysis.laplace import invert
+from symq.algebra.analysis.nested import invert_nested
 from symq.algebra.core.folding import factored
 from symq.algebra.core.ratio import Ratio, ratio
 from symq.laws import Deterministic
@@ -44,7 +44,8 @@ class LatticeOpeners(OpenedRational):
 
         def tail(x: Ratio) -> Ratio:
             s = sp.Dummy("s")
-            later = invert(self._ordinary_waits(ratio(s)) / ratio(s), s, x, self.ordinary_waiting_time().hints(s))
+            hints = self.ordinary_waiting_time().hints(s)
+            later = invert_nested(self._ordinary_waits(ratio(s)) / ratio(s), s, x, hints)
             # Without a name, the number served would stand under each of hundreds of exponentials.
             return 1 - (self._openers_within(x) + later) / series.abbreviated(self.served)
 
