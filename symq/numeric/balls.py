@@ -1,7 +1,6 @@
 """Expressions evaluated in ball arithmetic, at the precision in force. A nan ball means "not at this precision"."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from math import prod
 from typing import Any
 
@@ -9,16 +8,15 @@ import sympy as sp
 from flint import acb, arb, fmpq
 
 from symq.algebra.core import nodes
-from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
-from symq.algebra.core.ratio import Ratio, ratio
+from symq.algebra.core.ratio import Ratio
 from symq.common import limits
 from symq.errors import AccuracyError, InputError
 from symq.numeric import coefficients, erlang, inverses, kinks, minima, quadrature, quantiles, solve, sums
 from symq.numeric.functions import CONSTANTS, FUNCTIONS, exact, power, stand_in, whole_power
 from symq.numeric.integrals import by_discs
 from symq.numeric.precision import NAN, Ball, working_bits
-from symq.numeric.program import Program, derivative
+from symq.numeric.program import Program, coefficients_of, derivative
 from symq.numeric.sampled import with_sampled_term
 from symq.numeric.scope import Scope
 
@@ -139,7 +137,7 @@ class Evaluator:
         if self._outer is not None and (self.free(polynomial) - {variable}).isdisjoint(self._point):
             return self._outer.roots(variable, polynomial)
         if (variable, polynomial) not in self._known:
-            expanded, parts = _coefficients(variable, polynomial)
+            expanded, parts = coefficients_of(variable, polynomial)
             if expanded.atoms == (variable,):
                 found = solve.rational_polynomial_roots(expanded.univariate())
             else:
@@ -247,12 +245,6 @@ class Evaluator:
             if truth is not False:
                 return self(value) if truth else NAN
         return NAN
-
-
-@lru_cache(maxsize=256)
-def _coefficients(variable: Expr, polynomial: Expr) -> tuple[Ratio, list[Ratio]]:
-    expanded = unfolded(ratio(polynomial), variable).numerator
-    return expanded, expanded.coefficients(variable)
 
 
 _RULES: dict[type, Callable[[Evaluator, Expr], Ball]] = {

@@ -1,8 +1,8 @@
 """The value of a `nodes.Inversion`."""
 
 from collections.abc import Callable
-from functools import lru_cache
-from math import prod
+from functools import cache, lru_cache
+from math import ceil, prod
 from typing import Any
 
 import sympy as sp
@@ -12,14 +12,15 @@ from symq.algebra.core import nodes
 from symq.algebra.core.nodes import Expr
 from symq.errors import AccuracyError
 from symq.numeric import delays, inner, singularities
+from symq.numeric.fourier import Function
 from symq.numeric.inversion import Inverse, Kinks, Problem
-from symq.numeric.precision import NAN, Ball, working_bits
+from symq.numeric.precision import NAN, Ball, precision, working_bits
 from symq.numeric.program import Program
 from symq.numeric.scope import Scope
 
 # Closer to a jump than this share of the time, sums that have not converged may still agree on its middle.
 _NEAR_A_JUMP = 0.002
-_SPARE_BITS = 24
+_SPARE_BITS, _MOST_CANCELLED_BITS, _MOST_TURNS = 24, 8000, 4
 
 
 def value(node: Expr, evaluator: Any, scope: Scope) -> Ball:
@@ -42,6 +43,11 @@ def value(node: Expr, evaluator: Any, scope: Scope) -> Ball:
         return NAN
     if not time:
         return inverse.start(min((mean for mean, _ in inverse.problem.rhythms), default=1))
+    if _is_hopeless(inverse.problem, timeless, time):
+        raise AccuracyError(
+            "this takes one numerical inversion within another, and symq cannot take the inner one's kinks apart; "
+            "simulate estimates it"
+        )
     is_sharp = doubt < time / 2 ** (working_bits() - _SPARE_BITS)
     ends = [inverse.at(time + side * doubt, doubt) for side in (-1, 1)] if not is_sharp else []
     ends = ends or [(inverse.at if own.is_exact else inverse.once)(time, doubt)]
@@ -49,6 +55,12 @@ def value(node: Expr, evaluator: Any, scope: Scope) -> Ball:
     if not all(end.has_converged for end in ends) and _is_sum_of(ball * arb(1, _NEAR_A_JUMP), jumps):
         raise AccuracyError("the function may jump at or very near this time, and symq cannot take that jump apart")
     return ends[0].ball.union(ends[-1].ball) if ends[1:] else ends[0].ball
+
+
+def _is_hopeless(problem: Problem, node: Expr, time: Any) -> bool:
+    """An inner function that both bends and oscillates fast would take seconds, for each of a thousand values."""
+    turns = max((abs(peak.imag) for peak in problem.peaks), default=0) * float(arb(time))
+    return problem.is_inner and turns > _MOST_TURNS and bool(delays.marked(node.transform, node.variable).marks)
 
 
 @lru_cache(maxsize=64)
@@ -81,8 +93,12 @@ def _inverse(node: Expr, scope: Scope, goal: int) -> Inverse | None:
         starts = [None if total is None else total - advance for total in grid.sums]
         return Kinks(starts, pieces.at, max(shift, poles, 2 * rates), doubt + len(starts) * sum(d for _, d in steps))
 
-    def fresh_transform() -> Callable[[Ball], Ball]:
-        return scope.evaluator().function(s, node.transform)
+    advance = float(evaluator(delays.marked(node.transform, s).advance).real)
+
+    def fresh_transform() -> Function:
+        if not advance > 0 or nodes.contains(node.transform, nodes.Inversion):
+            return scope.evaluator().function(s, node.transform)
+        return _without_cancelling(cache(lambda bits: scope.evaluator().function(s, node.transform)), advance)
 
     is_inner = any(isinstance(x, acb) for _, x in scope.values)
     scales = [mean for mean, _ in rhythms] + [1 / abs(peak.imag) for peak in peaks if peak.imag]
@@ -91,6 +107,19 @@ def _inverse(node: Expr, scope: Scope, goal: int) -> Inverse | None:
 
 
 _shared = lru_cache(maxsize=8)(_inverse)
+
+
+def _without_cancelling(compiled: Callable[[int], Function], advance: float) -> Function:
+    """A function that starts late may be written with terms that start at once and cancel, by up to exp(advance·s)."""
+
+    def transform(s: Ball) -> Ball:
+        value, more = compiled(bits := working_bits())(s), 1.45 * advance * float(s.real)
+        if value.rel_accuracy_bits() > bits - 40 or not 16 < more < _MOST_CANCELLED_BITS:
+            return value
+        with precision(bits := bits + 64 * ceil(more / 64)):
+            return compiled(bits)(s)
+
+    return transform
 
 
 def _is_sum_of(time: Ball, delays: list[Ball]) -> bool:

@@ -5,7 +5,7 @@ Each distinct part is computed once for each call, and the parts that hold no va
 
 import operator
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial, reduce
 from math import prod
 from typing import Any, Protocol
@@ -15,7 +15,9 @@ from flint import acb, arb
 from sympy.utilities.iterables import sift
 
 from symq.algebra.core import nodes
+from symq.algebra.core.folding import unfolded
 from symq.algebra.core.nodes import Expr
+from symq.algebra.core.ratio import Ratio, ratio
 from symq.numeric import solve, sums
 from symq.numeric.functions import FUNCTIONS, power, whole_power
 from symq.numeric.integrals import complex_transform
@@ -94,6 +96,8 @@ class Program:
             return self._fixed_point(expr)
         if isinstance(expr, nodes.TransformIntegral) and not any(map(self._varies, expr.args[2:5])):
             return self._transform(expr)
+        if isinstance(expr, nodes.SumOverRoots) and self._varies(expr.polynomial):
+            return self._over_roots(expr)
         if isinstance(expr, nodes.Summation | nodes.Product) and len(self._variables) == 1:
             running = sums.running(self._context, self._variables[0], expr)
             if running is not None:
@@ -157,6 +161,29 @@ class Program:
 
         return self._step(recalled, _ARGUMENTS)
 
+    def _over_roots(self, node: Expr) -> int:
+        """The parts of the term that hold no root are computed here, and are arguments of a program for the rest."""
+        shared: dict[Expr, Expr] = {}
+        pending = [node.term]
+        for part in pending:
+            if node.variable in self._context.free(part):
+                pending += () if isinstance(part, nodes.Binder) else part.args
+            elif isinstance(part, sp.Expr) and self._varies(part):
+                shared.setdefault(part, sp.Dummy())
+        variables = (node.variable, *shared.values(), *self._variables)
+        term = Program(self._context, variables, (nodes.replace(node.term, shared),))
+        coefficients = self._gathered(c.expr for c in coefficients_of(node.variable, node.polynomial)[1])
+
+        def total(polynomial: tuple[Ball, ...], values: tuple[Ball, ...]) -> Ball:
+            return sum(term((root, *values))[0] for root in solve.polynomial_roots(list(polynomial)))
+
+        return self._step(total, coefficients, self._gathered([*shared, *self._variables]))
+
+    def _gathered(self, exprs: Iterable[Expr]) -> int:
+        """The cell of a tuple of their values."""
+        append = partial(self._step, lambda values, value: (*values, value))
+        return reduce(append, list(map(self._place, exprs)), self._constant(()))
+
     def _transform(self, node: Expr) -> int:
         transform = complex_transform(node, lambda y: self._context.at({node.variable: y})(node.position))
 
@@ -186,3 +213,9 @@ def derivative(expr: Expr, variable: Expr) -> Expr:
             *(sp.Mul(derivative(f, variable), *factors[:i], *factors[i + 1 :]) for i, f in enumerate(factors))
         )
     return expr.diff(variable)
+
+
+@lru_cache(maxsize=256)
+def coefficients_of(variable: Expr, polynomial: Expr) -> tuple[Ratio, list[Ratio]]:
+    expanded = unfolded(ratio(polynomial), variable).numerator
+    return expanded, expanded.coefficients(variable)

@@ -207,3 +207,10 @@ def test_a_power_law_of_half_whole_shape_keeps_its_delay():
     busy = Queue("Exp(1/2)", "Pareto(5/2, minimum=1)").busy_period
     assert "erf" not in str(busy.cdf(2)._value.expr)
     assert_digits(busy.cdf(2), mp.quad(lambda x: takacs(mp.mpf(1) / 2, 1, x) * 2.5 / x**3.5, [1, 2]))
+
+
+def test_terms_that_cancel_before_a_late_start():
+    """With no work beyond the threshold, the period ends at once if no one comes, which has chance 1/10."""
+    busy = Queue("Uniform(5/16, 35/16)", "Exp(1)", d_policy=2).busy_period
+    assert float(busy.cdf("2.01")) == pytest.approx(0.01 / 10, rel=1e-3)
+    assert float(busy.pdf("2.8")) == pytest.approx(float(busy.cdf("2.8001") - busy.cdf("2.7999")) / 0.0002, rel=1e-6)

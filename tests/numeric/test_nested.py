@@ -105,3 +105,8 @@ def test_constant_gaps_under_a_threshold_against_their_closed_form(t, monkeypatc
     monkeypatch.setattr("symq.algebra.analysis.laplace._MOST_DELAYS", 4)
     assert not closed.is_numerical
     assert_same(chance(), closed.evalf(DIGITS + 2))
+
+
+def test_an_inner_inversion_that_bends_and_oscillates_is_refused():
+    with pytest.raises(symq.AccuracyError, match="one numerical inversion within another"):
+        Queue("Pareto(3, minimum=1)", "Exp(1)").busy_period.given_work(2).cdf(5).evalf(4)
