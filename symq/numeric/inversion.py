@@ -91,11 +91,15 @@ class Inverse:
     def start(self, unit: Any) -> Ball:
         """The limit at time 0, by the initial value theorem. The difference removes an atom there."""
         goal = self.problem.goal
-        with precision(4 * goal + 64):
-            transform = self.problem.fresh_transform()
-            points = (acb(arb(2) ** (times * goal) / unit).mid() for times in (2, 3))
-            rough, fine = (2 * s * (transform(s) - transform(2 * s)) for s in points)
-            return widened(fine.real if self.problem.is_real else fine, SAFETY * abs(fine - rough))
+        for bits in (4 * goal + 64, 16 * goal):  # So far out, roots may crowd together and terms cancel.
+            with precision(bits):
+                transform = self.problem.fresh_transform()
+                points = (acb(arb(2) ** (times * goal) / unit).mid() for times in (2, 3))
+                rough, fine = (2 * s * (transform(s) - transform(2 * s)) for s in points)
+                found = widened(fine.real if self.problem.is_real else fine, SAFETY * abs(fine - rough))
+            if fine.rad() < arb(2) ** -goal * abs(fine).upper().max(arb(1)):
+                break
+        return found
 
 
 class _Band:

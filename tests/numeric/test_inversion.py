@@ -214,3 +214,8 @@ def test_terms_that_cancel_before_a_late_start():
     busy = Queue("Uniform(5/16, 35/16)", "Exp(1)", d_policy=2).busy_period
     assert float(busy.cdf("2.01")) == pytest.approx(0.01 / 10, rel=1e-3)
     assert float(busy.pdf("2.8")) == pytest.approx(float(busy.cdf("2.8001") - busy.cdf("2.7999")) / 0.0002, rel=1e-6)
+
+
+def test_a_density_at_0_whose_transform_has_crowded_roots():
+    """It is the arrival rate times the chance that the second customer starts the server."""
+    assert_digits(Queue("Exp(1)", "Erlang(2, 4)", d_policy=1).dormant_period.pdf(0), 56 * mp.exp(-4) / 3)

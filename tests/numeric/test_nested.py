@@ -110,3 +110,8 @@ def test_constant_gaps_under_a_threshold_against_their_closed_form(t, monkeypatc
 def test_an_inner_inversion_that_bends_and_oscillates_is_refused():
     with pytest.raises(symq.AccuracyError, match="one numerical inversion within another"):
         Queue("Pareto(3, minimum=1)", "Exp(1)").busy_period.given_work(2).cdf(5).evalf(4)
+
+
+def test_a_tail_whose_constant_term_cancels_only_numerically():
+    gamma, erlang = (Queue(f"Gamma({shape}, rate=6)", "Exp(2)").cycle_maximum for shape in ("2 + 10^-15", "2"))
+    assert_same(gamma.given_finite.mean, erlang.given_finite.mean.evalf(DIGITS + 2))

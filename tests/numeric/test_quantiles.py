@@ -89,3 +89,8 @@ def test_an_md1_quantile_millions_of_services_out():
 def test_a_cycle_of_constant_gaps_ends_with_an_arrival():
     queue = Queue("Deterministic(5/4)", "Exp(1)")
     assert float(queue.busy_cycle.quantile(0.9)) == 1.25 * float(queue.number_served.quantile(0.9))
+
+
+@pytest.mark.parametrize(("p", "expected"), [("exp(-1/2)", 1), ("exp(-1/2) + exp(-1)/2", 2), ("exp(-1/2) + 10^-30", 2)])
+def test_a_probability_that_is_just_that_of_the_first_atoms(p, expected):
+    assert Queue("Exp(1/2)", "Deterministic(1)").derive(f"busy_period.quantile({p})") == expected

@@ -74,6 +74,14 @@ def _complex_exp(exponent: Ratio) -> Ratio:
     return exp(real) * (ratio(sp.cos(angle)) + _I * ratio(sp.sin(angle)))
 
 
+def _exponent(factors: list[tuple[Expr, int]], t: Expr) -> tuple[Ratio, Ratio]:
+    """(a, b), if the factors make exp(a + b·t)."""
+    if not all(isinstance(atom, sp.exp) for atom, _ in factors):
+        raise NoClosedForm
+    lines = [(_line(atom.args[0], t), k) for atom, k in factors]
+    return total(k * line[0] for line, k in lines), total(k * line[1] for line, k in lines)
+
+
 def integrated(term: Ratio, t: Expr, low: Ratio, high: Ratio | None, roots: Roots) -> Ratio:
     waves = {}
     for atom in term.atoms:
@@ -81,11 +89,8 @@ def integrated(term: Ratio, t: Expr, low: Ratio, high: Ratio | None, roots: Root
             turn = Ratio.atom(sp.exp(sp.I * atom.args[0]))
             waves[atom] = (turn + 1 / turn) / 2 if isinstance(atom, sp.cos) else _I * (1 / turn - turn) / 2
     result = ZERO
-    for weights, factors in _monomials(term.substitute(waves), t):
-        if not all(isinstance(atom, sp.exp) for atom, _ in factors):
-            raise NoClosedForm
-        lines = [(_line(atom.args[0], t), k) for atom, k in factors]
-        offset, rate = (total(k * line[i] for line, k in lines) for i in (0, 1))
+    # Every term must have a closed form before any is asked to decay: one without may cancel its growth.
+    for weights, (offset, rate) in [(w, _exponent(factors, t)) for w, factors in _monomials(term.substitute(waves), t)]:
         if is_zero(rate):
             rate, primitive = ZERO, [ZERO, *(w / (j + 1) for j, w in enumerate(weights))]
         else:
@@ -102,21 +107,29 @@ def integrated(term: Ratio, t: Expr, low: Ratio, high: Ratio | None, roots: Root
     return modulo(result, _I * _I + 1, sp.I)
 
 
+def _geometric(
+    factors: list[tuple[Expr, int]], n: Expr, low: Ratio, high: Ratio | None
+) -> tuple[Ratio, Ratio, Ratio | None]:
+    """(scale, step, shift), if the factors make scale·stepⁿ, over (n + shift)! unless that is None."""
+    scale, step, shift = ONE, ONE, None
+    for atom, k in factors:
+        if isinstance(atom, sp.factorial) and k == -1 and shift is None:
+            shift, slope = _line(atom.args[0], n)
+            if slope != 1 or high is not None or (low + shift).integer is None:
+                raise NoClosedForm
+            continue
+        base, exponent = atom.as_base_exp()
+        if n in base.free_symbols:
+            raise NoClosedForm
+        offset, slope = _line(exponent, n)
+        scale, step = scale * ratio(base ** (k * offset).expr), step * ratio(base ** (k * slope).expr)
+    return scale, step, shift
+
+
 def summed(term: Ratio, n: Expr, low: Ratio, high: Ratio | None, roots: Roots) -> Ratio:
     result = ZERO
-    for weights, factors in _monomials(term, n):
-        scale, step, shift = ONE, ONE, None
-        for atom, k in factors:
-            if isinstance(atom, sp.factorial) and k == -1 and shift is None:
-                shift, slope = _line(atom.args[0], n)
-                if slope != 1 or high is not None or (low + shift).integer is None:
-                    raise NoClosedForm
-                continue
-            base, exponent = atom.as_base_exp()
-            if n in base.free_symbols:
-                raise NoClosedForm
-            offset, slope = _line(exponent, n)
-            scale, step = scale * ratio(base ** (k * offset).expr), step * ratio(base ** (k * slope).expr)
+    terms = [(weights, *_geometric(factors, n, low, high)) for weights, factors in _monomials(term, n)]
+    for weights, scale, step, shift in terms:
         if shift is not None:
             result += scale * _poisson_sum(weights, step, shift, (low + shift).integer)
             continue

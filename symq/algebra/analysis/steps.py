@@ -26,25 +26,22 @@ def at_a_step(quantile: Ratio) -> Ratio:
         return quantile
     middle, reach = exact(ball), exact(ball.rad()) + exact(ball) / 2**100
     before, after = ({step: step.xreplace({x: middle + side * reach}) for step in steps} for side in (-1, 1))
-    places = {
-        _place(step, x, max(before[step], after[step], key=_height)) for step in steps if before[step] != after[step]
-    }
-    if len(places) != 1 or (place := places.pop()) is None:
+    # A flat stretch at the very level makes the ball wide, so only the first step within it can be the quantile.
+    found = [_place(step, x, before[step]) for step in steps if before[step] != after[step]]
+    if not found or len(places := [place for place in found if place is not None]) < len(found):
         return quantile
-    # Between two steps the function is analytic and does not fall, so it stays below the value that it tends to.
-    from_left, there = (
-        substituted(ratio(nodes.replace(root.equation, cases)), {x: place}) for cases in (before, after)
-    )
+    place = min(places, key=lambda place: sample(place).real.mid())
+    if not all(is_nonnegative(other - place) for other in places):
+        return quantile
+    # Up to that step the function is analytic and does not fall, so it stays below the value that it tends to.
+    from_left, there = (substituted(ratio(nodes.replace(root.equation, cases)), {x: place}) for cases in (before, {}))
     return place if is_nonnegative(there) and (not from_left or is_negative(from_left)) else quantile
 
 
-def _height(value: Expr) -> int:
-    return int(value) if value.is_Integer else 0
-
-
-def _place(step: Expr, x: Expr, whole: Expr) -> Ratio | None:
-    """Where a linear comparison turns, or a linear floor reaches `whole`."""
-    gap = ratio(step.args[0] - (whole if isinstance(step, sp.floor) else step.args[1]))
+def _place(step: Expr, x: Expr, before: Expr) -> Ratio | None:
+    """Where a linear comparison turns, or a rising linear floor leaves the value `before`."""
+    gap = ratio(step.args[0] - (before + 1 if isinstance(step, sp.floor) else step.args[1]))
     slope = gap.derivative(x)
     rest = gap - slope * ratio(x)
-    return None if not slope or slope.free_symbols or rest.free_symbols else -rest / slope
+    is_linear = slope and not (slope.free_symbols or rest.free_symbols)
+    return -rest / slope if is_linear and not (isinstance(step, sp.floor) and is_negative(slope)) else None
