@@ -55,9 +55,8 @@ class Cells:
         count = self._count(time)
         if count > _MOST_CELLS or count * self._growth > 4 * self._goal:
             return float("inf")
-        return (
-            0 if count == self._reached else 2 * count * self._pairs(count, self._level) * (1 if self._is_real else 2)
-        )
+        sides = 1 if self._is_real else 2
+        return 0 if count == self._reached else 2 * sides * count * self._pairs(count, self._level)
 
     def _new_run(self, count: int, level: int) -> "_Run":
         damping = self._damping(count) + level % 2

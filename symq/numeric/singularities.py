@@ -16,7 +16,7 @@ from symq.numeric import delays
 from symq.numeric.precision import Ball
 from symq.numeric.scope import Scope
 
-_MEANS_IN_A_STEP = 4
+_MEANS_IN_A_STEP, _PHASES_IN_A_STEP = 4, 10**6
 
 
 def rhythms(node: Expr, evaluator: Any) -> list[tuple[float, float]]:
@@ -51,13 +51,23 @@ def step(transform: Expr, s: Expr, scope: Scope, means: list[float]) -> Any:
         return None
     lengths, doubts = zip(*(scope.rational(x, evaluator(x)) for x in times), strict=True)
     common = reduce(fmpq.gcd, lengths)
-    if any(doubts) or not common:
+    if any(doubts) or not common or _fastest_phase(transform, s, evaluator) * common > _PHASES_IN_A_STEP:
         return None
     widths = [_MEANS_IN_A_STEP * mean for mean in means if mean > 0]
     if nodes.contains(transform, sp.expint):
         # A power law's density is singular one delay before it starts.
         widths += [float(arb(length)) / 2 for length in lengths[1:] if length > 0]
     return common / max((ceil(float(arb(common)) / width - 1e-9) or 1 for width in widths), default=1)
+
+
+def _fastest_phase(transform: Expr, s: Expr, evaluator: Any) -> Ball:
+    """The largest rate in a factor 1/(rate + s + …). No mean tells of a rare phase, which would pass for a jump."""
+    rates = [arb(0)]
+    for part in nodes.walk(transform):
+        if part.is_Pow and part.exp.is_negative and part.base.is_Add and (slope := part.base.coeff(s)).is_Rational:
+            known = [term for term in part.base.args if evaluator.knows(term.free_symbols)]
+            rates += [abs(evaluator(term / slope)).upper() for term in known if slope]
+    return max(rates, key=_size)
 
 
 def rightmost(evaluator: Any, s: Expr, expressions: list[Expr]) -> float | None:

@@ -219,3 +219,11 @@ def test_terms_that_cancel_before_a_late_start():
 def test_a_density_at_0_whose_transform_has_crowded_roots():
     """It is the arrival rate times the chance that the second customer starts the server."""
     assert_digits(Queue("Exp(1)", "Erlang(2, 4)", d_policy=1).dormant_period.pdf(0), 56 * mp.exp(-4) / 3)
+
+
+def test_a_very_fast_phase_does_not_pass_for_a_jump():
+    """At time 1 the constant has just ended, and neither phase has."""
+    law = "Mixture([1/2, 1/2], [Exp(1), Sum(Deterministic(1), Hyperexponential([1/2, 1/2], [10^12, 1]))])"
+    s = sp.Symbol("s")
+    transform = Queue("Exp(1/4)", law).service.lst(s)._value / ratio(s)
+    assert_digits(symq.Formula(numerical(transform, s, ratio(1), Hints())), (1 - mp.exp(-1)) / 2, 4)
