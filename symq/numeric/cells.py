@@ -62,13 +62,20 @@ class Cells:
         damping = self._damping(count) + level % 2
         return _Run(self._fresh_transform(), self._step, count, damping, self._pairs(count, level), self._is_real)
 
+    def _place(self, time: Any) -> tuple[Any, Any]:
+        """The cell, and the place in it. Rounded far below the goal, points may be the same in every cell."""
+        place, grain = time / self._step, fmpq(2) ** -(self._goal + 20)
+        return place.floor(), ((place - place.floor()) / grain).round() * grain
+
+    def estimate(self, time: Any) -> Ball:
+        """The value of the best run so far, with no error. `at` must have converged for this time or a later one."""
+        with precision(self._bits(self._reached) + 48):
+            return self._run(self._reached, self._level).at(*self._place(time)).mid()
+
     def at(self, time: Any, doubt: Any) -> Value:
         """At a rational time, which may be off by `doubt`, and so on either side of a jump."""
         count, found = self._count(time + doubt), Value(NAN, False)
-        ends = (max(time - doubt, fmpq(0)) / self._step, (time + doubt) / self._step)
-        # Rounded far below the goal, a quadrature's points are the same in every cell, and so are their weights.
-        grain = fmpq(2) ** -(self._goal + 20)
-        sides = {end.floor(): ((end - end.floor()) / grain).round() * grain for end in ends}.items()
+        sides = dict(map(self._place, (max(time - doubt, fmpq(0)), time + doubt))).items()
         with precision(self._bits(count) + 48):
             for level in range(self._level, len(_DEGREES)):
                 runs, before = (self._run(count, level - 1), self._run(count, level)), found

@@ -4,7 +4,10 @@ It is ∫ exp(w·(time − x))·f(x) dx up to that time, which oscillates too fa
 a polynomial in each cell, and the integral is taken exactly.
 """
 
+import operator
+from collections.abc import Iterable
 from functools import lru_cache
+from itertools import accumulate, repeat
 from math import cos, lgamma, pi
 from typing import Any, NamedTuple
 
@@ -21,7 +24,7 @@ from symq.numeric.cells import Cells
 from symq.numeric.fourier import SAFETY
 from symq.numeric.precision import NAN, Ball, precision, widened, working_bits
 
-_OFF_THE_NODES = fmpq(1, 7)
+_CHECKED = (fmpq(0), fmpq(1, 7), fmpq(9999, 10000))
 
 
 class Terms(NamedTuple):
@@ -82,20 +85,23 @@ class _Stretch:
     def __init__(self, cells: Cells, start: Any, length: Any, count: int, goal: int) -> None:
         self._length, self.end = length, start + count * length
 
-        def values(u: Any) -> list[Ball]:
-            return [cells.at(start + (j + u) * length, 0).ball for j in range(count)]
+        def times(u: Any) -> list[Any]:
+            return [start + (j + u) * length for j in range(count)]
 
-        for size in (goal // 5, goal // 3, goal // 2):
+        checks = [cells.at(time, 0).ball for u in _CHECKED for time in times(u)]
+        noise, size = max(check.rad() for check in checks), goal // 5
+        for _ in range(3):
             with precision(goal + 4 * size):
                 nodes = [_near_chebyshev(i, size) for i in range(size)]
-                known, powers = list(map(values, nodes)), arb_mat([[u**m for m in range(size)] for u in nodes])
-                coefficients = powers.solve(arb_mat(known).mid(), algorithm="approx").mid()
-                fitted = (arb_mat([[_OFF_THE_NODES**m for m in range(size)]]) * coefficients).entries()
-                misfit = max(abs(x - y.mid()).upper() for x, y in zip(fitted, values(_OFF_THE_NODES), strict=True))
-                noise = max(value.rad() for row in known for value in row)
+                known = arb_mat([list(map(cells.estimate, times(u))) for u in nodes])
+                coefficients = _powers(nodes, size).solve(known, algorithm="approx").mid()
+                fitted = (_powers(_CHECKED, size) * coefficients).entries()
+                misfit = max(abs(x - y.mid()).upper() for x, y in zip(fitted, checks, strict=True))
                 self._coefficients, self.error = acb_mat(coefficients.transpose()), SAFETY * misfit + 10 * noise
-            if not misfit > noise:
+            if not 1 > misfit > noise:
                 break
+            # The error falls geometrically with the degree.
+            size = min(int(1.06 * size * float(noise.log() / misfit.log())) + 2, goal // 2)
 
     def integral(self, w: Ball) -> Ball:
         """Of exp(w·(end − x)) times the function."""
@@ -114,3 +120,7 @@ class _Stretch:
 
 def _near_chebyshev(index: int, size: int) -> Any:
     return fmpq(round((1 - cos(pi * (index + 0.5) / size)) * 2**29), 2**30)
+
+
+def _powers(points: Iterable[Any], size: int) -> Any:
+    return arb_mat([list(accumulate(repeat(arb(u), size - 1), operator.mul, initial=arb(1))) for u in points])

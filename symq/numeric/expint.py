@@ -3,10 +3,12 @@
 Off the real axis FLINT sums a series that cancels by up to exp(2|x|), and widens a ball as much. So it is asked
 only at the points of a grid, and at a higher precision. From there f(x) = exp(x)·E_ν(x) is a Taylor series, by
 x·f′ = (x + ν − 1)·f − 1. For ν ≥ 0, f is at most 2/|c| within |c|/2 of a point c right of the imaginary axis.
+
+Far out, x·f has an asymptotic series, whose error there is below its first omitted term.
 """
 
 from functools import lru_cache
-from math import frexp
+from math import floor, frexp, log2
 from typing import Any
 
 from flint import acb, acb_poly, arb
@@ -20,6 +22,11 @@ def exponential_integral(order: Ball, x: Ball) -> Ball:
     bits = working_bits()
     if isinstance(x, acb) and isinstance(order, arb) and order >= 0 and x.real > 0:
         near = complex(x.mid())
+        if bits < abs(near) < 1e300:
+            size = 2.0 ** (floor(4 * log2(abs(near)) - 0.1) / 4)
+            if x.abs_lower() > size and (far := _asymptotic(size, order.mid().man_exp(), order.rad().man_exp(), bits)):
+                inverse = 1 / x
+                return widened(far[0](inverse), far[1]) * inverse * (-x).exp()
         if 2**-20 < abs(near) < 2 * bits:
             grain = 2.0 ** (frexp(abs(near))[1] - 4)
             centre = complex(round(near.real / grain), round(near.imag / grain)) * grain
@@ -42,3 +49,15 @@ def _series(centre: complex, middle: Any, radius: Any, bits: int) -> tuple[Any, 
     # The slope in the order is at most ∫ |log(1 + t)|·exp(−|c|t/2) dt, and |log(1 + t)| ≤ |t|.
     error = 3 / abs(c) * arb(4.99) ** -terms + arb(radius) * 4 / abs(c) ** 2
     return acb_poly([+coefficient for coefficient in coefficients]), error
+
+
+@lru_cache(maxsize=512)
+def _asymptotic(size: float, middle: Any, radius: Any, bits: int) -> tuple[Any, Ball] | None:
+    """The polynomial in 1/x, and its error if |x| is at least `size`. None if the terms rise too soon."""
+    order, coefficients, term = arb(middle) + arb(0, arb(radius)), [arb(1)], arb(1)
+    for k in range(int(min(size, bits))):
+        term *= (order + k) / size
+        if term < arb(2) ** -bits:
+            return acb_poly(coefficients), term
+        coefficients.append(-coefficients[-1] * (order + k))
+    return None

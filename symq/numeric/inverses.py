@@ -20,7 +20,8 @@ from symq.numeric.scope import Scope
 
 # Closer to a jump than this share of the time, sums that have not converged may still agree on its middle.
 _NEAR_A_JUMP = 0.002
-_SPARE_BITS, _MOST_CANCELLED_BITS, _MOST_TURNS = 24, 8000, 4
+_SPARE_BITS, _MOST_TURNS = 24, 4
+_CANCELLED_BITS, _MOST_CANCELLED_BITS = 40, 8000
 
 
 def value(node: Expr, evaluator: Any, scope: Scope) -> Ball:
@@ -96,9 +97,8 @@ def _inverse(node: Expr, scope: Scope, goal: int) -> Inverse | None:
     advance = float(evaluator(delays.marked(node.transform, s).advance).real)
 
     def fresh_transform() -> Function:
-        if not advance > 0 or nodes.contains(node.transform, nodes.Inversion):
-            return scope.evaluator().function(s, node.transform)
-        return _without_cancelling(cache(lambda bits: scope.evaluator().function(s, node.transform)), advance)
+        compiled = cache(lambda bits: scope.evaluator().function(s, node.transform))
+        return _without_cancelling(compiled, advance) if advance > 0 else compiled(working_bits())
 
     is_inner = any(isinstance(x, acb) for _, x in scope.values)
     scales = [mean for mean, _ in rhythms] + [1 / abs(peak.imag) for peak in peaks if peak.imag]
@@ -112,11 +112,13 @@ _shared = lru_cache(maxsize=8)(_inverse)
 def _without_cancelling(compiled: Callable[[int], Function], advance: float) -> Function:
     """A function that starts late may be written with terms that start at once and cancel, by up to exp(advance·s)."""
 
+    cancels = cache(lambda real, bits: compiled(bits)(acb(real)).rel_accuracy_bits() < bits - _CANCELLED_BITS)
+
     def transform(s: Ball) -> Ball:
-        value, more = compiled(bits := working_bits())(s), 1.45 * advance * float(s.real)
-        if value.rel_accuracy_bits() > bits - 40 or not 16 < more < _MOST_CANCELLED_BITS:
-            return value
-        with precision(bits := bits + 64 * ceil(more / 64)):
+        bits, real = working_bits(), float(s.real)
+        if 16 < (more := 1.45 * advance * real) < _MOST_CANCELLED_BITS and cancels(real, bits):
+            bits += 32 * ceil(more / 32)
+        with precision(bits):
             return compiled(bits)(s)
 
     return transform

@@ -212,6 +212,8 @@ def derivative(expr: Expr, variable: Expr) -> Expr:
         return sp.Add(
             *(sp.Mul(derivative(f, variable), *factors[:i], *factors[i + 1 :]) for i, f in enumerate(factors))
         )
+    if isinstance(expr, sp.expint) and variable not in expr.args[0].free_symbols:
+        return -nodes.rebuilt(expr, [expr.args[0] - 1, expr.args[1]]) * derivative(expr.args[1], variable)
     return expr.diff(variable)
 
 

@@ -40,13 +40,14 @@ def test_a_point_on_the_imaginary_axis():
     assert abs((value - expected).evalf(40)) < 1e-29
 
 
-@pytest.mark.parametrize("order", ["0", "4", "7/3"])
-def test_the_exponential_integral_keeps_its_digits_off_the_axis(order):
+@pytest.mark.parametrize("order", ["0", "4", "7/3", "121/2"])
+@pytest.mark.parametrize("height", [200, 3000])
+def test_the_exponential_integral_keeps_its_digits_off_the_axis(order, height):
     rng = Random(order)
     for _ in range(30):
-        x = acb(rng.uniform(0, 1) ** 3 * 20, rng.uniform(-1, 1) ** 3 * 200)
+        x = acb(rng.uniform(0, 1) ** 3 * 20, rng.uniform(-1, 1) ** 3 * height)
         with precision(128):
             value = exponential_integral(arb(fmpq(order)), x)
-        with precision(1200):
+        with precision(2400):
             assert value.contains(x.expint(arb(fmpq(order))))
         assert value.rel_accuracy_bits() > 90
