@@ -48,6 +48,6 @@ def test_the_exponential_integral_keeps_its_digits_off_the_axis(order, height):
         x = acb(rng.uniform(0, 1) ** 3 * 20, rng.uniform(-1, 1) ** 3 * height)
         with precision(128):
             value = exponential_integral(arb(fmpq(order)), x)
-        with precision(2400):
+        with precision(400 if abs(x) > 450 else 2400):  # Far out, FLINT is sharp only by its asymptotic series.
             assert value.contains(x.expint(arb(fmpq(order))))
         assert value.rel_accuracy_bits() > 90
