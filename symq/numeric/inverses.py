@@ -75,7 +75,7 @@ def _inverse(node: Expr, scope: Scope, goal: int) -> Inverse | None:
     if shift is None:
         return None
     rhythms, peaks = singularities.rhythms(node, evaluator), singularities.peaks(node, evaluator)
-    is_real = all(evaluator(x).imag.is_zero() for x in node.free_symbols) and sp.I not in nodes.walk(node)
+    is_real = all(evaluator(x).imag.is_zero() for x in node.free_symbols) and not nodes.has_i(node)
 
     def kinks(horizon: Any) -> Kinks | None:
         whole, evaluator = delays.marked(node.transform, s), scope.evaluator()

@@ -1,6 +1,5 @@
 """The value of a `nodes.Minimum`, by Newton's method on differences. Both ends of its place are certainly higher."""
 
-from collections.abc import Callable
 from functools import lru_cache
 
 from flint import arb
@@ -8,8 +7,6 @@ from flint import arb
 from symq.algebra.core.nodes import Expr
 from symq.numeric.precision import NAN, Ball, precision, widened, working_bits
 from symq.numeric.scope import Scope
-
-Function = Callable[[Ball], Ball]
 
 _ROUGH_BITS, _SPARE_BITS = 72, 32
 

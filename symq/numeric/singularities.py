@@ -28,7 +28,7 @@ def rhythms(node: Expr, evaluator: Any) -> list[tuple[float, float]]:
 def _zeros_of_lines(transform: Expr, s: Expr) -> list[Expr]:
     """Where the sums that are linear in s vanish. A law's transform at s + c is singular near −c, as 1/(s + c) is."""
     sums = (part for part in nodes.walk(transform) if part.is_Add and polynomial_degree(part, s) == 1)
-    lines = (unfolded(ratio(part), s) for part in sums if part.free_symbols - {s} or sp.I in nodes.walk(part))
+    lines = (unfolded(ratio(part), s) for part in sums if part.free_symbols - {s} or nodes.has_i(part))
     zeros = (-line.substitute({s: ratio(0)}) / line.derivative(s) for line in lines if s in line.atoms)
     return [zero.expr for zero in zeros if zero.free_symbols <= transform.free_symbols]
 

@@ -140,9 +140,16 @@ def _piece(transform: Ratio, s: Expr, time: Ratio, delay: Ratio, hints: Hints) -
     else:
         start = hints.start if delay == hints.earliest else None if hints.jumps else ZERO
         value = numerical(transform, s, time - delay, Hints(start=start, poles=hints.piece_poles or ONE))
-    if not delay or is_nonnegative(time - delay):
-        return value
-    return ratio(sp.Piecewise((factored(value), sp.Ge(time.expr, delay.expr)), (0, True)))
+    return switched(time, delay, ZERO, value) if delay else value
+
+
+def switched(time: Ratio, start: Ratio, before: Ratio, after: Ratio) -> Ratio:
+    """`after` from the start on, with a case distinction only if one is needed."""
+    if is_nonnegative(time - start):
+        return after
+    if is_negative(time - start):
+        return before
+    return ratio(sp.Piecewise((factored(after), sp.Ge(time.expr, start.expr)), (factored(before), True)))
 
 
 def _expanded_in_delays(value: Ratio, delays: dict[Expr, Ratio], time: Ratio) -> list[tuple[Ratio, Ratio]] | None:

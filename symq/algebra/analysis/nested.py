@@ -10,14 +10,14 @@ from dataclasses import replace
 import sympy as sp
 
 from symq.algebra.analysis.expansions import expansion
-from symq.algebra.analysis.laplace import Hints, by_delay, from_parts, invert, numerical
+from symq.algebra.analysis.laplace import Hints, by_delay, from_parts, invert, numerical, switched
 from symq.algebra.analysis.residues import PrincipalPart, is_rational, loose_total, principal_parts
 from symq.algebra.core import nodes
 from symq.algebra.core.folding import exp, factored, unfolded
 from symq.algebra.core.nodes import Expr
 from symq.algebra.core.ratio import ONE, ZERO, Ratio, product, ratio, total
 from symq.algebra.core.shifts import moved, shift_in, transcendental
-from symq.algebra.deciding.region import is_negative, is_nonnegative, is_positive
+from symq.algebra.deciding.region import is_negative, is_positive
 from symq.numeric.delays import marked
 
 
@@ -130,7 +130,7 @@ def _outer_first(weight: Ratio, node: Expr, s: Expr, time: Ratio, hints: Hints) 
             at_minus_p = [replace(part, pole=part.pole + ratio(p)) for part in parts if part not in others]
             early = from_parts(at_minus_p, age) + numerical(rest, q, age, Hints())
             before += numerical(early, p, level - age, own, from_left=True)
-        found.append(_from(age, ZERO, _from(age - level, before, late)))
+        found.append(switched(age, ZERO, ZERO, switched(age - level, ZERO, before, late)))
     return total(found)
 
 
@@ -141,9 +141,3 @@ def _meetings(parts: list[PrincipalPart], p: Expr) -> Ratio:
         part.polynomial.substitute({part.pole.atoms[0]: -ratio(p)}) if part.polynomial else part.pole + ratio(p)
         for part in fixed
     )
-
-
-def _from(age: Ratio, before: Ratio, after: Ratio) -> Ratio:
-    if is_nonnegative(age) or is_negative(age):
-        return before if is_negative(age) else after
-    return ratio(sp.Piecewise((factored(after), sp.Ge(age.expr, 0)), (factored(before), True)))
